@@ -1,0 +1,64 @@
+"""Bytes to text, however an editor or a spreadsheet saved them."""
+
+import codecs
+import os
+from pathlib import Path
+
+from calibration.files.problems import InputError, Place
+
+MAX_FILE_BYTES = 1_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_INVISIBLE = str.maketrans(
+    {**dict.fromkeys("\u00a0\u2007\u2009\u202f", " "), **dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060\x1a")}
+)
+
+
+def read_text(path: str | os.PathLike[str], *, limit: int = MAX_FILE_BYTES, name: str = "") -> str:
+    place = Place(name or os.fspath(path))
+    file = Path(path)
+    try:
+        if file.is_dir():
+            raise InputError("this is a folder; name a file", place)
+        if file.exists() and not file.is_file():
+            raise InputError("this is not an ordinary file", place)
+        with file.open("rb") as stream:
+            data = stream.read(limit + 1)
+    except FileNotFoundError:
+        raise InputError("no such file; check the name and the folder", place) from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read the file: {getattr(error, 'strerror', error)}", place) from None
+    if len(data) > limit:
+        raise InputError(f"the file is larger than the limit of {limit / 1e6:g} MB", place)
+    return decode(data, place)
+
+
+def decode(data: bytes, place: Place) -> str:
+    """Decode, and even out line ends and invisible spaces. What is not Unicode is read as Windows-1252."""
+    for encoding in _encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return (
+                text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").translate(_INVISIBLE)
+            )
+    raise InputError("this is not a text file; save it as UTF-8", place)
+
+
+def _encodings(data: bytes) -> tuple[str, ...]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return (encoding,)
+    head = data[:400]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if head[offset::2].count(0) > len(head) / 4:
+            return (encoding,)
+    return ("utf-8", "cp1252")
