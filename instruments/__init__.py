@@ -1,0 +1,1 @@
+"""Links to instruments, the small interfaces that rigs use, and one driver a file."""

@@ -1,0 +1,68 @@
+"""Outputs, signals and readings: all that the layers above know of an instrument."""
+
+import math
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from calibration.units import show
+
+
+class Reading(NamedTuple):
+    """`value` is `inf` for an open circuit. An invalid reading is NaN, and `problem` says why."""
+
+    value: float
+    problem: str = ""
+    raw: dict[str, float] | None = None
+
+    @classmethod
+    def invalid(cls, problem: str, raw: dict[str, float] | None = None) -> "Reading":
+        return cls(math.nan, problem, raw)
+
+
+@dataclass(frozen=True, slots=True)
+class Signal:
+    """Something to measure. `duration` is the usual time of one reading, in seconds."""
+
+    unit: str
+    read: Callable[[], Awaitable[Reading]]
+    duration: float = 0.0
+    repeatable: bool = True
+    energises: bool = False  # reading it drives the specimen, so it cannot be read while the bench is safe
+
+
+@dataclass(frozen=True, slots=True)
+class Output:
+    """Something to set. With `choices`, the level is the index of one of those names."""
+
+    unit: str
+    write: Callable[[float], Awaitable[None]]
+    safe: float = 0.0
+    minimum: float = -math.inf
+    maximum: float = math.inf
+    slew: float | None = None  # units per second, when it is restored after an interruption
+    choices: tuple[str, ...] = ()
+    ramp_interval: float | None = None  # seconds between the levels of a ramp
+    repeatable: bool = True
+
+    def show(self, level: float) -> str:
+        return self.choices[int(level)] if self.choices else show(level, self.unit)
+
+    def check(self, level: float) -> None:
+        if not self.minimum <= level <= self.maximum:
+            side, limit = ("maximum", self.maximum) if level > self.maximum else ("minimum", self.minimum)
+            raise ValueError(
+                f"{self.show(level)} is beyond the bench's limit, a {side} of {self.show(limit)}; "
+                "change the value, or the limit in the bench file"
+            )
+
+
+@dataclass(frozen=True, slots=True)
+class SafeAction:
+    """One move of the safe state. `apply` returns only once it has confirmed the result."""
+
+    output: str
+    instrument: str
+    apply: Callable[[], Awaitable[object]]
+    deadline: float = 5.0
+    lead: float = 0.25  # how long the next action waits for this one

@@ -1,0 +1,172 @@
+"""The base of every driver: one request at a time, and recovery of the link."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from typing import Any, ClassVar, TypeVar
+
+from calibration.files.plugins import Catalogue
+from instruments.channels import Output, SafeAction, Signal
+from instruments.errors import BadReply, InstrumentError, LinkFault, LinkLost, Unanswered
+from instruments.settings import InstrumentSettings
+from instruments.visa import VisaLink
+
+T = TypeVar("T")
+
+_BAD_REPLIES = 3
+
+
+class Driver:
+    """Subclass it, fill `outputs` and `signals`, and send every request through `attempt`.
+
+    Making a driver touches nothing: `hil check` does so to learn what a bench offers.
+    """
+
+    kind: ClassVar[str]
+    Settings: ClassVar[type[InstrumentSettings]] = InstrumentSettings
+    models: ClassVar[tuple[str, ...]] = ()  # the identity must hold one of these, if there are any
+
+    def __init__(self, name: str, settings: Any) -> None:
+        self.name = name
+        self.settings = settings
+        self.link = self.make_link()
+        self.outputs: dict[str, Output] = {}
+        self.signals: dict[str, Signal] = {}
+        self.identity = ""
+        self.retry_for = 30.0
+        self.restorations = 0
+        self.requests = 0
+        self.notify: Callable[..., None] = lambda event, **details: None
+        self._lock = asyncio.Lock()
+        self._trusted = False
+
+    def make_link(self) -> Any:
+        return VisaLink(self.settings)
+
+    async def identify(self) -> str:
+        """Ask who is there, on the bare link."""
+        replies: list[str] = await self.link.exchange((), ("*IDN?",), self.settings.timeout)
+        return replies[0].strip()
+
+    async def initialise(self) -> None:
+        """Set up a fresh connection, on the bare link, and bring back what was lost. Energise nothing new."""
+
+    async def verify(self) -> None:
+        """Make sure that the instrument still holds what it was told."""
+
+    def forget(self) -> None:
+        """The bench is going safe: a reconnection must not bring any output back."""
+
+    def safe_actions(self) -> list[SafeAction]:
+        """How the outputs go safe. By default each is written, which must confirm it."""
+        return [
+            SafeAction(f"{self.name}.{name}", self.name, _bound(output.write, output.safe))
+            for name, output in self.outputs.items()
+        ]
+
+    @property
+    def serial_number(self) -> str:
+        fields = self.identity.split(",")
+        return fields[2].strip() if len(fields) > 2 else ""
+
+    async def connect(self) -> None:
+        """Open the link and check the identity. Nothing is set."""
+        where = f"{self.name} at {self.settings.resource}"
+        try:
+            await self.link.open()
+            self.identity = await self.identify()
+        except LinkFault as fault:
+            raise InstrumentError(
+                f"{where} does not answer ({fault}); check its power, cable and address"
+            ) from None
+        if self.models and not any(model in self.identity.upper() for model in self.models):
+            raise InstrumentError(
+                f"{where} is {self.identity[:100]!r}, not a {' or '.join(self.models)}; check the address"
+            )
+        if self.settings.serial_number not in (None, self.serial_number):
+            raise InstrumentError(
+                f"{where} has the serial number {self.serial_number!r}, not {self.settings.serial_number!r}"
+            )
+
+    async def set_up(self) -> None:
+        """Initialise a link that `connect` has just opened."""
+        async with self._lock:
+            try:
+                await self.initialise()
+                self._trusted = True
+            except LinkFault:
+                pass  # the first request will recover it
+
+    async def close(self) -> None:
+        self._trusted = False
+        await self.link.close()
+
+    async def attempt(self, request: Callable[[], Awaitable[T]], *, repeatable: bool = True) -> T:
+        """Run `request` on the bare link, alone. After a fault, reconnect and, if that is safe, repeat it."""
+        async with self._lock:
+            self.requests += 1
+            if not self._trusted:
+                return await self._recover(request, repeatable, None)
+            # An interrupted request may leave a reply behind, so trust returns only with the answer.
+            self._trusted = False
+            try:
+                result = await request()
+            except LinkFault as fault:
+                return await self._recover(request, repeatable, fault)
+            except InstrumentError:
+                self._trusted = True
+                raise
+            self._trusted = True
+            return result
+
+    async def _recover(
+        self, request: Callable[[], Awaitable[T]], repeatable: bool, fault: LinkFault | None
+    ) -> T:
+        loop = asyncio.get_running_loop()
+        began, pause = loop.time(), 0.05
+        sent, bad_replies = fault is not None, int(isinstance(fault, BadReply))
+        if fault:
+            self.notify("link_fault", instrument=self.name, cause=str(fault))
+        while True:
+            try:
+                await self._reconnect()
+                if (sent and not repeatable) or bad_replies >= _BAD_REPLIES:
+                    self._restored(fault)
+                    raise Unanswered(f"{self.name}: {fault}")
+                sent = True
+                try:
+                    result = await request()
+                except BadReply:
+                    bad_replies += 1
+                    raise
+            except LinkFault as again:
+                if not fault:
+                    self.notify("link_fault", instrument=self.name, cause=str(again))
+                fault = again
+            else:
+                self._restored(fault)
+                return result
+            if loop.time() - began >= self.retry_for:
+                raise LinkLost(f"{self.name} was out of reach for {self.retry_for:g} s ({fault})")
+            await asyncio.sleep(pause)
+            pause = min(pause * 2, 1.0)
+
+    def _restored(self, fault: LinkFault | None) -> None:
+        self._trusted = True
+        if fault:
+            self.notify("link_restored", instrument=self.name)
+
+    async def _reconnect(self) -> None:
+        await self.link.open()
+        identity = await self.identify()
+        if self.identity and identity != self.identity:
+            raise LinkFault(f"another instrument answers: {identity[:100]!r} in place of {self.identity!r}")
+        if not self.identity and self.models and not any(model in identity.upper() for model in self.models):
+            raise LinkFault(f"another instrument answers: {identity[:100]!r}")
+        await self.initialise()
+
+
+def _bound(write: Callable[[float], Awaitable[None]], level: float) -> Callable[[], Awaitable[None]]:
+    return lambda: write(level)
+
+
+DRIVERS = Catalogue("driver", Driver, "instruments.drivers", "hil.drivers")
