@@ -1,0 +1,1 @@
+"""Simulated instruments at wire level, the physics behind them, injected faults and virtual time."""

@@ -1,0 +1,102 @@
+"""The base of every simulated instrument."""
+
+import asyncio
+import re
+from collections.abc import Awaitable, Callable
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from calibration.files.plugins import Catalogue
+from sim.link import TextConnection
+from sim.wire import Wire, garble
+
+if TYPE_CHECKING:
+    from sim.world import World
+
+Reply = str | None | Awaitable[str | None]
+# The true value of a declared signal, in its own unit.
+Probe = Callable[[], float]
+
+_TERMINATORS = {"LF": b"\n", "CR": b"\r", "CRLF": b"\r\n"}
+_MAX_MESSAGE = 1_000_000
+
+
+class Device:
+    """Subclass it and write `respond`. `settings` is the instrument's section of the bench file."""
+
+    kind: ClassVar[str]
+
+    def __init__(self, name: str, settings: Any, world: "World") -> None:
+        self.name = name
+        self.settings = settings
+        self.world = world
+        self.wire = Wire()
+        self.busy = 0.0  # add to it the seconds that a message takes
+        self.overloaded = 0  # above zero, every measurement is an overload
+        self.probes: dict[str, Probe] = {}
+        self.power_on()
+
+    def power_on(self) -> None:
+        """Take the state that the instrument has after its power was cycled."""
+
+    def respond(self, message: str) -> Reply:
+        """Act on one message. Return the reply, None for no reply, or an awaitable for one that must wait."""
+        raise NotImplementedError
+
+    def level(self, output: str) -> float:
+        """Where a declared output is, in its own unit."""
+        raise NotImplementedError
+
+    def attach(self, signal: str, probe: Probe) -> None:
+        """Wire a declared signal to its true value."""
+        self.probes[signal] = probe
+
+    def is_energised(self) -> bool:
+        """Whether any output is away from its safe state."""
+        return any(
+            self.level(name) != output.safe for name, output in getattr(self.settings, "outputs", {}).items()
+        )
+
+    def link(self) -> Any:
+        """What stands in for the driver's link in virtual time."""
+        return TextConnection(self)
+
+    def served_at(self, host: str, port: int) -> dict[str, Any]:
+        """The keys of the bench file that change when it is served on a socket. None removes a key."""
+        return {"resource": f"TCPIP::{host}::{port}::SOCKET", "serial": None, "visa_library": None}
+
+    async def serve(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        """Talk to one client until it hangs up."""
+        pending = b""
+        while len(pending) < _MAX_MESSAGE and (data := await reader.read(65536)):
+            *messages, pending = re.split(b"[\r\n]", pending + data)
+            for message in filter(bytes.strip, messages):
+                if writer.is_closing():
+                    return
+                await self._answer(message.decode("latin-1"), writer)
+
+    async def _answer(self, message: str, writer: asyncio.StreamWriter) -> None:
+        self.world.advance()
+        self.busy = 0.0
+        reply = self.respond(message)
+        if reply is not None and not isinstance(reply, str):
+            reply = await reply
+        if self.busy:
+            await asyncio.sleep(self.busy)
+        if reply is None:
+            return
+        mishap = self.wire.next_mishap()
+        if mishap and mishap.kind == "timeout":
+            return
+        if mishap and mishap.kind == "garbage":
+            reply = garble(reply, self.world.noise)
+        elif mishap:
+            head = len(reply) // 2 if mishap.kind == "split_reply" else 0
+            writer.write(reply[:head].encode("latin-1"))
+            reply = reply[head:]
+            await asyncio.sleep(mishap.delay)
+        if not writer.is_closing():
+            writer.write(reply.encode("latin-1", "replace") + _TERMINATORS[self.settings.read_terminator])
+            await writer.drain()
+
+
+DEVICES = Catalogue("simulated instrument", Device, "sim.devices", "hil.simulators")

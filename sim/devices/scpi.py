@@ -1,0 +1,100 @@
+"""An instrument that knows just the messages that its bench file declares."""
+
+import math
+import re
+from collections import deque
+from typing import Any
+
+from sim.device import Device
+
+_PLACEHOLDER = re.compile(r"\{value[^}]*\}")
+
+
+def _plain(message: str) -> str:
+    return " ".join(message.upper().split())
+
+
+class Declared(Device):
+    kind = "scpi"
+
+    def __init__(self, name: str, settings: Any, world: Any) -> None:
+        super().__init__(name, settings, world)
+        self._writes = [
+            (
+                re.compile(
+                    "(.+?)".join(
+                        map(re.escape, _PLACEHOLDER.split(_plain(output.write).replace("{VALUE", "{value")))
+                    )
+                ),
+                key,
+            )
+            for key, output in settings.outputs.items()
+        ]
+        self._readbacks = {_plain(one.readback): key for key, one in settings.outputs.items() if one.readback}
+        self._queries: dict[str, list[str]] = {}
+        for key, signal in settings.signals.items():
+            self._queries.setdefault(_plain(signal.query), []).append(key)
+        before = (command for signal in settings.signals.values() for command in signal.before)
+        self._accepted = {*map(_plain, (*settings.setup, *before)), "*CLS"}
+        self._identify = {_plain(settings.identify), "*IDN?"}
+        self._error_query = _plain(settings.errors or "SYST:ERR?")
+
+    def power_on(self) -> None:
+        self._levels: dict[str, float] = {key: output.safe for key, output in self.settings.outputs.items()}
+        self._errors: deque[str] = deque(maxlen=20)
+        self._recent: deque[str] = deque(maxlen=32)
+
+    def level(self, output: str) -> float:
+        return self._levels[output]
+
+    def respond(self, message: str) -> str | None:
+        message = _plain(message)
+        if message in self._queries:
+            return self._measure(self._queries[message])
+        if key := self._readbacks.get(message):
+            names = list(self.settings.outputs[key].values.values())
+            return names[int(self._levels[key])] if names else f"{self._levels[key]:+.11E}"
+        if message in self._identify:
+            settings = self.settings
+            return (
+                f"hil,{settings.identity or 'simulated instrument'},{settings.serial_number or self.name},1.0"
+            )
+        if message == self._error_query:
+            return self._errors.popleft() if self._errors else '+0,"No error"'
+        self._recent.append(message)
+        known = [
+            self._set(key, match[1]) for pattern, key in self._writes if (match := pattern.fullmatch(message))
+        ]
+        if not any(known) and message not in self._accepted:
+            self._errors.append('-222,"Data out of range"' if known else '-113,"Undefined header"')
+        return None
+
+    def _set(self, key: str, text: str) -> bool:
+        output = self.settings.outputs[key]
+        try:
+            level = float([*map(_plain, output.values.values())].index(text) if output.values else text)
+        except ValueError:
+            return False
+        if self._levels[key] == output.safe != level:
+            self.world.operated(f"{self.name}.{key}")
+        self._levels[key] = level
+        return True
+
+    def _measure(self, keys: list[str]) -> str:
+        """Signals that share a query are fields of one reply, or differ in the commands before it."""
+        signals = self.settings.signals
+        recent = list(self._recent)
+
+        def is_selected(key: str) -> bool:
+            before = [*map(_plain, signals[key].before)]
+            return not before or recent[-len(before) :] == before
+
+        fields: dict[int, str] = {}
+        for key in [*filter(is_selected, keys)] or keys:
+            signal = signals[key]
+            value = math.inf if self.overloaded else self.probes[key]()
+            text = f"{math.copysign(9.9e37, value) if math.isinf(value) else value:+.8E}"
+            fields.setdefault(signal.field or 1, signal.prefix + text + signal.suffix)
+        self.busy += signal.duration
+        separator: str = signal.separator
+        return separator.join(fields.get(index + 1, "0") for index in range(max(fields)))

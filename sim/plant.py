@@ -1,0 +1,46 @@
+"""The base of the physics behind a rig's instruments."""
+
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from calibration.files import Section
+from calibration.files.plugins import Catalogue
+
+if TYPE_CHECKING:
+    from sim.faults import Fault
+    from sim.world import World
+
+
+class Plant:
+    """`rig` is the bench's `rig` section, for the wiring; `settings` is its `sim` section, the truth.
+
+    A plant reads what the sources put out and gives the meters their inputs. `advance` is called before any
+    message or fault takes effect, so its inputs are constant over each advance.
+    """
+
+    kind: ClassVar[str]
+    Settings: ClassVar[type[Section]] = Section
+    faults: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(self, world: "World", rig: Any, settings: Any) -> None:
+        self.world = world
+        self.active: dict[str, list[Fault]] = {}  # the faults in force, by kind
+
+    def advance(self, seconds: float) -> None:
+        """Let this much time pass. `world.time` is still the start of it."""
+
+    def faults_changed(self) -> None:
+        """`active` has changed."""
+
+    def hazards(self) -> list[str]:
+        """What is not safe right now, beyond the instruments' own outputs."""
+        return []
+
+    def state(self) -> dict[str, Any]:
+        """What a resumed run needs, as plain JSON data. The instruments come back as after a power cut."""
+        return {}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        """Take back what `state` gave."""
+
+
+PLANTS = Catalogue("simulated rig", Plant, "sim.plants", "hil.plants")

@@ -1,0 +1,1 @@
+"""The physics of one rig a file, named after its kind."""

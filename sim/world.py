@@ -1,0 +1,150 @@
+"""One simulated bench: its instruments, the plant behind them, and the faults in store for them."""
+
+import asyncio
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from random import Random
+from typing import Any, TypeVar
+
+from calibration.files import Context, InputError, Keys, Source, validate
+from sim.clock import VirtualLoop
+from sim.declared import DeclaredSignal
+from sim.device import DEVICES, Device
+from sim.faults import Fault, Scenario
+from sim.plant import PLANTS, Plant
+from sim.witness import Witness
+
+D = TypeVar("D")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The sections of a bench file, and what is mounted on it."""
+
+    instruments: Mapping[str, Any]
+    rig: Any
+    sim: Any
+    positions: tuple[str, ...] = ()  # those that hold a specimen
+    references: frozenset[str] = frozenset()  # those whose specimen is not stressed
+    groups: Mapping[str, str] = field(default_factory=dict)  # by position
+
+
+class World:
+    """Errors in the files go to `context.problems`, or are raised as InputError."""
+
+    def __init__(self, layout: Layout, context: Context, seed: int, witness: Witness | None = None) -> None:
+        self.layout = layout
+        self.positions = layout.positions
+        self.seed = seed
+        self.time = 0.0
+        self.noise = self.random("noise")
+        self.witness = witness or Witness()
+        self.operations: dict[str, int] = {}
+        self.skip: Callable[[float], bool] = lambda seconds: False
+        self._now: Callable[[], float] = lambda: self.time
+        self._offset = 0.0
+        self._faults: tuple[Fault, ...] = ()
+        self.devices = {name: self._device(name, settings) for name, settings in layout.instruments.items()}
+        self.outputs = {
+            f"{name}.{key}": output
+            for name, settings in layout.instruments.items()
+            for key, output in getattr(settings, "outputs", {}).items()
+        }
+        self.declared: dict[str, DeclaredSignal] = {}
+        for name, settings in layout.instruments.items():
+            for key, section in getattr(settings, "signals", {}).items():
+                signal = self.declared[f"{name}.{key}"] = DeclaredSignal(self, name, key, section, context)
+                self.devices[name].attach(key, signal.read)
+        self.plant = self._plant(context)
+
+    def _device(self, name: str, settings: Any) -> Device:
+        try:
+            return DEVICES.find(settings.driver)(name, settings, self)
+        except ValueError:
+            message = f"{settings.driver} has no simulator; register one under the entry point hil.simulators"
+            raise InputError(message, settings.at("driver")) from None
+
+    def _plant(self, context: Context) -> Plant:
+        rig = self.layout.rig
+        try:
+            plant = PLANTS.find(rig.kind)
+        except ValueError:
+            message = f"{rig.kind} has no simulator; register one under the entry point hil.plants"
+            raise InputError(message, rig.at("kind")) from None
+        settings = validate(plant.Settings, Keys() if self.layout.sim is None else self.layout.sim, context)
+        context.problems.raise_if_any()
+        return plant(self, rig, settings)
+
+    def device(self, port: Any, interface: type[D]) -> D:
+        """The instrument that a port of the rig names."""
+        device = self.devices[port.instrument]
+        if not isinstance(device, interface):
+            raise InputError(
+                f"the simulator of {device.kind} cannot be wired to this rig", port.at("instrument")
+            )
+        return device
+
+    def random(self, purpose: str) -> Random:
+        """A stream that depends on the seed and the purpose alone, so that one seed is one specimen."""
+        return Random(f"{self.seed}/{purpose}")
+
+    def level(self, output: str) -> float:
+        instrument, _, name = output.partition(".")
+        return self.devices[instrument].level(name)
+
+    def operated(self, output: str) -> None:
+        """A declared output has left its safe level."""
+        self.operations[output] = self.operations.get(output, 0) + 1
+
+    def read_faults(self, source: Source, context: Context) -> None:
+        problems = context.problems
+        scenario = validate(Scenario, source.yaml(problems), Context(problems, source))
+        self._faults = scenario.faults if scenario else ()
+        for fault in self._faults:
+            try:
+                fault.check_against(self)
+            except ValueError as error:
+                problems.error(fault.at(), str(error))
+
+    def start(self, loop: asyncio.AbstractEventLoop) -> None:
+        self._loop = loop
+        self._now = loop.time
+        self._offset = self.time - loop.time()
+        if isinstance(loop, VirtualLoop):
+            self.skip = loop.skip
+        for fault in self._faults:
+            fault.schedule(self)
+
+    def call_at(self, time: float, callback: Callable[[], None]) -> None:
+        self._loop.call_at(time - self._offset, callback)
+
+    def advance(self) -> None:
+        """Bring the plant up to the present."""
+        now = self._now() + self._offset
+        if now > self.time:
+            self.plant.advance(now - self.time)
+            self.time = now
+
+    async def sleep(self, seconds: float) -> None:
+        """For a reply that must wait for the plant."""
+        if not self.skip(seconds):
+            await asyncio.sleep(seconds)
+        self.advance()
+
+    def state(self) -> dict[str, Any]:
+        """The plant is left where it is: advancing it here would make the readings depend on real time."""
+        energised = [name for name, device in self.devices.items() if device.is_energised()]
+        return {
+            "time": self.time,
+            "plant": self.plant.state(),
+            "operations": self.operations,
+            "truth": self.witness.first,
+            "hazards": [*energised, *self.plant.hazards()],
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self.time = state["time"]
+        self.noise.seed(f"{self.seed}/noise/{self.time}")
+        self.operations = state["operations"]
+        self.witness.first = state["truth"]
+        self.plant.restore(state["plant"])
