@@ -1,0 +1,162 @@
+"""Puts real or simulated instruments behind a bench. It is the only module of `hil` that imports `sim`."""
+
+import asyncio
+import contextlib
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from calibration.files import Context, InputError, Problems, Section, Source
+from hil import system
+from hil.bench import Bench
+from hil.record.writer import RecordWriter
+from hil.sequence.capabilities import Specimen
+from hil.sequence.plan import Plan
+from sim.clock import VirtualLoop
+from sim.device import Device
+from sim.faults import Scenario
+from sim.plant import PLANTS, Plant
+from sim.server import serving
+from sim.witness import Limit, Witness
+from sim.world import Layout, World
+
+__all__ = [
+    "Device",
+    "Plant",
+    "Scenario",
+    "Simulation",
+    "Stage",
+    "assemble",
+    "check_simulation",
+    "plant_settings",
+    "serve",
+]
+
+
+@dataclass(frozen=True)
+class Simulation:
+    seed: int = 0
+    speed: float | None = None
+    faults: Source | None = None
+    saved: dict[str, Any] | None = None  # the record's fact `sim`, when a run is resumed
+
+
+class Stage:
+    """The clocks of a run on real instruments."""
+
+    simulated = False
+
+    def __init__(self) -> None:
+        self.wall: Callable[[], float] = time.time
+
+    def new_loop(self) -> asyncio.AbstractEventLoop:
+        return system.new_event_loop()
+
+    def attach(self, record: RecordWriter, age: Callable[[], float]) -> None:
+        """The run has its record."""
+
+    def waiting_for_person(self, waiting: bool) -> None:
+        """A prompt has opened or closed."""
+
+
+class _SimulatedStage(Stage):
+    simulated = True
+
+    def __init__(self, world: World, simulation: Simulation, specimens: tuple[Specimen, ...]) -> None:
+        self._world = world
+        self._speed = simulation.speed
+        self._specimens = specimens
+        self._told = 0
+        saved = simulation.saved or {}
+        # Time stamps go on from where they were, so that they never run backwards.
+        self._epoch = max(time.time(), saved.get("wall", 0.0)) - world.time
+
+    def new_loop(self) -> asyncio.AbstractEventLoop:
+        self._loop = loop = VirtualLoop(self._world.time, self._speed)
+        self.wall = lambda: self._epoch + loop.now
+        self._world.start(loop)
+        return loop
+
+    def attach(self, record: RecordWriter, age: Callable[[], float]) -> None:
+        self._world.witness.age = age
+        record.before_flush = lambda: self._save(record)
+
+    def waiting_for_person(self, waiting: bool) -> None:
+        self._loop.set_speed(1.0 if waiting else self._speed)
+
+    def _save(self, record: RecordWriter) -> None:
+        record.set_fact("sim", {**self._world.state(), "wall": self.wall()})
+        first = self._world.witness.first
+        if len(first) != self._told:
+            self._told = len(first)
+            for ordinal, specimen in enumerate(self._specimens):
+                ages = [first[place] for place in ("", _place(specimen)) if place in first]
+                if ages and not specimen.reference:
+                    record.set_truth(ordinal, min(ages))
+
+
+def assemble(bench: Bench, plan: Plan | None, simulation: Simulation | None) -> Stage:
+    """With a `simulation`, the bench's drivers get in-process links. Bad `sim` keys raise InputError."""
+    if simulation is None:
+        return Stage()
+    world = _world(bench, plan, simulation)
+    for name, driver in bench.drivers.items():
+        driver.link = world.devices[name].link()
+    return _SimulatedStage(world, simulation, plan.specimens if plan else ())
+
+
+def check_simulation(bench: Bench, plan: Plan | None, problems: Problems) -> None:
+    """Report what is wrong with the `sim` keys. A bench that has none need not be fit to simulate."""
+    signals = (
+        one
+        for settings in bench.file.instruments.values()
+        for one in getattr(settings, "signals", {}).values()
+    )
+    if bench.file.sim is not None or any(signal.sim is not None for signal in signals):
+        try:
+            _world(bench, plan, Simulation())
+        except InputError as error:
+            problems.add(error)
+
+
+def serve(
+    bench: Bench, simulation: Simulation
+) -> contextlib.AbstractAsyncContextManager[dict[str, dict[str, Any]]]:
+    return serving(_world(bench, None, simulation))
+
+
+def plant_settings(kind: str) -> type[Section] | None:
+    """The keys of a rig's `sim` section, if it has a simulator."""
+    return PLANTS.find(kind).Settings if kind in PLANTS.names() else None
+
+
+def _place(specimen: Specimen) -> str:
+    return specimen.position or specimen.id
+
+
+def _world(bench: Bench, plan: Plan | None, simulation: Simulation) -> World:
+    specimens = plan.specimens if plan else ()
+    layout = Layout(
+        bench.file.instruments,
+        bench.file.rig,
+        bench.file.sim,
+        positions=tuple(map(_place, specimens)) or bench.rig.positions or (),
+        references=frozenset(_place(specimen) for specimen in specimens if specimen.reference),
+        groups={_place(specimen): specimen.group for specimen in specimens},
+    )
+    places = {specimen.id: _place(specimen) for specimen in specimens}
+    limits = [
+        Limit(signal, places.get(criterion.specimen or ""), criterion.holds, criterion.limit)
+        for criterion in (plan.sequence.failure if plan else ())
+        if criterion.action == "fail"
+        for signal in criterion.signal
+    ]
+    context = Context(Problems(), bench.source)
+    world = World(layout, context, simulation.seed, Witness(limits))
+    if simulation.faults:
+        world.read_faults(simulation.faults, context)
+    context.problems.raise_if_any()
+    if simulation.saved:
+        world.restore(simulation.saved)
+    return world

@@ -1,0 +1,130 @@
+"""A bench file, and the drivers and rig that it describes."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, ValidationInfo
+
+from calibration.files import (
+    AlreadyReported,
+    Context,
+    FileSection,
+    InputError,
+    Interval,
+    Name,
+    Place,
+    Problems,
+    Seconds,
+    Section,
+    Source,
+    field,
+    place_of,
+    validate,
+)
+from calibration.files.plugins import Catalogue
+from hil.publish.settings import AlertSettings, MqttSettings
+from hil.rigs.rig import RIGS, Rig, RigSettings
+from hil.rigs.wiring import Wiring
+from hil.sequence.capabilities import AnySignal, Capabilities
+from instruments.channels import SafeAction
+from instruments.driver import DRIVERS, Driver
+from instruments.resources import same_instrument_key
+from instruments.settings import Identifier, InstrumentSettings
+
+
+def _chosen_by(key: str, catalogue: Catalogue[Any]) -> field:
+    """A section whose keys depend on the class that one of them names."""
+
+    def read(node: Any, info: ValidationInfo) -> Section:
+        context: Context = info.context  # type: ignore[assignment]
+        if not isinstance(node, dict) or not isinstance(node.get(key), str):
+            wrong_case = isinstance(node, dict) and any(
+                found.lower() == key for found in node if found != key
+            )
+            hint = ", in lower case" if wrong_case else f", as one of {', '.join(catalogue.names())}"
+            raise ValueError(f"give its `{key}`{hint}")
+        try:
+            model: type[Section] = catalogue.find(node[key]).Settings
+        except ValueError as error:
+            context.problems.error(place_of(node[key], Place()), str(error))
+            raise AlreadyReported from None
+        if section := validate(model, node, context):
+            return section
+        raise AlreadyReported
+
+    return field(read, {"x-choice": key})
+
+
+class LinkSettings(Section):
+    retry_for: Seconds = 30.0
+    """How long to keep trying an instrument that does not answer."""
+    on_loss: Literal["abort", "hold"] = "abort"
+    """After that: abort, or go safe and wait for it to return."""
+    hold_timeout: Interval = 3600.0
+
+
+class BenchFile(FileSection):
+    name: Name = ""
+    """The bench's name in MQTT topics and reports."""
+    description: str = ""
+    instruments: dict[Identifier, Annotated[InstrumentSettings, _chosen_by("driver", DRIVERS)]]
+    rig: Annotated[RigSettings, _chosen_by("kind", RIGS)] = Field(default_factory=RigSettings)
+    links: LinkSettings = Field(default_factory=LinkSettings)
+    mqtt: MqttSettings | None = None
+    alerts: AlertSettings | None = None
+    sim: Annotated[Any, field(lambda node, info: node, {"x-plant": True})] = None
+    """The truth about the simulated rig. The controller never reads it."""
+
+    def check(self, context: Context) -> None:
+        seen: dict[str, str] = {}
+        for name, settings in self.instruments.items():
+            first = seen.setdefault(same_instrument_key(settings.resource), name)
+            if first != name:
+                context.problems.error(
+                    settings.at("resource"),
+                    f"{name} has the address of {first}; declare each instrument once",
+                )
+
+
+@dataclass(frozen=True)
+class Bench:
+    name: str
+    file: BenchFile
+    source: Source
+    drivers: dict[str, Driver]
+    rig: Rig
+
+    def capabilities(self) -> Capabilities:
+        outputs = dict(self.rig.outputs)
+        signals: dict[str, AnySignal] = dict(self.rig.signals)
+        for instrument, driver in self.drivers.items():
+            outputs.update({f"{instrument}.{name}": output for name, output in driver.outputs.items()})
+            signals.update({f"{instrument}.{name}": signal for name, signal in driver.signals.items()})
+        steps = {step.kind: step for step in self.rig.steps}
+        return Capabilities(outputs, signals, steps, self.rig.mount, self.rig.life_unit, self.rig)
+
+    def calibration(self) -> list[dict[str, Any]]:
+        """The calibration records in use, for traceability."""
+        return []
+
+    def safe_actions(self) -> list[SafeAction]:
+        """The rig's own order, then the declared outputs in the order of the file."""
+        declared = (action for driver in self.drivers.values() for action in driver.safe_actions())
+        return [*self.rig.safe_actions(), *declared]
+
+
+def read_bench(source: Source, problems: Problems) -> Bench | None:
+    """The bench, or None once its errors are in `problems`. No instrument is touched."""
+    context = Context(problems, source)
+    try:
+        file = validate(BenchFile, source.yaml(problems), context)
+        if file is None:
+            return None
+        drivers = {name: DRIVERS.find(one.driver)(name, one) for name, one in file.instruments.items()}
+        for driver in drivers.values():
+            driver.retry_for = file.links.retry_for
+        rig = RIGS.find(file.rig.kind)(file.rig, Wiring(drivers, context))
+    except InputError as error:
+        problems.add(error)
+        return None
+    return Bench(file.name or source.path.stem, file, source, drivers, rig)

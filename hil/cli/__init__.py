@@ -1,0 +1,69 @@
+"""The command line. Each module under `commands` adds one command, and imports its work only when run."""
+
+import os
+import pkgutil
+import sys
+from importlib import import_module
+from typing import TYPE_CHECKING, NoReturn
+
+from hil import require_own_packages
+
+if TYPE_CHECKING:
+    import typer
+
+
+def main() -> NoReturn:
+    _steady_streams()
+    try:
+        require_own_packages()
+    except ImportError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    from calibration.files import InputError
+    from hil.cli import output
+
+    try:
+        build_app(sys.argv[1:2])(prog_name="hil")
+    except InputError as error:
+        output.report_errors(error, as_json="--json" in sys.argv)
+        code: object = 2
+    except SystemExit as ended:
+        code = ended.code
+    else:
+        code = 0
+    output.flush()
+    sys.exit(code)  # type: ignore[arg-type]
+
+
+def build_app(only: list[str] | None = None) -> "typer.Typer":
+    """With the name of a command in `only`, the others are not loaded."""
+    import typer
+
+    from hil.cli import commands
+
+    app = typer.Typer(
+        no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+    )
+
+    @app.callback(invoke_without_command=True)
+    def hil(version: bool = typer.Option(False, "--version", help="Show the version.")) -> None:
+        """Accelerated life tests from YAML, on real or simulated instruments. Start with `hil demo`."""
+        if version:
+            from importlib.metadata import version as version_of
+
+            print(f"hil {version_of('hil')}")
+            raise typer.Exit
+
+    modules = {module.name.rstrip("_"): module.name for module in pkgutil.iter_modules(commands.__path__)}
+    for name in [name for name in only or () if name in modules] or modules:
+        import_module(f"{commands.__name__}.{modules[name]}").register(app)
+    return app
+
+
+def _steady_streams() -> None:
+    """A closed stream must not end a run, nor hand its descriptor to an instrument's socket."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115, PTH123 - for the life of the process
+        elif mode == "w" and hasattr(stream := getattr(sys, name), "reconfigure"):
+            stream.reconfigure(errors="backslashreplace", encoding=None if stream.isatty() else "utf-8")

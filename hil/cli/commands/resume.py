@@ -1,0 +1,49 @@
+from functools import partial
+from typing import Annotated
+
+import typer
+
+from hil.cli import options
+
+Accept = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--accept-instrument", metavar="NAME", help="Accept another unit in this instrument's place."
+    ),
+]
+
+
+def register(app: typer.Typer) -> None:
+    @app.command()
+    def resume(
+        run: options.RunFolder,
+        bench: options.Bench = None,
+        assigned: options.Set = None,
+        accept: Accept = None,
+        speed: options.Speed = None,
+        faults: options.Faults = None,
+        mqtt: options.Mqtt = None,
+        junit: options.Junit = None,
+        yes: options.Yes = False,
+        detach: options.Detach = False,
+        no_report: options.NoReport = False,
+        as_json: options.Json = False,
+    ) -> None:
+        """Go on with a stopped, aborted or crashed run."""
+        from hil.cli.running import Presentation
+        from hil.launch import api
+
+        launch = partial(
+            api.resume,
+            run,
+            bench=bench,
+            parameters=options.assignments(assigned),
+            accept_instruments=accept or (),
+            speed=speed,
+            faults=faults,
+            mqtt=mqtt,
+            yes=yes,
+            report=not no_report,
+            progress=True,
+        )
+        Presentation(as_json, junit, detach).carry_out(launch)

@@ -1,0 +1,26 @@
+from functools import partial
+from typing import Annotated
+
+import typer
+
+from hil.cli import options
+
+Levels = Annotated[list[str], typer.Argument(metavar="OUTPUT=VALUE...", help='For example force="10 N".')]
+For = Annotated[str | None, typer.Option("--for", metavar="TIME", help="End after this time, not at Ctrl-C.")]
+
+
+def register(app: typer.Typer) -> None:
+    @app.command("set")
+    def hold(
+        bench: options.BenchFile,
+        levels: Levels,
+        lasting: For = None,
+        sim: options.Sim = False,
+        as_json: options.Json = False,
+    ) -> None:
+        """Hold outputs within their limits until the command ends, then go safe."""
+        from hil.cli.running import Presentation
+        from hil.launch.holding import hold_outputs
+
+        launch = partial(hold_outputs, bench, options.assignments(levels, "OUTPUT=VALUE"), lasting, sim=sim)
+        Presentation(as_json).carry_out(launch)

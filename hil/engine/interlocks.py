@@ -1,0 +1,99 @@
+"""Watches interlocks beside the steps. A signal that cannot be read counts as tripped."""
+
+import asyncio
+import math
+
+from calibration.units import show, show_duration
+from hil.engine.execution import Execution
+from hil.engine.interruption import Interrupted, Interruption
+from hil.sequence.capabilities import Specimen, SpecimenSignal
+from hil.sequence.condition import EPSILON, Streak
+from hil.sequence.plan import Interlock
+from hil.sequence.steps.measure import channels
+from instruments.channels import Reading
+from instruments.errors import InstrumentError, OutputsLost
+
+
+class Watch:
+    """One interlock, on each of its signals and specimens."""
+
+    def __init__(self, interlock: Interlock, run: Execution) -> None:
+        self.interlock = interlock
+        self.is_clear = True
+        self._run = run
+        self._loop = asyncio.get_running_loop()
+        self._due = self._loop.time()
+        self._warned = False
+        self._channels = [
+            (name, specimen, Streak(interlock))
+            for name, specimen in channels(interlock.signal, run.signals, run.specimens)
+        ]
+
+    async def admit(self) -> None:
+        """Before anything is energised: return once it is clear, and raise if it stays tripped."""
+        await self._poll()
+        while not self.is_clear and self.interlock.action != "warn":
+            await self._poll()
+
+    async def watch(self) -> None:
+        while True:
+            await self._poll()
+
+    async def wait_until_clear(self) -> None:
+        since = None
+        while since is None or self._loop.time() - since < self.interlock.clear_for - EPSILON:
+            await self._poll(act=False)
+            since = None if not self.is_clear else self._loop.time() if since is None else since
+
+    async def _poll(self, *, act: bool = True) -> None:
+        run, now = self._run, self._loop.time()
+        if self._due > now:
+            await asyncio.sleep(self._due - now)
+        self._due = max(self._due, now) + self.interlock.every
+        clear = True
+        for name, specimen, streak in self._channels:
+            if specimen and not run.is_under_test(specimen):
+                continue
+            try:
+                if self.interlock.timeout:
+                    async with asyncio.timeout(self.interlock.timeout):
+                        reading = await run.read(name, specimen)
+                else:
+                    reading = await run.read(name, specimen)
+            except OutputsLost:
+                raise
+            except (InstrumentError, TimeoutError) as error:
+                cause = str(error) or f"no answer within {show_duration(self.interlock.timeout or 0)}"
+                reading, tripped, clear = Reading.invalid(cause), True, False
+            else:
+                now = self._loop.time()
+                if reading.problem:
+                    tripped = streak.count(True, now)
+                else:
+                    tripped = streak.update(reading.value, now, run.first_readings(name, specimen))
+                clear = clear and not streak.readings
+            if tripped and act:
+                self._trip(name, specimen, reading)
+        self.is_clear = clear
+        self._warned = self._warned and not clear
+
+    def _trip(self, name: str, specimen: Specimen | None, reading: Reading) -> None:
+        if self._warned:
+            return
+        interlock, run = self.interlock, self._run
+        signal = run.signals[name]
+        if reading.problem:
+            seen = f"it cannot be read: {reading.problem}"
+        else:
+            seen = "it is open" if math.isinf(reading.value) else f"it is {show(reading.value, signal.unit)}"
+        whose = f" of {specimen.id}" if specimen and isinstance(signal, SpecimenSignal) else ""
+        reason = f"{interlock.at()}: interlock on {interlock.in_words(signal.unit)}{whose} ({seen})"
+        run.submit(name, specimen, "", reading, "interlock")
+        value = None if reading.problem else reading.value
+        run.event("interlock", signal=name, value=value, action=interlock.action, message=reason)
+        if interlock.action == "warn":
+            self._warned = True
+            return
+        raise Interrupted(
+            Interruption("interlock" if interlock.action == "hold" else "aborted", reason, interlock)
+        )

@@ -1,0 +1,41 @@
+"""The one way to the safe state, for the controller, the guardian and `hil safe`."""
+
+import asyncio
+from collections.abc import Iterable, Sequence
+
+from instruments.channels import SafeAction
+from instruments.driver import Driver
+
+
+async def make_safe(drivers: Iterable[Driver], actions: Sequence[SafeAction]) -> dict[str, str]:
+    """Apply the actions in order, and return the outputs that could not be confirmed, each with its cause.
+
+    An action holds up the next only for its `lead`, and a slow instrument does so only once.
+    """
+    for driver in drivers:
+        driver.forget()
+    tasks, slow = [], set[str]()
+    for action in actions:
+        tasks.append(task := asyncio.create_task(_apply(action)))
+        if action.instrument not in slow:
+            await asyncio.wait([task], timeout=action.lead)
+            if not task.done():
+                slow.add(action.instrument)
+    causes = await asyncio.gather(*tasks)
+    return {action.output: cause for action, cause in zip(actions, causes, strict=True) if cause}
+
+
+async def _apply(action: SafeAction) -> str:
+    try:
+        async with asyncio.timeout(action.deadline):
+            await action.apply()
+    except TimeoutError:
+        return f"{action.instrument} did not confirm it within {action.deadline:g} s"
+    except Exception as error:  # whatever one driver does, the others must still go safe
+        return str(error) or type(error).__name__
+    return ""
+
+
+def describe_unconfirmed(unconfirmed: dict[str, str]) -> str:
+    outputs = "; ".join(f"{output} ({cause})" for output, cause in unconfirmed.items())
+    return f"the safe state is NOT confirmed for {outputs}; check the bench now, then run `hil safe`"

@@ -1,0 +1,125 @@
+"""The guardian process. It connects to the instruments only once the controller is gone."""
+
+import asyncio
+import contextlib
+import os
+import queue
+import signal
+import sys
+import threading
+import time
+from pathlib import Path
+
+from calibration.files import InputError
+from hil import system
+from hil.bench import Bench
+from hil.engine.guardian import DISMISSAL
+from hil.engine.safety import describe_unconfirmed, make_safe
+from hil.instrument_locks import InstrumentLocks
+from hil.launch import connecting
+from hil.launch.folder import restored
+from hil.launch.job import load_bench
+from hil.launch.publishing import publishing
+from hil.record import schema
+from hil.record.reader import ENDED, Run, fact
+from hil.record.writer import RecordError, RecordWriter
+
+FROZEN_AFTER = 10
+_RELEASE_TIME = 1.5
+
+
+def guard(folder: Path, controller: int) -> None:
+    # A shutdown sends these to every process at once, and the controller may not live to finish.
+    for number in system.STOP_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
+    lock = system.Lock(folder / schema.GUARDIAN_LOCK)
+    lock.acquire(5.0)
+    run = Run(folder)
+    # Read now: later the disk may be the very thing that is wrong.
+    setup = fact(run, "setup")
+    bench = load_bench(restored(setup["bench"]))
+    threading.Thread(target=__import__, args=("pyvisa",), daemon=True).start()
+    cause = _watch(controller)
+    if cause is None:
+        return
+    unconfirmed = _take_over(bench, controller)
+    if unconfirmed is not None:
+        _record(run, cause, unconfirmed)
+        lock.release()
+        with publishing(bench, setup["options"])(folder):
+            pass
+
+
+def _watch(controller: int) -> str | None:
+    """What became of the controller, or None if it ended in order."""
+    heard: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+
+    def listen() -> None:
+        while data := os.read(0, 65536):
+            heard.put(data)
+        heard.put(b"")
+
+    threading.Thread(target=listen, daemon=True).start()
+    # Counted in short waits, so that waking from a suspended PC does not look like a hang.
+    silence = 0
+    while silence < FROZEN_AFTER * 4:
+        try:
+            data = heard.get(timeout=0.25)
+        except queue.Empty:
+            silence += 1
+            continue
+        if DISMISSAL in data:
+            return None
+        if not data:
+            return "the controller was killed or crashed"
+        silence = 0
+    system.kill(controller)
+    return f"the controller hung for {FROZEN_AFTER} s, and the guardian ended it"
+
+
+def _take_over(bench: Bench, controller: int) -> dict[str, str] | None:
+    """The outputs that are not confirmed safe, or None if another command has the bench by now."""
+    locks = InstrumentLocks(bench)
+    try:
+        locks.acquire(None, _RELEASE_TIME)
+    except InputError:
+        # A controller that is stuck in the kernel keeps its locks, but can no longer use them.
+        if any(holder.get("pid") != controller for holder in locks.holders()):
+            return None
+
+    async def act() -> dict[str, str]:
+        try:
+            return await make_safe(bench.drivers.values(), bench.safe_actions())
+        finally:
+            await connecting.disconnect(bench)
+
+    try:
+        with asyncio.Runner(loop_factory=system.new_event_loop) as runner:
+            return runner.run(act())
+    finally:
+        locks.release()
+
+
+def _record(run: Run, cause: str, unconfirmed: dict[str, str]) -> None:
+    with contextlib.suppress(InputError, RecordError), contextlib.closing(RecordWriter(run.folder)) as record:
+        status, now = fact(run, "status", {}), run.status()
+        if status.get("outcome") in ENDED and status.get("safe"):
+            return
+        result = describe_unconfirmed(unconfirmed) if unconfirmed else "the guardian made the bench safe"
+        reason = f"{cause}; {result}"
+        ending = {
+            "outcome": "crashed",
+            "reason": reason,
+            "safe": not unconfirmed,
+            "unconfirmed": list(unconfirmed),
+        }
+        record.set_fact(
+            "status", {**status, **ending, "state": "fault", "prompt": None, "outputs": {}, "step": ""}
+        )
+        details = {"safe": not unconfirmed, "outputs": list(unconfirmed), "by": "guardian", "message": reason}
+        record.add_event(time.time(), now["elapsed_s"], now["cycles"], "crashed", details)
+        record.flush_at_any_cost()
+
+
+if __name__ == "__main__":
+    guard(Path(sys.argv[1]), int(sys.argv[2]))

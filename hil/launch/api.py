@@ -1,0 +1,136 @@
+"""Running, resuming and checking, as the command line and Python callers both do it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from calibration.files import InputError, Place, Problems
+from hil.assembly import Simulation, check_simulation
+from hil.launch.conduct import Conditions
+from hil.launch.folder import default_folder
+from hil.launch.job import Job, PathLike, load_job, on_disk
+from hil.launch.manual import identify
+from hil.launch.publishing import publishing
+from hil.launch.reporting import add_report
+from hil.launch.resume import Amendment, Resumption
+from hil.launch.start import fresh_seed, start
+from hil.launch.viewing import viewing
+
+
+def check(
+    sequence: PathLike,
+    *,
+    bench: PathLike | None = None,
+    parameters: Mapping[str, object] | None = None,
+    specimens: Sequence[str] = (),
+    connect: bool = False,
+) -> dict[str, Any]:
+    """What `hil check --json` prints. Errors raise one InputError that lists them all."""
+    problems = Problems()
+    job = _load(sequence, bench, parameters, specimens, problems)
+    check_simulation(job.bench, job.plan, problems)
+    problems.raise_if_any()
+    duration = job.plan.duration
+    return {
+        "ok": True,
+        "name": job.plan.name,
+        "bench": job.bench.name,
+        "specimens": len(job.plan.specimens),
+        "parameters": dict(job.plan.parameters),
+        "duration_s": round(duration.least, 3),
+        "longest_s": round(duration.most, 3) if math.isfinite(duration.most) else None,
+        "instruments": identify(job.bench) if connect else {},
+        "errors": [],
+        "warnings": [warning.as_json() for warning in problems.warnings],
+    }
+
+
+def run(
+    sequence: PathLike,
+    *,
+    out: PathLike | None = None,
+    bench: PathLike | None = None,
+    parameters: Mapping[str, object] | None = None,
+    specimens: Sequence[str] = (),
+    sim: bool = False,
+    seed: int | None = None,
+    speed: float | None = None,
+    faults: PathLike | None = None,
+    mqtt: str | None = None,
+    yes: bool = False,
+    report: bool = True,
+    progress: bool = False,
+) -> dict[str, Any]:
+    """What `hil run --json` prints. Bad input raises InputError, with nothing energised."""
+    job = _load(sequence, bench, parameters, specimens, Problems())
+    simulation = simulation_of(sim, seed, speed, faults)
+    options = {"mqtt": mqtt}
+    folder = default_folder(job.sequence.path.stem) if out is None else Path(out)
+    conditions = Conditions(yes, (publishing(job.bench, options), *viewing(progress)))
+    result = start(job, folder, simulation, conditions, options)
+    return add_report(result) if report else result
+
+
+def resume(
+    run: PathLike,
+    *,
+    bench: PathLike | None = None,
+    parameters: Mapping[str, object] | None = None,
+    accept_instruments: Sequence[str] = (),
+    speed: float | None = None,
+    faults: PathLike | None = None,
+    mqtt: str | None = None,
+    yes: bool = False,
+    report: bool = True,
+    progress: bool = False,
+) -> dict[str, Any]:
+    """What `hil resume --json` prints."""
+    _check_speed(speed)
+    amendment = Amendment(
+        on_disk(bench) if bench else None,
+        _texts(parameters),
+        accept_instruments,
+        on_disk(faults) if faults else None,
+        speed,
+    )
+    resumption = Resumption(Path(run), amendment)
+    if mqtt:
+        resumption.options["mqtt"] = mqtt
+    observers = (publishing(resumption.job.bench, resumption.options), *viewing(progress))
+    result = resumption.conduct(Conditions(yes, observers))
+    return add_report(result) if report else result
+
+
+def simulation_of(
+    sim: bool, seed: int | None, speed: float | None, faults: PathLike | None
+) -> Simulation | None:
+    _check_speed(speed)
+    for flag, value in (("--seed", seed), ("--speed", speed), ("--faults", faults)):
+        if value is not None and not sim:
+            raise InputError(
+                "this only goes with --sim; without that, the real instruments would run", Place(flag)
+            )
+    if not sim:
+        return None
+    return Simulation(fresh_seed() if seed is None else seed, speed, on_disk(faults) if faults else None)
+
+
+def _check_speed(speed: float | None) -> None:
+    if speed is not None and not 1e-3 <= speed < math.inf:
+        raise InputError("give simulated seconds per real second, from 0.001 up", Place("--speed"))
+
+
+def _texts(parameters: Mapping[str, object] | None) -> dict[str, str]:
+    return {name: str(value) for name, value in (parameters or {}).items()}
+
+
+def _load(
+    sequence: PathLike,
+    bench: PathLike | None,
+    parameters: Mapping[str, object] | None,
+    specimens: Sequence[str],
+    problems: Problems,
+) -> Job:
+    names = [specimens] if isinstance(specimens, str) else specimens
+    return load_job(on_disk(sequence), on_disk(bench) if bench else None, _texts(parameters), names, problems)

@@ -1,0 +1,60 @@
+"""Starts this same command again, apart from the terminal, and waits until its run has begun."""
+
+import contextlib
+import os
+import subprocess
+import tempfile
+import time
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from hil import system
+from hil.record.reader import Run
+
+_NOTICE = "HIL_DETACHED_NOTICE"
+
+
+def is_detached() -> bool:
+    return _NOTICE in os.environ
+
+
+@contextlib.contextmanager
+def announcing(folder: Path) -> Iterator[None]:
+    """The detached process's observer: it tells the waiting command where the run is."""
+    with contextlib.suppress(OSError):  # a campaign's later runs have nobody waiting
+        notice = Path(os.environ[_NOTICE])
+        draft = notice.with_suffix(".part")
+        draft.write_bytes(os.fsencode(folder))
+        draft.replace(notice)
+    yield
+
+
+def start(arguments: list[str]) -> tuple[dict[str, Any] | None, int, tuple[str, str]]:
+    """The run's status. If it never began: None, the exit code, and its standard output and error."""
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        tempfile.TemporaryFile() as results,
+        tempfile.TemporaryFile() as messages,
+        warnings.catch_warnings(action="ignore", category=ResourceWarning),  # it is meant to outlive us
+    ):
+        notice = Path(scratch) / "started"
+        process = system.start_apart(
+            ["-m", "hil", *arguments],
+            stdin=subprocess.DEVNULL,
+            stdout=results,
+            stderr=messages,
+            env={**os.environ, _NOTICE: str(notice)},
+        )
+        try:
+            while process.poll() is None and not notice.exists():
+                time.sleep(0.02)
+        except KeyboardInterrupt:
+            process.terminate()
+            raise
+        if notice.exists():
+            return Run(os.fsdecode(notice.read_bytes())).result(), 0, ("", "")
+        results.seek(0)
+        messages.seek(0)
+        return None, process.returncode, (results.read().decode(), messages.read().decode())

@@ -1,0 +1,75 @@
+"""A sequence and its bench, read and checked together."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from calibration.files import FileSet, InputError, Place, Problem, Problems, Source, place_of
+from hil.bench import Bench, read_bench
+from hil.sequence.load import read_plan
+from hil.sequence.plan import Plan
+
+PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Job:
+    plan: Plan
+    bench: Bench
+    sequence: Source
+    overrides: Mapping[str, str]
+    specimen_ids: Sequence[str]
+    warnings: list[Problem]
+
+
+def on_disk(path: PathLike) -> Source:
+    return FileSet.on_disk(path).root
+
+
+def load_job(
+    sequence: Source,
+    bench: Source | None = None,
+    overrides: Mapping[str, str] | None = None,
+    specimen_ids: Sequence[str] = (),
+    problems: Problems | None = None,
+) -> Job:
+    """Raises one InputError with every error in the files. No instrument is touched."""
+    problems = problems or Problems()
+    tree = sequence.yaml(problems)
+    if isinstance(tree, dict) and "instruments" in tree and "steps" not in tree:
+        raise InputError("this is a bench file; name a sequence, which has `steps`", Place(sequence.name, 1))
+    source = bench or _named_bench(tree, sequence, problems)
+    loaded = read_bench(source, problems) if source else None
+    plan = read_plan(
+        tree, sequence, loaded.capabilities() if loaded else None, problems, overrides, specimen_ids
+    )
+    problems.raise_if_any()
+    assert plan
+    assert loaded
+    return Job(plan, loaded, sequence, dict(overrides or {}), tuple(specimen_ids), problems.warnings)
+
+
+def load_bench(source: Source, problems: Problems | None = None) -> Bench:
+    problems = problems or Problems()
+    bench = read_bench(source, problems)
+    problems.raise_if_any()
+    assert bench
+    return bench
+
+
+def _named_bench(tree: Any, sequence: Source, problems: Problems) -> Source | None:
+    if not isinstance(tree, dict):
+        return None
+    name = next((value for key, value in tree.items() if key.lower() == "bench"), None)
+    place = place_of(name, Place(sequence.name, 1))
+    if not isinstance(name, str):
+        problems.error(place, "no bench is named; add `bench: FILE`, or pass --bench FILE")
+        return None
+    bench = on_disk(sequence.beside(name).path)
+    try:
+        bench.text()
+    except InputError as error:
+        problems.error(place, f"bench: {error}")
+        return None
+    return bench

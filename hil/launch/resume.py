@@ -1,0 +1,153 @@
+"""Goes on with a run from its record."""
+
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from calibration.files import InputError, Place, Problem, Source, suggest
+from hil import system
+from hil.assembly import Simulation, assemble
+from hil.engine.journal import Journal
+from hil.launch import folder as run_folder
+from hil.launch.conduct import Conditions, conduct
+from hil.launch.job import Job, load_job
+from hil.launch.start import keep_files
+from hil.record import schema
+from hil.record.reader import Run, fact
+
+_GUARDIAN_WAIT = 60.0
+
+
+@dataclass(frozen=True)
+class Amendment:
+    bench: Source | None = None
+    overrides: Mapping[str, str] = field(default_factory=dict)
+    accept: Sequence[str] = ()
+    faults: Source | None = None
+    speed: float | None = None
+
+
+class Resumption:
+    """Making one reads and checks everything, and touches no instrument."""
+
+    def __init__(self, folder: Path, amendment: Amendment) -> None:
+        self.folder = folder
+        self._place = Place(str(folder))
+        self._amendment = amendment
+        self._run = run = Run(folder)
+        self._wait_until_idle()
+        self._about = run.about()
+        self._before = run.result()
+        setup = fact(run, "setup")
+        self.options: dict[str, Any] = setup["options"]
+        self.job: Job = load_job(
+            run_folder.restored(setup["sequence"]),
+            amendment.bench or run_folder.restored(setup["bench"]),
+            {**setup["overrides"], **amendment.overrides},
+            setup["specimens"],
+        )
+        self._simulation = None
+        if self._about["simulated"]:
+            faults = amendment.faults or (setup["faults"] and run_folder.restored(setup["faults"]))
+            speed = amendment.speed or setup["speed"]
+            self._simulation = Simulation(self._about["seed"], speed, faults, fact(run, "sim"))
+        elif amendment.faults or amendment.speed:
+            raise InputError("--faults and --speed only go with a simulated run", self._place)
+        self._check_amendment()
+
+    def conduct(self, conditions: Conditions) -> dict[str, Any]:
+        stage = assemble(self.job.bench, self.job.plan, self._simulation)
+        return conduct(self.job, stage, self.folder, self, conditions)
+
+    def _wait_until_idle(self) -> None:
+        deadline = time.monotonic() + _GUARDIAN_WAIT
+        while time.monotonic() < deadline:
+            status = self._run.status()
+            if status["alive"] and status["outcome"] in ("running", "paused", "holding"):
+                hint = (
+                    "`hil continue` goes on with it" if status["outcome"] == "paused" else "see `hil status`"
+                )
+                raise InputError(f"this run is still {status['outcome']}; {hint}", self._place)
+            if not status["alive"] and not system.is_locked(self.folder / schema.GUARDIAN_LOCK):
+                return
+            time.sleep(0.05)
+        raise InputError("this run's guardian is still making the bench safe; try again shortly", self._place)
+
+    def _check_amendment(self) -> None:
+        plan, about = self.job.plan, self._about
+        for name in self._amendment.accept:
+            if name not in self.job.bench.drivers:
+                fix = suggest(name, self.job.bench.drivers)
+                raise InputError(f"unknown instrument {name!r}; {fix}", Place("--accept-instrument"))
+        if [one.id for one in plan.specimens] != [one["id"] for one in self._before["specimens"]]:
+            raise InputError("a resume cannot change the specimens; start a new run", self._place)
+        if (self.job.bench.rig.kind, plan.life_unit) != (about["rig"], about["life_unit"]):
+            raise InputError(
+                f"this run needs a {about['rig']} rig; start a new run for another", Place("--bench")
+            )
+        if self._before["outcome"] == "completed" or fact(self._run, "position").get("steps_ended"):
+            self._check_extension()
+
+    def _check_extension(self) -> None:
+        position, counts = fact(self._run, "position"), self._before["counts"]
+        if self._before["outcome"] != "completed" and not self._amendment.overrides:
+            return  # it was cut off on its way to the safe state, and only has to finish
+        if not counts.get("survived"):
+            raise InputError("this run has completed, and no specimen is left to test", self._place)
+        if position["steps_ended"]:
+            has_more = self.job.plan.sequence.steps.reopen(position["frame"])
+        else:
+            has_more = counts.get("failed", 0) < (self.job.plan.sequence.stop_when or float("inf"))
+        if not has_more:
+            names = ", ".join(self.job.plan.parameters) or "it has no parameters"
+            raise InputError(
+                f"this run has completed; to extend it, raise a count or a time with --set ({names})",
+                self._place,
+            )
+
+    def claim(self, lock: system.Lock) -> None:
+        problems = [
+            Problem(
+                self.job.bench.drivers[name].settings.at("resource"),
+                f"{name} is now {now!r}, but the run used {before!r}; put that one back, "
+                f"or pass --accept-instrument {name}",
+            )
+            for name, (before, now) in self._replaced().items()
+            if name not in self._amendment.accept
+        ]
+        if problems:
+            raise InputError(problems)
+        if not lock.acquire(0.5) or fact(self._run, "status", {}).get("heard") != self._before.get("heard"):
+            raise InputError("another command has resumed this run meanwhile; see `hil status`", self._place)
+
+    def _replaced(self) -> dict[str, tuple[str, str]]:
+        known = self._about["instruments"]
+        return {
+            name: (known[name]["identity"], driver.identity)
+            for name, driver in self.job.bench.drivers.items()
+            if name in known and known[name]["identity"] != driver.identity
+        }
+
+    def begin(self, journal: Journal) -> None:
+        before, plan, position = self._before, self.job.plan, journal.position
+        if before["outcome"] == "crashed" and fact(self._run, "status", {}).get("outcome") != "crashed":
+            journal.event("crashed", safe=False, message=before["reason"])
+        journal.event(
+            "resumed",
+            after=before["outcome"],
+            message=f"resumed; it had {before['outcome'].replace('_', ' ')}",
+        )
+        for name, value in plan.parameters.items():
+            if value != (earlier := self._about["parameters"].get(name)):
+                message = f"{name} changed from {earlier} to {value}"
+                journal.event("amended", parameter=name, before=earlier, after=value, message=message)
+        if bench := self._amendment.bench:
+            journal.event("amended", bench=bench.name, message=f"the bench is now {bench.name}")
+        for name, (earlier, now) in self._replaced().items():
+            message = f"{name} is now {now}, in place of {earlier}"
+            journal.event("amended", instrument=name, before=earlier, after=now, message=message)
+        if position.steps_ended and plan.sequence.steps.reopen(position.frame):
+            position.steps_ended = False
+        keep_files(journal, self.folder, self.job, self._simulation, self._about, self.options)

@@ -1,0 +1,245 @@
+"""Writes the record. Whatever was added since the last commit is stored with the position, or not at all."""
+
+import contextlib
+import json
+import sqlite3
+import struct
+import threading
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from pydantic_core import to_json
+
+from hil import system
+from hil.record import schema
+
+_SYNC_INTERVAL = 0.5
+_BATCH = 20_000
+# Freed when the disk fills, so that the ending can still be recorded.
+_RESERVE, _RESERVE_BYTES = "reserve", 512 * 1024
+
+_INSERT_READING = "INSERT INTO readings VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)"
+
+
+class RecordError(Exception):
+    """The record cannot be written. What was not stored stays in memory for the next try."""
+
+
+def dumps(value: Any) -> str:
+    return to_json(value, fallback=_plain).decode()
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist()  # numpy's arrays and scalars
+
+
+class RecordWriter:
+    """With `batch`, `commit` waits for the next `flush`: a simulated run can be repeated."""
+
+    def __init__(self, folder: Path, *, batch: bool = False) -> None:
+        self.folder = folder
+        self.batch = batch
+        self.position: Callable[[], Any] | None = None
+        self.before_flush: Callable[[], None] | None = None
+        self._readings: list[tuple[Any, ...]] = []
+        self._statements: list[tuple[str, tuple[Any, ...]]] = []
+        self._memory: dict[str, Any] = {}
+        self._facts: dict[str, Any] = {}
+        self._closing = threading.Event()
+        self._unsynced = False
+        self._sync_error: OSError | None = None
+        try:
+            self._db = sqlite3.connect(folder / schema.RECORD, isolation_level=None, timeout=2.0)
+            self._cursor = self._db.cursor()
+            self._open()
+        except (sqlite3.Error, OSError) as error:
+            if hasattr(self, "_db"):
+                self._db.close()
+            raise RecordError(f"cannot write the record in {folder}: {error}") from None
+        self._syncer = threading.Thread(target=self._sync_often, name="record sync", daemon=True)
+        self._syncer.start()
+
+    def _open(self) -> None:
+        db = self._db
+        is_new = not db.execute("SELECT count(*) FROM sqlite_schema").fetchone()[0]
+        if is_new:
+            db.execute("PRAGMA page_size = 1024")  # a commit writes whole pages
+        db.execute("PRAGMA journal_mode = WAL")
+        db.execute("PRAGMA synchronous = NORMAL")
+        db.execute("PRAGMA wal_autocheckpoint = 8000")
+        db.execute("PRAGMA journal_size_limit = 16000000")
+        if is_new:
+            db.executescript(
+                f"BEGIN; {schema.TABLES} PRAGMA application_id = {schema.APPLICATION_ID};"
+                f"PRAGMA user_version = {schema.FORMAT}; COMMIT;"
+            )
+            system.sync_folder(self.folder)
+        rows = db.execute("SELECT id, signal, specimen, tag, source, unit FROM series")
+        self._series: dict[tuple[str, ...], int] = {tuple(row[1:]): row[0] for row in rows}
+        self._count: int = db.execute("SELECT coalesce(max(id), 0) FROM readings").fetchone()[0]
+
+    def reserve_space(self) -> None:
+        with contextlib.suppress(OSError):  # a disk that is this full fails at the next commit
+            (self.folder / _RESERVE).write_bytes(b"\xff" * _RESERVE_BYTES)
+
+    def stored_position(self) -> dict[str, Any]:
+        position: dict[str, Any] = json.loads(self._db.execute("SELECT value FROM position").fetchone()[0])
+        return position
+
+    def stored_memory(self) -> dict[str, Any]:
+        return {key: json.loads(value) for key, value in self._db.execute("SELECT key, value FROM memory")}
+
+    def stored_specimens(self) -> list[tuple[Any, ...]]:
+        return self._db.execute(
+            "SELECT id, status, life, last_ok, reason FROM specimens ORDER BY ordinal"
+        ).fetchall()
+
+    @property
+    def has_pending(self) -> bool:
+        return bool(self._readings or self._statements or self._memory)
+
+    def add_reading(
+        self,
+        series: tuple[str, str, str, str, str],
+        time: float,
+        elapsed: float,
+        cycle: int,
+        reading: tuple[float, str, dict[str, float] | None],
+    ) -> None:
+        """`series` is (signal, specimen, tag, source, unit). SQLite stores NaN as NULL."""
+        number = self._series.get(series)
+        if number is None:
+            number = self._series[series] = len(self._series) + 1
+            self._statements.append(("INSERT INTO series VALUES (?, ?, ?, ?, ?, ?)", (number, *series)))
+        value, problem, raw = reading
+        self._readings.append((number, time, elapsed, cycle, value, problem or None, raw and dumps(raw)))
+
+    def add_event(self, time: float, elapsed: float, cycle: int, kind: str, details: dict[str, Any]) -> None:
+        text = to_json(details, fallback=_plain, inf_nan_mode="strings").decode()
+        self._statements.append(
+            ("INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?)", (time, elapsed, cycle, kind, text))
+        )
+
+    def add_waveform(
+        self,
+        slot: str,
+        signal: str,
+        unit: str,
+        when: tuple[float, float, int],
+        interval: float,
+        samples: Sequence[float],
+    ) -> None:
+        packed = struct.pack(f"<{len(samples)}f", *samples)
+        statement = "INSERT OR REPLACE INTO waveforms VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)"
+        self._statements.append((statement, (slot, signal, unit, *when, interval, packed)))
+
+    def add_specimen(self, ordinal: int, name: str, position: str, group: str, status: str | None) -> None:
+        statement = 'INSERT INTO specimens (ordinal, id, position, "group", status) VALUES (?, ?, ?, ?, ?)'
+        self._statements.append((statement, (ordinal, name, position, group, status)))
+
+    def end_specimen(
+        self, ordinal: int, status: str, life: float, last_ok: float | None, reason: str
+    ) -> None:
+        statement = "UPDATE specimens SET status = ?, life = ?, last_ok = ?, reason = ? WHERE ordinal = ?"
+        self._statements.append((statement, (status, life, last_ok, reason, ordinal)))
+
+    def set_truth(self, ordinal: int, age: float) -> None:
+        self._statements.append(("UPDATE specimens SET sim_truth = ? WHERE ordinal = ?", (age, ordinal)))
+
+    def remember(self, key: str, value: Any) -> None:
+        self._memory[key] = value
+
+    def set_fact(self, key: str, value: Any) -> None:
+        self._facts[key] = value
+
+    def commit(self) -> None:
+        if not self.batch or len(self._readings) >= _BATCH:
+            self.flush()
+
+    def flush(self) -> None:
+        if self.before_flush:
+            self.before_flush()
+        cursor = self._cursor
+        try:
+            if self._sync_error:
+                error, self._sync_error = self._sync_error, None
+                raise error
+            cursor.execute("BEGIN")
+            for statement, values in self._statements:
+                cursor.execute(statement, values)
+            count = self._count + len(self._readings)
+            if self._readings:
+                cursor.executemany(_INSERT_READING, self._readings)
+                for block in range(self._count // schema.BLOCK, count // schema.BLOCK):
+                    cursor.execute(schema.SUMMARISE, {"block": block})
+            for table, pending in (("memory", self._memory), ("facts", self._facts)):
+                if pending:
+                    rows = [(key, dumps(value)) for key, value in pending.items()]
+                    cursor.executemany(f"INSERT OR REPLACE INTO {table} VALUES (?, ?)", rows)
+            if self.position:
+                cursor.execute("UPDATE position SET value = ?", (dumps(self.position()),))
+            cursor.execute("COMMIT")
+        except (sqlite3.Error, OSError) as error:
+            raise RecordError(f"cannot write the record ({error}); free some disk space") from None
+        finally:
+            if self._db.in_transaction:
+                with contextlib.suppress(sqlite3.Error):
+                    self._db.rollback()
+        self._count = count
+        self._unsynced = True
+        self._readings.clear()
+        self._statements.clear()
+        self._memory.clear()
+        self._facts.clear()
+
+    def sync(self) -> None:
+        """Commit, and return only once that would survive a power cut."""
+        self.commit()
+        if not self.batch:
+            try:
+                sync_record(self.folder)
+            except OSError as error:
+                raise RecordError(f"cannot write the record ({error})") from None
+
+    def flush_at_any_cost(self) -> bool:
+        """For the ending: give up the reserve and the log's space if that is what it takes."""
+        for _ in range(2):
+            with contextlib.suppress(RecordError):
+                self.flush()
+                return True
+            with contextlib.suppress(OSError, sqlite3.Error):
+                (self.folder / _RESERVE).unlink(missing_ok=True)
+                self._db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+        return False
+
+    def close(self) -> None:
+        self._closing.set()
+        self._syncer.join()
+        with contextlib.suppress(OSError, sqlite3.Error):
+            (self.folder / _RESERVE).unlink(missing_ok=True)
+            sync_record(self.folder)
+            # One plain file can be copied, and read in a read-only folder. A reader may prevent this.
+            self._db.execute("PRAGMA busy_timeout = 0")
+            self._db.execute("PRAGMA journal_mode = DELETE")
+        self._db.close()
+
+    def _sync_often(self) -> None:
+        while not self._closing.wait(_SYNC_INTERVAL):
+            if self._unsynced:
+                self._unsynced = False
+                try:
+                    sync_record(self.folder)
+                except OSError as error:
+                    self._sync_error = error
+                # Checkpointing here spares the steps the wait for the disk.
+                with contextlib.suppress(sqlite3.Error):
+                    path = (self.folder / schema.RECORD).resolve().as_uri()
+                    with contextlib.closing(sqlite3.connect(f"{path}?mode=rw", uri=True, timeout=0)) as db:
+                        db.execute("PRAGMA wal_checkpoint(PASSIVE)")
+
+
+def sync_record(folder: Path) -> None:
+    """Put every commit so far on the disk. Any process may call it."""
+    with contextlib.suppress(FileNotFoundError):
+        system.sync_file(folder / f"{schema.RECORD}-wal")

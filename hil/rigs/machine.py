@@ -1,0 +1,83 @@
+"""The life cycle that every rig shares, with the rig's own states inside it.
+
+The machine is synchronous and does no I/O: the supervisor does the awaiting.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from transitions import Machine, MachineError
+
+from hil.sequence.context import Abort
+
+LIFE_CYCLE = ("idle", "checking", "running", "safing", "paused", "holding", "finished", "fault")
+
+
+class Transition(NamedTuple):
+    trigger: str
+    sources: tuple[str, ...]
+    destination: str
+
+
+class RigMachine:
+    """A rig's own states are reached from `running`. Outputs can be driven only there and in those."""
+
+    def __init__(
+        self,
+        states: Sequence[str] = (),
+        transitions: Sequence[Transition] = (),
+        forbidden: Mapping[str, tuple[str, ...]] | None = None,
+    ) -> None:
+        active = ("running", *states)
+        self.transitions = (
+            Transition("check", ("idle", "paused", "holding"), "checking"),
+            Transition("start", ("checking",), "running"),
+            Transition("make_safe", ("idle", "checking", "paused", "holding", *active), "safing"),
+            Transition("pause", ("safing",), "paused"),
+            Transition("hold", ("safing",), "holding"),
+            Transition("finish", ("safing",), "finished"),
+            Transition("latch", ("safing",), "fault"),
+            *transitions,
+        )
+        self.states = (*LIFE_CYCLE, *states)
+        self.state = "idle"
+        self.on_change: Callable[[str], None] = lambda state: None
+        self._forbidden = {state: (forbidden or {}).get(state, ()) for state in active}
+        self._machine = Machine(
+            states=list(self.states),
+            transitions=[[trigger, list(sources), to] for trigger, sources, to in self.transitions],
+            initial="idle",
+            auto_transitions=False,
+            model=None,
+        )
+        self._model = _Model()
+        self._machine.add_model(self._model)
+
+    @property
+    def is_active(self) -> bool:
+        return self.state in self._forbidden
+
+    def fire(self, trigger: str) -> None:
+        try:
+            self._machine.events[trigger].trigger(self._model)
+        except MachineError:
+            raise Abort(f"the rig cannot {trigger.replace('_', ' ')} while it is {self.state}") from None
+        self.state = self._model.state
+        self.on_change(self.state)
+
+    def permit(self, output: str) -> None:
+        """Raise unless the present state lets this output be driven."""
+        if output in self._forbidden.get(self.state, (output,)):
+            raise Abort(f"{output} cannot be driven while the rig is {self.state}")
+
+    def mermaid(self) -> str:
+        arrows = (
+            f"    {source} --> {to}: {trigger}"
+            for trigger, sources, to in self.transitions
+            for source in sources
+        )
+        return "\n".join(["stateDiagram-v2", "    [*] --> idle", *arrows])
+
+
+class _Model:
+    state: str

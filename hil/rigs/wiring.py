@@ -1,0 +1,62 @@
+"""Binds a rig to instruments by what they can do."""
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from calibration.files import Context, Count, InputError, Place, Section, suggest
+from instruments.driver import Driver
+from instruments.interfaces.channelled import Channelled
+
+T = TypeVar("T")
+
+
+class Port(Section):
+    """An instrument, and one of its channels if it has several."""
+
+    shorthand = "instrument"
+    instrument: str
+    channel: Count | None = None
+
+
+class Wiring:
+    def __init__(self, drivers: Mapping[str, Driver], context: Context) -> None:
+        self.drivers = drivers
+        self.context = context
+        self._taken: dict[tuple[str, int], Place] = {}
+        for name, driver in drivers.items():
+            for channel, place in driver.declared_channels() if isinstance(driver, Channelled) else ():
+                self._taken[name, channel] = place
+
+    def instrument(self, port: Port, interface: type[T] | Any) -> T:
+        """The driver that `port` names, which must offer `interface`."""
+        driver = self.drivers.get(port.instrument)
+        if driver is None:
+            message = f"unknown instrument {port.instrument!r}; {suggest(port.instrument, self.drivers)}"
+            raise InputError(message, port.at("instrument"))
+        if not isinstance(driver, interface):
+            able = [name for name, other in self.drivers.items() if isinstance(other, interface)]
+            raise InputError(
+                f"{port.instrument} ({driver.kind}) cannot serve as a {interface.__name__.lower()}; "
+                + (f"use {' or '.join(able)}" if able else "add one under `instruments`"),
+                port.at("instrument"),
+            )
+        return driver
+
+    def claim(self, port: Port, *, four_wire: bool = False, shared: bool = False) -> int:
+        """The port's channel, once it is known to exist and, unless `shared`, to be free."""
+        driver: Channelled = self.instrument(port, Channelled)
+        try:
+            channels = driver.channels_used(port.channel, four_wire=four_wire)
+        except ValueError as error:
+            self.context.problems.error(port.at("channel"), f"{port.instrument}: {error}")
+            return port.channel or 1
+        for channel in () if shared else channels:
+            if (port.instrument, channel) in self._taken:
+                first = self._taken[port.instrument, channel]
+                self.context.problems.error(
+                    port.at("channel"),
+                    f"channel {channel} of {port.instrument} is wired twice, first on line {first.line}; "
+                    "use a free channel",
+                )
+            self._taken.setdefault((port.instrument, channel), port.at("channel"))
+        return channels[0]

@@ -1,0 +1,1 @@
+"""The sequence language: YAML in, a checked and immutable plan out. Nothing here touches an instrument."""

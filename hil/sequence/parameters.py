@@ -1,0 +1,79 @@
+"""`parameters`, and their overrides from the command line."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Annotated, Any
+
+from pydantic import ValidationInfo
+
+from calibration.files import AlreadyReported, Context, Place, field, place_of, suggest
+from calibration.units import NAME, Quantity, UnitError, Value, evaluate, names_in, read_value
+from hil.sequence.scope import Scope
+
+
+def _name(node: Any, info: ValidationInfo | None = None) -> str:
+    if not isinstance(node, str) or not re.fullmatch(NAME, node):
+        raise ValueError(f"{str(node)[:60]!r} cannot be a name; use letters, digits and _, with no $")
+    return str(node)
+
+
+ParameterName = Annotated[str, field(_name, {"type": "string"})]
+# Read ahead of the other keys, by `read_parameters`.
+Parameters = Annotated[None, field(lambda node, info: None, {"type": "object"})]
+
+
+def value_of(node: Any, context: Context) -> Value:
+    """A quantity or a text. Quotes keep a text such as "2024-A" from being read as arithmetic."""
+    if not isinstance(node, str):
+        raise ValueError("expected one quantity or text, such as 82 N")
+    if context.broken_parameters.intersection(names_in(node)):
+        raise AlreadyReported
+    try:
+        return read_value(str(node), context.parameters)
+    except UnitError:
+        if getattr(node, "quoted", False) and not re.match(r"[-−+]?[\d,.]+ |.*\$", node):
+            return str(node)
+        raise
+
+
+def read_parameters(node: Any, scope: Scope, overrides: Mapping[str, str] | None = None) -> Scope:
+    """The scope with these parameters added. One that it has already keeps its value."""
+    overrides = overrides or {}
+    if node is not None and not isinstance(node, dict):
+        scope.problems.error(place_of(node, Place()), "parameters: write each as `name: value`")
+    declared = node if isinstance(node, dict) else {}
+    for name in overrides.keys() - declared.keys():
+        scope.problems.error(Place("--set"), f"unknown parameter {name!r}; {suggest(name, declared)}")
+    values = dict(scope.parameters)
+    scope = replace(scope, parameters=values)
+    for name, default in declared.items():
+        if name in values:
+            continue
+        place = name.place
+        try:
+            value = value_of(default, scope)
+            if _name(name) in overrides:
+                place = Place(f"--set {name}")
+                value = _override(value, overrides[name], scope)
+            values[str(name)] = value
+        except ValueError as error:
+            if not isinstance(error, AlreadyReported):
+                scope.problems.error(place, f"{name}: {error}")
+            scope = replace(scope, broken_parameters=scope.broken_parameters | {name})
+    return scope
+
+
+def _override(default: Value, text: str, scope: Scope) -> Value:
+    if isinstance(default, str):
+        return text
+    given = evaluate(text, scope.parameters)
+    if default.unit or not default.dimension:
+        given.to(default.unit, difference=True)
+    elif given.dimension != default.dimension:
+        raise UnitError(f"{given} does not have the dimension of the default, {default}")
+    return given
+
+
+def as_text(parameters: Mapping[str, Quantity | str]) -> dict[str, str]:
+    return {name: str(value) for name, value in parameters.items()}

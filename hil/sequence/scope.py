@@ -1,0 +1,106 @@
+"""What is known at one point of a sequence while it is read, and the fields that depend on it."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Any
+
+from pydantic import ValidationInfo
+
+from calibration import files
+from calibration.files import AlreadyReported, Context, suggest
+from calibration.files.fields import quantity_of, text_of
+from hil.sequence.capabilities import Capabilities, Specimen
+from instruments.channels import Output
+
+
+@dataclass
+class Tally:
+    """Facts about the whole plan, gathered as its steps are read."""
+
+    steps: int = 0
+    counts_cycles: bool = False
+    baseline_readings: dict[str, int] = field(default_factory=dict)
+    measured: set[tuple[str, str]] = field(default_factory=set)  # (signal, tag)
+    levels: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Scope(Context):
+    """`bench` is None when the bench file has errors; what needs it is then passed over."""
+
+    bench: Capabilities | None = None
+    specimens: tuple[Specimen, ...] = ()
+    tally: Tally = field(default_factory=Tally)
+    in_cycle: bool = False
+    in_prepare: bool = False
+    includes: tuple[str, ...] = ()
+    depth: int = 0
+
+    @property
+    def offered(self) -> Capabilities:
+        if self.bench is None:
+            raise AlreadyReported
+        return self.bench
+
+    def output(self, name: str) -> Output:
+        if name in self.offered.outputs:
+            return self.offered.outputs[name]
+        hint = "it is a signal, which can only be measured; " if name in self.offered.signals else ""
+        raise ValueError(f"unknown output {str(name)!r}; {hint}{suggest(name, self.offered.outputs)}")
+
+    def level(self, output: Output, node: Any) -> float:
+        """A value for an output, within its limits."""
+        if output.choices:
+            name = str(self.parameters.get(node[1:], node) if str(node).startswith("$") else node)
+            if name not in output.choices:
+                raise ValueError(f"{name[:60]!r} is not one of its values; {suggest(name, output.choices)}")
+            return float(output.choices.index(name))
+        level = quantity_of(node, self).to(output.unit)
+        output.check(level)
+        return level
+
+
+def scope_of(info: ValidationInfo) -> Scope:
+    assert isinstance(info.context, Scope)
+    return info.context
+
+
+def sibling(info: ValidationInfo, key: str) -> Any:
+    """An earlier field of the same section. If that was refused, this one says nothing more."""
+    if key not in info.data:
+        raise AlreadyReported
+    return info.data[key]
+
+
+def _signal_name(node: Any, info: ValidationInfo) -> str:
+    name, bench = text_of(node, info), scope_of(info).offered
+    if name not in bench.signals:
+        hint = "it is an output, which can only be set; " if name in bench.outputs else ""
+        raise ValueError(f"unknown signal {name!r}; {hint}{suggest(name, bench.signals)}")
+    return name
+
+
+def _output_name(node: Any, info: ValidationInfo) -> str:
+    name = text_of(node, info)
+    scope_of(info).output(name)
+    return name
+
+
+def _specimen_id(node: Any, info: ValidationInfo) -> str:
+    name = text_of(node, info)
+    known = [specimen.id for specimen in scope_of(info).specimens]
+    if name not in known:
+        raise ValueError(f"unknown specimen {name!r}; {suggest(name, known)}")
+    return name
+
+
+def _level(node: Any, info: ValidationInfo) -> float:
+    scope = scope_of(info)
+    return scope.level(scope.output(sibling(info, "output")), node)
+
+
+SignalName = Annotated[str, files.field(_signal_name, {"type": "string"})]
+SignalNames = Annotated[tuple[SignalName, ...], files.as_tuple]
+OutputName = Annotated[str, files.field(_output_name, {"type": "string"})]
+SpecimenId = Annotated[str, files.field(_specimen_id)]
+# A level of the output that the section's `output` key names.
+Level = Annotated[float, files.field(_level)]

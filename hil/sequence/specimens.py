@@ -1,0 +1,126 @@
+"""`specimens`: names, ranges of names, or a table of them."""
+
+import csv
+import io
+import itertools
+import math
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from calibration.files import Context, InputError, Keys, Name, Place, Section, Text, place_of, validate
+from hil.sequence.capabilities import Specimen
+
+MAX_SPECIMENS = 100_000
+DEFAULT_ID = "specimen"
+_RANGE = re.compile(r"\{(\d{1,9})\.\.(\d{1,9})\}")
+_COLUMNS = {"id": "id", "specimen": "id", "name": "id", "position": "position", "channel": "position"}
+_COLUMNS |= {"group": "group", "board": "group", "reference": "reference"}
+
+
+class SpecimenEntry(Section):
+    shorthand = "id"
+    id: Name | None = None
+    """A name. `B{01..40}-L{01..45}` stands for 1,800 names, grouped by the part up to the first range."""
+    position: Name = ""
+    """Where it is mounted, by the bench's name for that place. The default is the next free one."""
+    group: Name = ""
+    reference: bool = False
+    """A reference is measured, but not stressed or judged."""
+    file: str | None = None
+    """A CSV file with the column id, and optionally position, group and reference."""
+
+    def check(self, context: Context) -> None:
+        if (self.id is None) == (self.file is None):
+            raise ValueError("a specimen needs an `id`, or a `file` that lists them")
+
+
+def read_specimens(node: Any, context: Context, overrides: Sequence[str] = ()) -> tuple[Specimen, ...]:
+    if overrides:
+        node = [_text(name, Place("--specimen")) for name in overrides]
+    if node is None:
+        return (Specimen(DEFAULT_ID),)
+    found: dict[str, Specimen] = {}
+    for specimen in _specimens(node if isinstance(node, list) else [node], context):
+        if first := found.get(specimen.id):
+            context.problems.error(
+                specimen.place, f"duplicate specimen {specimen.id!r}, first at {first.place}; rename one"
+            )
+        found.setdefault(specimen.id, specimen)
+        if len(found) > MAX_SPECIMENS:
+            raise InputError(f"more specimens than the limit of {MAX_SPECIMENS}", specimen.place)
+    if all(specimen.reference for specimen in found.values()) and not context.problems.errors:
+        context.problems.error(
+            place_of(node, Place()), "specimens: name at least one that is not a reference"
+        )
+    return tuple(found.values()) or (Specimen(DEFAULT_ID),)
+
+
+def _specimens(nodes: Sequence[Any], context: Context) -> Iterator[Specimen]:
+    for node in nodes:
+        entry = validate(SpecimenEntry, node, context)
+        try:
+            if entry and entry.file:
+                source = context.source.named(entry.file)
+                yield from _specimens(list(_rows(source.text(), source.name)), context)
+            elif entry:
+                yield from _expand(entry)
+        except (ValueError, csv.Error) as error:
+            context.problems.error(place_of(node, Place()), str(error))
+
+
+def _expand(entry: SpecimenEntry) -> Iterator[Specimen]:
+    names = expand_ranges(entry.id or "")
+    positions = expand_ranges(entry.position) if entry.position else [("",)] * len(names)
+    if len(positions) != len(names):
+        raise ValueError(f"{len(names)} specimens need as many positions, not {len(positions)}")
+    for parts, position in zip(names, positions, strict=True):
+        group = entry.group or (parts[0] if len(parts) > 2 else "")
+        yield Specimen("".join(parts), "".join(position), group, entry.reference, entry.at("id"))
+
+
+def expand_ranges(pattern: str) -> list[tuple[str, ...]]:
+    """The names that a pattern stands for, each in parts: one up to the end of each range, and the rest."""
+    pieces = _RANGE.split(pattern)
+    ranges = [(pieces[at], pieces[at + 1], pieces[at + 2]) for at in range(0, len(pieces) - 1, 3)]
+    if any(int(first) > int(last) for _, first, last in ranges):
+        raise ValueError(f"a range in {pattern!r} runs backwards")
+    if math.prod(int(last) - int(first) + 1 for _, first, last in ranges) > MAX_SPECIMENS:
+        raise ValueError(f"{pattern!r} stands for more names than the limit of {MAX_SPECIMENS}")
+    choices = [
+        [f"{lead}{number:0{len(first)}d}" for number in range(int(first), int(last) + 1)]
+        for lead, first, last in ranges
+    ]
+    return list(itertools.product(*choices, [pieces[-1]]))
+
+
+def _rows(text: str, name: str) -> Iterator[Keys]:
+    """A table's rows as specimen entries. Whatever stands above the header is a title."""
+    lines = text.split("\n")
+    for start, line in enumerate(lines[:50]):
+        delimiter = max(",;\t|", key=line.count)
+        header = [
+            _COLUMNS.get(cell.strip().lower()) for cell in next(csv.reader([line], delimiter=delimiter), [])
+        ]
+        if "id" in header:
+            reader = csv.reader(
+                io.StringIO("\n".join(lines[start + 1 :])), delimiter=delimiter, skipinitialspace=True
+            )
+            break
+    else:
+        raise ValueError(f"{name} has no header with the column `id`")
+    for cells in reader:
+        place = Place(name, start + 1 + reader.line_num)
+        row = Keys()
+        for column, cell in zip(header, cells, strict=False):
+            if column and cell.strip():
+                row.setdefault(_text(column, place), _text(cell.strip(), place))
+        row.place = place
+        if row:
+            yield row
+
+
+def _text(text: str, place: Place) -> Text:
+    located = Text(text)
+    located.place = place
+    return located

@@ -1,0 +1,149 @@
+"""The base of every step, and a list of steps."""
+
+import math
+from dataclasses import replace
+from importlib import import_module
+from itertools import accumulate
+from typing import Annotated, Any, ClassVar, NamedTuple
+
+from pydantic import ValidationInfo
+
+from calibration.files import InputError, Place, Section, field, place_of, suggest, validate
+from calibration.files.plugins import load_entry_point
+from hil.sequence.context import Frame, RunContext
+from hil.sequence.scope import Scope, scope_of
+
+MAX_STEPS = 50_000
+MAX_NESTING = 24
+STEPS_SCHEMA = {"type": "array", "items": {"x-step": True}}
+
+
+class Duration(NamedTuple):
+    """`most` is larger when a step waits for a signal or a person."""
+
+    least: float = 0.0
+    most: float = 0.0
+
+    @classmethod
+    def exactly(cls, seconds: float) -> "Duration":
+        return cls(seconds, seconds)
+
+    def times(self, count: int) -> "Duration":
+        return Duration(self.least * count, self.most * count)
+
+
+class Step(Section):
+    """One class is one step: its keys are the fields, and `run` is what it does."""
+
+    kind: ClassVar[str]
+    counts_cycles: ClassVar[bool] = False
+
+    async def run(self, run: RunContext, frame: Frame) -> None:
+        """Do the step. After an interruption this is called again, with the frame as it was left."""
+        raise NotImplementedError
+
+    def duration(self, scope: Scope) -> Duration:
+        return Duration()
+
+    def remaining(self, frame: Frame, now: float, expected: float) -> float:
+        """Seconds left, given the frame and the least duration that `duration` gave."""
+        return expected
+
+    def reopen(self, frame: Frame) -> bool:
+        """Whether amended parameters leave more to do in this step, which had finished with `frame`."""
+        return False
+
+    def describe(self) -> str:
+        return self.kind
+
+
+class Block:
+    """Steps in order. Its frame holds `index`, and under `step` the frame of the step at that index."""
+
+    def __init__(self, steps: tuple[Step, ...] = (), durations: tuple[Duration, ...] = ()) -> None:
+        self.steps = steps
+        self._expected = [duration.least for duration in durations]
+        self._from_index = list(accumulate(reversed(self._expected), initial=0.0))[::-1]
+        self.duration = Duration(self._from_index[0], math.fsum(duration.most for duration in durations))
+
+    def remaining(self, frame: Frame, now: float) -> float:
+        index: int = frame.get("index", 0)
+        if index >= len(self.steps):
+            return 0.0
+        current = self.steps[index].remaining(frame.get("step", {}), now, self._expected[index])
+        return current + self._from_index[index + 1]
+
+    def reopen(self, frame: Frame) -> bool:
+        """Point a finished block back at its last step that now has more to do."""
+        for key, finished in reversed(frame.get("finished", {}).items()):
+            if int(key) < len(self.steps) and self.steps[int(key)].reopen(finished):
+                frame.update(index=int(key), step=finished)
+                return True
+        return False
+
+
+def built_in_steps() -> dict[str, type[Step]]:
+    steps: dict[str, type[Step]] = import_module("hil.sequence.steps").STEPS
+    return steps
+
+
+def read_block(node: Any, scope: Scope) -> Block:
+    """Read a list of steps. One with an error is reported and left out, so that the rest is still checked."""
+    if not isinstance(node, list):
+        raise ValueError("expected a list of steps; start each with `- `")
+    if scope.depth >= MAX_NESTING:
+        raise ValueError(f"steps are nested deeper than the limit of {MAX_NESTING} levels")
+    scope = replace(scope, depth=scope.depth + 1)
+    steps, durations = [], []
+    for item in node:
+        place = place_of(item, place_of(node, Place()))
+        scope.tally.steps += 1
+        if scope.tally.steps > MAX_STEPS:
+            raise InputError(f"written out, the sequence passes the limit of {MAX_STEPS} steps", place)
+        try:
+            if step := _read_step(item, scope, place):
+                durations.append(step.duration(scope) if scope.bench else Duration())
+                steps.append(step)
+        except ValueError as error:
+            scope.problems.error(place, str(error))
+    return Block(tuple(steps), tuple(durations))
+
+
+def _read_step(item: Any, scope: Scope, place: Place) -> Step | None:
+    if not isinstance(item, dict) or not item:
+        raise ValueError("a step is a name, a colon and its value, such as `- wait: 5 s`")
+    (name, node), *others = item.items()
+    if others:
+        raise ValueError(
+            f"{others[0][0]!r} stands beside {name!r}; indent it further if it belongs to that step, "
+            "or start it with `- ` if it is the next one"
+        )
+    known = {**built_in_steps(), **(scope.bench.steps if scope.bench else {})}
+    model = known.get(name) or load_entry_point("hil.steps", name, Step)
+    if model is None:
+        if scope.bench is None:
+            return None
+        raise ValueError(f"unknown step {name!r}; {suggest(name, known)}")
+    if model.counts_cycles:
+        scope.tally.counts_cycles = True
+        if scope.in_cycle or scope.in_prepare:
+            where = "inside a `cycle`" if scope.in_cycle else "in `prepare`"
+            raise ValueError(f"`{name}` counts cycles, so it cannot stand {where}; use `repeat`")
+    if node is None:
+        raise ValueError(f"`{name}` has no value; give it one, or indent its keys under it")
+    step = validate(model, node, scope, place)
+    return step and step.model_copy(update={"node": _Located(place)})
+
+
+class _Located(NamedTuple):
+    place: Place
+
+
+def steps_field(**changes: bool) -> field:
+    def read(node: Any, info: ValidationInfo) -> Block:
+        return read_block(node, replace(scope_of(info), **changes))  # type: ignore[arg-type]
+
+    return field(read, STEPS_SCHEMA)
+
+
+Steps = Annotated[Block, steps_field()]

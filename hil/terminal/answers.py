@@ -1,0 +1,77 @@
+"""Shows a run's prompt, and passes on what is typed in reply."""
+
+import contextlib
+import os
+import queue
+import threading
+from pathlib import Path
+from typing import Any
+
+from calibration.files import InputError
+from hil import system
+from hil.record import control
+from hil.terminal.streams import say
+
+# One reader serves the whole process, since a campaign follows many runs from one terminal.
+_lines: queue.SimpleQueue[str] = queue.SimpleQueue()
+_reading = threading.Lock()
+
+
+def typed_line() -> str | None:
+    """The next line of standard input, if there is one yet."""
+    if system.is_foreground() and _reading.acquire(blocking=False):
+        threading.Thread(target=_read_lines, name="standard input", daemon=True).start()
+    try:
+        return _lines.get_nowait()
+    except queue.Empty:
+        return None
+
+
+def forget_typing() -> None:
+    """A key pressed hours ago must not confirm a prompt. Piped answers are kept, in their order."""
+    if os.isatty(0):
+        system.discard_typed()
+        with contextlib.suppress(queue.Empty):
+            while True:
+                _lines.get_nowait()
+
+
+def _read_lines() -> None:
+    pending = b""
+    with contextlib.suppress(OSError):
+        while data := os.read(0, 4096):
+            *lines, pending = (pending + data).split(b"\n")
+            for line in lines:
+                _lines.put(line.decode(errors="replace").strip())
+            if _lines.qsize() > 10_000 or len(pending) > 100_000:
+                return
+
+
+class Answers:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._shown = 0
+        self._answered = 0
+
+    def offer(self, prompt: dict[str, Any] | None) -> None:
+        if not prompt or prompt["number"] == self._answered:
+            return
+        first, *others = choices = prompt["choices"]
+        hint = f"Press Enter for {first}, or type {' or '.join(others)}" if others else "Press Enter"
+        if prompt["number"] != self._shown:
+            self._shown = prompt["number"]
+            forget_typing()
+            say(f"\n{prompt['text']}\n{hint}; or run `hil continue {self._folder}` elsewhere.")
+        if (line := typed_line()) is None:
+            return
+        word = line.lower()
+        chosen = [choice for choice in choices if choice.lower().startswith(word)]
+        if word in ("", "y", "yes", "ok") or len(chosen) == 1:
+            self._answered = prompt["number"]
+            with contextlib.suppress(InputError):
+                answer = chosen[0] if len(chosen) == 1 else first
+                control.send(
+                    self._folder, "continue", "the run's terminal", answer=answer, prompt=prompt["number"]
+                )
+        else:
+            say(f"{hint}. Ctrl-C stops the run.")

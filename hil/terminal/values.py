@@ -1,0 +1,27 @@
+"""A bench's readings as a list, once or live."""
+
+import contextlib
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from hil.terminal.streams import printable
+from hil.terminal.wording import value_text
+
+_PAUSE = 0.5
+
+
+def values_text(values: dict[str, Any]) -> str:
+    width = max(map(len, values), default=0)
+    lines = (f"{name:{width}}  {value_text(value)}" for name, value in values.items())
+    return "\n".join(lines) or "this bench has no signal that can be read while it is safe"
+
+
+def show_live(rounds: Iterator[dict[str, Any]]) -> None:
+    from rich.live import Live
+    from rich.text import Text
+
+    with contextlib.suppress(KeyboardInterrupt), Live(auto_refresh=False) as live:
+        for values in rounds:
+            live.update(Text(printable(values_text(values))), refresh=True)
+            time.sleep(_PAUSE)
