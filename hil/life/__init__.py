@@ -1,0 +1,1 @@
+"""Life statistics and fatigue models."""
