@@ -1,0 +1,53 @@
+import contextlib
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from calibration.files import InputError, Place
+from hil.cli import options, output
+
+Watch = Annotated[bool, typer.Option("--watch", help="Run at a pace to follow, with the dashboard.")]
+Port = Annotated[
+    int | None,
+    typer.Option("--port", metavar="N", min=0, max=65535, help="The dashboard's port. Default: a free one."),
+]
+
+# A two-minute cycle in a fifth of a second: the first readings come at once, and the crack in minutes.
+_WATCH_SPEED = 600.0
+
+
+def register(app: typer.Typer) -> None:
+    @app.command()
+    def demo(
+        out: options.Out = None,
+        seed: options.Seed = 1,
+        watch: Watch = False,
+        speed: options.Speed = None,
+        port: Port = None,
+        as_json: options.Json = False,
+    ) -> None:
+        """Bend a simulated board until its solder joint cracks, and write the report."""
+        from hil.cli.running import Presentation
+        from hil.examples import examples_folder
+        from hil.launch import api
+        from hil.launch.folder import default_folder, require_unused
+        from hil.web.companion import dashboard_beside
+
+        if port is not None and not watch:
+            raise InputError("this is the dashboard's port, so add --watch", Place("--port"))
+        folder: Path = out or default_folder("demo")
+        require_unused(folder)
+        launch = partial(
+            api.run,
+            examples_folder() / "pneumatic.yaml",
+            out=folder,
+            sim=True,
+            seed=seed,
+            speed=_WATCH_SPEED if watch and speed is None else speed,
+            yes=True,
+            progress=True,
+        )
+        with dashboard_beside(folder, port or 0, output.say) if watch else contextlib.nullcontext():
+            Presentation(as_json).carry_out(launch)
