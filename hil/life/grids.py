@@ -77,7 +77,8 @@ def workbook_rows(path: Path) -> dict[str, list[Row]]:
                 sheet.reset_dimensions()  # some programs state a wrong size
                 for line, values in enumerate(sheet.iter_rows(values_only=True, max_row=_SHEET_ROWS), 1):
                     total = _counted(total + len(values), name)
-                    if any(cell != "" for cell in (cells := [_from_workbook(value) for value in values])):
+                    cells = [_from_workbook(value) for value in values]
+                    if any(cell != "" for cell in cells):
                         rows.append((line, cells))
     except InputError:
         raise
