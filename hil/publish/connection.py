@@ -1,0 +1,151 @@
+"""From a URL, a password and certificates to a connected client."""
+
+import asyncio
+import contextlib
+import logging
+import os
+import socket
+import ssl
+from collections.abc import AsyncIterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import aiomqtt
+
+from calibration.files import InputError, Place
+from hil.publish import secrets
+from hil.publish.address import PASSWORD_VARIABLE, Address, parse_address
+from hil.publish.settings import MqttSettings
+
+RETRY_EVERY = 1.0
+_KEEPALIVE = 10
+_ANSWER_TIME = 10.0
+_TCP_TIME = 1.9
+_GOODBYE_TIME = 0.3
+_FLAG = Place("--mqtt")
+
+# The callers say what went wrong, once; the library would say it at every try.
+_QUIET = logging.Logger("hil.mqtt", logging.CRITICAL + 1)
+
+
+@dataclass(frozen=True)
+class Broker:
+    address: Address
+    password: str | None = field(default=None, repr=False)
+    tls: ssl.SSLContext | None = None
+
+    def __str__(self) -> str:
+        return str(self.address)
+
+
+def broker_at(url: str, settings: MqttSettings | None = None, folder: Path = Path()) -> Broker:
+    """Raises InputError, and connects to nothing. `settings` and `folder` are those of a bench file."""
+    try:
+        address = parse_address(url)
+    except ValueError as error:
+        raise InputError(str(error), _FLAG) from None
+    if settings and settings.url:
+        own = parse_address(settings.url)
+        if str(own) != str(address) or address.username not in (None, own.username):
+            settings = None  # the bench's password is for the bench's broker alone
+        else:
+            address = own
+    elif settings:
+        for key, message in settings.misfits(url):
+            raise InputError(message, settings.at(key))
+    settings = settings or MqttSettings()
+    password = _password(settings, folder) if address.username else None
+    return Broker(address, password, _tls(settings, folder) if address.tls else None)
+
+
+def _password(settings: MqttSettings, folder: Path) -> str | None:
+    if settings.password_env:
+        return secrets.from_variable(settings.password_env, settings.at("password_env"))
+    if settings.password_file:
+        path = secrets.beside(folder, settings.password_file)
+        return secrets.from_file(path, settings.at("password_file")).strip()
+    return os.environ.get(PASSWORD_VARIABLE) or None
+
+
+def _tls(settings: MqttSettings, folder: Path) -> ssl.SSLContext:
+    authority, certificate, key = (
+        secrets.beside(folder, name) if name else None
+        for name in (settings.ca_file, settings.cert_file, settings.key_file)
+    )
+    reading = "ca_file"
+    try:
+        context = ssl.create_default_context(cafile=authority)
+        if certificate:
+            reading = "cert_file"
+            # Without a password, OpenSSL would ask for one at the terminal.
+            context.load_cert_chain(certificate, key, password="")
+    except ssl.SSLError:
+        fix = "save it as PEM" + (", with its own key and no passphrase" if reading == "cert_file" else "")
+        raise InputError(f"{reading} cannot be used as a certificate; {fix}", settings.at(reading)) from None
+    except OSError as error:
+        what = "cert_file or key_file" if reading == "cert_file" and key else reading
+        raise InputError(f"cannot read {what}: {error.strerror}", settings.at(reading)) from None
+    return context
+
+
+@contextlib.asynccontextmanager
+async def connected(
+    broker: Broker,
+    *,
+    identifier: str | None = None,
+    will: aiomqtt.Will | None = None,
+    version_5: bool = False,
+) -> AsyncIterator[aiomqtt.Client]:
+    """One connection, which raises `aiomqtt.MqttError` when it fails. Only then does the will apply."""
+    client = aiomqtt.Client(
+        broker.address.host,
+        broker.address.port,
+        username=broker.address.username,
+        password=broker.password,
+        tls_context=broker.tls,
+        identifier=identifier,
+        will=will,
+        protocol=aiomqtt.ProtocolVersion.V5 if version_5 else aiomqtt.ProtocolVersion.V311,
+        keepalive=_KEEPALIVE,
+        timeout=_ANSWER_TIME,
+        socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
+        logger=_QUIET,
+    )
+    client._client.connect_timeout = _TCP_TIME
+    orderly = False
+    try:
+        await client.__aenter__()
+        orderly = True
+        yield client
+    except Exception:
+        orderly = False
+        raise
+    finally:
+        try:
+            if orderly:
+                with contextlib.suppress(aiomqtt.MqttError, TimeoutError):
+                    async with asyncio.timeout(_GOODBYE_TIME):
+                        await client.__aexit__(None, None, None)
+            await asyncio.sleep(0)  # the client may have queued a call that names its socket
+        finally:
+            _drop(client)
+
+
+def _drop(client: aiomqtt.Client) -> None:
+    """aiomqtt leaves the socket open when a broker accepts it and then says nothing."""
+    client._client._sock_close()
+    if client._disconnected.done() and not client._disconnected.cancelled():
+        client._disconnected.exception()  # or asyncio reports it as never seen
+
+
+def explain(error: BaseException) -> str:
+    """Why a connection failed, with the likely fix."""
+    text = str(error)
+    if "authorized" in text or "password" in text:
+        return "it refuses the login; check the user and the password"
+    if "CERTIFICATE_VERIFY_FAILED" in text:
+        cause = text.partition("verify failed: ")[2].partition(" (_ssl")[0].rstrip(".")
+        return f"its certificate is not trusted ({cause}); check the host's name and `ca_file`"
+    if "timed out" in text:
+        return "it does not answer; check that it runs, and whether this port needs mqtts://"
+    return text.rpartition("] ")[2].lower() or type(error).__name__
