@@ -1,0 +1,27 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hil.cli import options, output
+
+Sources = Annotated[list[Path], typer.Argument(metavar="RUN...", help="Folders of runs, or of a campaign.")]
+File = Annotated[
+    Path | None,
+    typer.Option("--out", metavar="FILE", help="Default: report.html in the one folder given, or else here."),
+]
+
+
+def register(app: typer.Typer) -> None:
+    @app.command()
+    def report(sources: Sources, out: File = None, as_json: options.Json = False) -> None:
+        """Write one self-contained HTML report of a run, several runs or a campaign."""
+        from hil.record.schema import REPORT
+        from hil.report import write_report
+
+        out = out or (sources[0] / REPORT if len(sources) == 1 else Path(REPORT))
+        write_report(sources, out)
+        if as_json:
+            output.show_json({"report": str(out)})
+        else:
+            output.show(str(out))

@@ -1,0 +1,103 @@
+"""What happened during a run, from its events. However many there are, a bounded number is kept."""
+
+import json
+import math
+from collections import Counter, deque
+from dataclasses import dataclass, field
+
+from hil.record.reader import Row, Run, connect, iso
+
+_KEPT_AT_EACH_END = 40
+_MOST_CHECKS = 200
+# Bookkeeping, which the verdict and the tables of specimens already tell.
+_ROUTINE = ("state", "safe", "started", "prepared", "command", "specimen_failed", "specimen_suspended")
+_BREAKS = ("paused", "hold", "crashed", "resumed")
+_INTERRUPTIONS = (*_BREAKS, "continued", "finished", "interlock", "unsafe", "cycles_uncertain")
+_NOTES = ("note", "prompt", "answer")
+_HEADINGS = ("Interruptions", "Amendments", "Operator's notes and answers", "Other events")
+
+
+@dataclass
+class Listing:
+    """The first and the last events of one kind."""
+
+    first: list[Row] = field(default_factory=list)
+    last: deque[Row] = field(default_factory=lambda: deque(maxlen=_KEPT_AT_EACH_END))
+    count: int = 0
+
+    def add(self, event: Row) -> None:
+        self.count += 1
+        (self.first if len(self.first) < _KEPT_AT_EACH_END else self.last).append(event)
+
+    @property
+    def left_out(self) -> int:
+        return self.count - len(self.first) - len(self.last)
+
+
+@dataclass
+class Check:
+    name: str
+    passed: int = 0
+    failed: int = 0
+    # Of the first failure if there is one, and otherwise of the last pass.
+    reading: str = ""
+
+
+@dataclass
+class History:
+    listings: dict[str, Listing] = field(default_factory=lambda: {name: Listing() for name in _HEADINGS})
+    counts: Counter[str] = field(default_factory=Counter)
+    checks: dict[tuple[str, str], Check] = field(default_factory=dict)
+    # By specimen.
+    failures: dict[str, Row] = field(default_factory=dict)
+    onsets: dict[str, Row] = field(default_factory=dict)
+    # By the criterion's name, then by specimen.
+    noted: dict[str, dict[str, Row]] = field(default_factory=dict)
+    breaks: Listing = field(default_factory=Listing)
+    last_time: str = ""
+
+    def add(self, event: Row) -> None:
+        kind, specimen = event["type"], event.get("specimen")
+        self.counts[kind] += 1
+        if kind == "check":
+            self._add_check(event)
+        elif kind == "specimen_failed":
+            self.failures[event["specimen"]] = event
+        elif kind == "criterion_met":
+            name = event.get("criterion") or event["message"].rpartition(": ")[2]
+            self.noted.setdefault(name, {}).setdefault(event["specimen"], event)
+        elif kind.endswith("onset") and specimen:
+            self.onsets.setdefault(specimen, event)
+        elif kind == "finished" and event.get("outcome") == "completed":
+            return
+        elif kind not in _ROUTINE:
+            kinds = (_INTERRUPTIONS, ("amended",), _NOTES, (kind,))
+            heading = next(name for name, own in zip(_HEADINGS, kinds, strict=True) if kind in own)
+            self.listings[heading].add(event)
+            if kind in _BREAKS and kind != "crashed":
+                self.breaks.add(event)
+
+    def _add_check(self, event: Row) -> None:
+        key = (event["name"], event.get("place", ""))
+        if key not in self.checks and len(self.checks) >= _MOST_CHECKS:
+            key = ("All further checks", "")
+        check = self.checks.setdefault(key, Check(key[0]))
+        if not check.failed:
+            check.reading = event["message"].rpartition(f"{event['name']} (")[2].removesuffix(")")
+        check.passed += bool(event["passed"])
+        check.failed += not event["passed"]
+
+
+def read_history(run: Run) -> History:
+    history = History()
+    with connect(run) as database:
+        latest = database.execute(
+            "SELECT max(time) FROM (SELECT * FROM (SELECT time FROM events ORDER BY seq DESC LIMIT 1) "
+            "UNION ALL SELECT * FROM (SELECT time FROM readings ORDER BY id DESC LIMIT 1))"
+        ).fetchone()[0]
+        history.last_time = iso(latest) if latest and math.isfinite(latest) else ""
+        query = "SELECT time, elapsed, cycle, type, details FROM events WHERE type != 'state' ORDER BY seq"
+        for moment, elapsed, cycle, kind, details in database.execute(query):
+            when = {"time": iso(moment), "elapsed_s": elapsed, "cycle": cycle, "type": kind}
+            history.add({"message": "", **json.loads(details), **when})
+    return history

@@ -1,0 +1,54 @@
+"""Puts the parts of a report into its template."""
+
+import time
+from importlib.metadata import PackageNotFoundError, version
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from calibration.units import show_duration
+from hil.record.reader import iso
+from hil.report import wording
+from hil.report.run_section import run_section
+from hil.report.subject import Subject
+from hil.report.verdict import overall_verdict
+
+_MOST_PLOTS, _MOST_PLOTS_BESIDE_OTHERS = 30, 3
+
+
+def render(subject: Subject) -> str:
+    alone = subject.is_single
+    share = min(_MOST_PLOTS // (len(subject.members) or 1) or 1, _MOST_PLOTS_BESIDE_OTHERS)
+    sections = [
+        run_section(member, _MOST_PLOTS if alone else share, alone=alone) for member in subject.members
+    ]
+    verdicts = [section.verdict for section in sections]
+    template = _environment().get_template("report.html")
+    return template.render(
+        subject=subject,
+        sections=sections,
+        verdict=verdicts[0] if alone else overall_verdict(subject, verdicts),
+        analyses=[],
+        written=iso(time.time()),
+        version=_version(),
+    )
+
+
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("hil.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    for function in (wording.number, wording.quantity, wording.age, wording.counted, wording.moment):
+        environment.filters[function.__name__] = function
+    environment.filters["duration"] = show_duration
+    return environment
+
+
+def _version() -> str:
+    try:
+        return version("hil")
+    except PackageNotFoundError:
+        return "unknown"

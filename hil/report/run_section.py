@@ -1,0 +1,91 @@
+"""Gathers all that the report tells of one run."""
+
+from dataclasses import dataclass
+
+from hil.record.reader import Row
+from hil.report.drawing import COLOURS, Plot
+from hil.report.history import History, read_history
+from hil.report.series import Chart, Series, read_series, sort_into_charts
+from hil.report.signal_plots import SignalPlots
+from hil.report.specimen_map import SpecimenMap, specimen_map
+from hil.report.subject import Member
+from hil.report.verdict import Verdict, run_verdict
+from hil.report.waveform_plots import waveform_plots
+
+_CLOSE_UPS = 2
+_ALL_LISTED_UP_TO, _MOST_LISTED = 100, 400
+_MOST_TOTALS = 200
+
+
+@dataclass(frozen=True)
+class RunSection:
+    member: Member
+    verdict: Verdict
+    history: History
+    plots: list[Plot]
+    plots_left_out: int
+    totals: list[Row]
+    specimens: list[Row]
+    specimen_map: SpecimenMap | None
+
+
+def run_section(member: Member, most_plots: int, *, alone: bool) -> RunSection:
+    """Beside other runs, one gets no close-ups and no waveforms."""
+    history, series = read_history(member.run), read_series(member.run)
+    judged = {signal for criterion in member.about["failure"] for signal in criterion["signal"]}
+    charts = sort_into_charts(series, member.about["life_unit"])
+    charts = [chart for chart in charts if any(one.count > 1 for one in chart.series)]
+    charts.sort(key=lambda chart: (chart.series[0].source != "measure", chart.signals[0] not in judged))
+    charts = _join_temperatures(charts, judged)
+    painter, plots = SignalPlots(member, history), []
+    for chart in charts[:most_plots]:
+        plots.append(painter.whole(chart))
+        if alone and any(one.limits for one in chart.series):
+            close_ups = (painter.close_up(chart, one) for one in member.failed[:_CLOSE_UPS])
+            plots += filter(None, close_ups)
+    if alone:
+        plots += waveform_plots(member.run)
+    left_out = max(len(charts) - most_plots, 0)
+    verdict, totals = run_verdict(member, history), _totals(series)
+    return RunSection(
+        member, verdict, history, plots, left_out, totals, _listed(member), specimen_map(member)
+    )
+
+
+def _join_temperatures(charts: list[Chart], judged: set[str]) -> list[Chart]:
+    """Temperatures at several points are read against each other."""
+    joined: list[Chart] = []
+    shared: dict[tuple[str, str], Chart] = {}
+    for chart in charts:
+        first, key = chart.series[0], (chart.axis, chart.series[0].source)
+        if first.unit != "°C" or len(chart.series) > 1 or first.signal in judged:
+            joined.append(chart)
+        elif key in shared and len(shared[key].series) < len(COLOURS):
+            shared[key].series.append(first)
+        else:
+            joined.append(chart)
+            shared[key] = chart
+    return joined
+
+
+def _totals(series: list[Series]) -> list[Row]:
+    groups: dict[tuple[str, str, str, str], list[Series]] = {}
+    for one in series:
+        groups.setdefault((one.signal, one.tag, one.source, one.unit), []).append(one)
+    return [
+        {
+            **dict(zip(("signal", "tag", "source", "unit"), key, strict=True)),
+            **{name: sum(getattr(one, name) for one in own) for name in ("count", "opens", "invalid")},
+            "low": min((one.low for one in own if one.low is not None), default=None),
+            "high": max((one.high for one in own if one.high is not None), default=None),
+        }
+        for key, own in list(groups.items())[:_MOST_TOTALS]
+    ]
+
+
+def _listed(member: Member) -> list[Row]:
+    """Of many specimens, only those to which something happened."""
+    specimens: list[Row] = member.result["specimens"]
+    if len(specimens) <= _ALL_LISTED_UP_TO:
+        return specimens
+    return [*member.failed, *(one for one in specimens if one["status"] == "suspended")][:_MOST_LISTED]
