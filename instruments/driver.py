@@ -6,7 +6,7 @@ from typing import Any, ClassVar, TypeVar
 
 from calibration.files.plugins import Catalogue
 from instruments.channels import Output, SafeAction, Signal
-from instruments.errors import BadReply, InstrumentError, LinkFault, LinkLost, Unanswered
+from instruments.errors import BadReply, InstrumentError, LinkFault, LinkLost, OutputsLost, Unanswered
 from instruments.settings import InstrumentSettings
 from instruments.visa import VisaLink
 
@@ -112,8 +112,8 @@ class Driver:
                 result = await request()
             except LinkFault as fault:
                 return await self._recover(request, repeatable, fault)
-            except InstrumentError:
-                self._trusted = True
+            except InstrumentError as error:
+                self._trusted = not isinstance(error, OutputsLost)  # then it must be set up again too
                 raise
             self._trusted = True
             return result

@@ -9,6 +9,7 @@ from instruments.errors import BadReply
 _NUMBER = re.compile(r"\s*[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?\s*")
 _WORDS = {"INF": 9.9e37, "+INF": 9.9e37, "-INF": -9.9e37, "NINF": -9.9e37, "NAN": 9.91e37}
 _ERROR = re.compile(r"\s*([+-]?[0-9]{1,9})\s*(?:[,;].*)?", re.DOTALL)
+_WORD = re.compile(r"[\w .:,+\-/()]+", re.ASCII)
 _OVERLOAD = 9e37
 
 
@@ -41,6 +42,8 @@ def agrees(reply: str, wanted: float | str, tolerance: float = 0.0) -> bool:
     """Whether a setting read back is the one that was sent. `SIN` agrees with `SINusoid`, `ON` with `1`."""
     if isinstance(wanted, str):
         got, sent = (_canonical(word) for word in (reply, wanted))
+        if got != sent and not _WORD.fullmatch(got):
+            raise BadReply(f"expected {wanted!r}, but the reply was {reply[:60]!r}")
         return got == sent or (got.isalpha() and len(got) >= 3 and sent.startswith(got))
     return math.isclose(number(reply), wanted, rel_tol=1e-5, abs_tol=tolerance)
 

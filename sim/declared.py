@@ -48,9 +48,7 @@ class DeclaredSignal:
 
     def _adopt(self, behaviour: Behaviour) -> None:
         self._inputs = {name: self._output(name) for name in names_in(behaviour.value)}
-        samples = {
-            name: Quantity.of(math.nan, self._world.outputs[full].unit) for name, full in self._inputs.items()
-        }
+        samples = {name: Quantity.of(math.nan, self._world.unit(full)) for name, full in self._inputs.items()}
         self._constant = evaluate(behaviour.value, samples).to(self.unit)
         self._needs = self._output(behaviour.needs) if behaviour.needs else None
         noise = behaviour.noise
@@ -75,13 +73,12 @@ class DeclaredSignal:
             return self.stuck
         if behaviour is None:
             return 0.0
-        if self._needs and world.level(self._needs) == world.outputs[self._needs].safe:
+        if self._needs and world.is_at_safe_level(self._needs):
             return math.inf
         value = self._constant
         if self._inputs:
             levels = {
-                name: Quantity.of(world.level(full), world.outputs[full].unit)
-                for name, full in self._inputs.items()
+                name: Quantity.of(world.level(full), world.unit(full)) for name, full in self._inputs.items()
             }
             try:
                 value = evaluate(behaviour.value, levels).to(self.unit)

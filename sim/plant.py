@@ -31,6 +31,10 @@ class Plant:
     def faults_changed(self) -> None:
         """`active` has changed."""
 
+    def handle(self, action: str, value: float = 0.0) -> None:
+        """Do what a calibration asks of a person, such as hanging a weight. Others raise ValueError."""
+        raise ValueError(f"the simulated {self.kind} rig cannot {action}")
+
     def hazards(self) -> list[str]:
         """What is not safe right now, beyond the instruments' own outputs."""
         return []

@@ -92,6 +92,13 @@ class World:
         instrument, _, name = output.partition(".")
         return self.devices[instrument].level(name)
 
+    def unit(self, output: str) -> str:
+        return getattr(self.outputs[output], "unit", "")
+
+    def is_at_safe_level(self, output: str) -> bool:
+        safe = self.outputs[output].safe
+        return bool(self.level(output) == (float(safe == "closed") if isinstance(safe, str) else safe))
+
     def operated(self, output: str) -> None:
         """A declared output has left its safe level."""
         self.operations[output] = self.operations.get(output, 0) + 1

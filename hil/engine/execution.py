@@ -224,6 +224,9 @@ class Execution:
     def suspend(self, specimen: Specimen, reason: str) -> None:
         self.judge.suspend(specimen, reason)
 
+    def note_stresses(self, specimen: Specimen, **columns: float) -> None:
+        self.remember(f"stresses {specimen.id}", columns)
+
     def stop_if_done(self) -> None:
         if self.judge.is_done:
             raise Completed

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from hil.record.reader import EVENT_COLUMNS, LIFE_COLUMNS, READING_COLUMNS, Row, Run
 
@@ -16,7 +17,8 @@ def table(run: Run, name: str) -> tuple[tuple[str, ...], Iterable[Row]]:
     if name == "events":
         return EVENT_COLUMNS, map(_event, run.events())
     if name == "life":
-        return LIFE_COLUMNS, run.life()
+        rows = run.life()
+        return tuple(dict.fromkeys(chain(LIFE_COLUMNS, *rows))), rows
     return _WAVEFORM_COLUMNS, _samples(run)
 
 

@@ -154,7 +154,10 @@ class Run:
             yield {**common, **json.loads(details), **common}
 
     def life(self) -> list[Row]:
-        """The life table: one row for each specimen that was under test."""
+        """The life table: one row for each specimen that was under test, with any stresses the rig noted."""
+        with self._connect() as database:
+            noted = database.execute("SELECT substr(key, 10), value FROM memory WHERE key GLOB 'stresses *'")
+            stresses = {name: json.loads(value) for name, value in noted}
         return [
             {
                 "specimen": one["id"],
@@ -165,6 +168,7 @@ class Run:
                 if one["status"] == "failed" and one["last_ok"] < one["life"]
                 else None,
                 "unit": one["unit"],
+                **stresses.get(one["id"], {}),
             }
             for one in self.result()["specimens"]
             if one["status"] != "reference"

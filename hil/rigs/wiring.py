@@ -25,7 +25,7 @@ class Wiring:
         self._taken: dict[tuple[str, int], Place] = {}
         for name, driver in drivers.items():
             for channel, place in driver.declared_channels() if isinstance(driver, Channelled) else ():
-                self._taken[name, channel] = place
+                self._take(name, channel, place)
 
     def instrument(self, port: Port, interface: type[T] | Any) -> T:
         """The driver that `port` names, which must offer `interface`."""
@@ -51,12 +51,13 @@ class Wiring:
             self.context.problems.error(port.at("channel"), f"{port.instrument}: {error}")
             return port.channel or 1
         for channel in () if shared else channels:
-            if (port.instrument, channel) in self._taken:
-                first = self._taken[port.instrument, channel]
-                self.context.problems.error(
-                    port.at("channel"),
-                    f"channel {channel} of {port.instrument} is wired twice, first on line {first.line}; "
-                    "use a free channel",
-                )
-            self._taken.setdefault((port.instrument, channel), port.at("channel"))
+            self._take(port.instrument, channel, port.at("channel"))
         return channels[0]
+
+    def _take(self, instrument: str, channel: int, place: Place) -> None:
+        if first := self._taken.get((instrument, channel)):
+            message = (
+                f"channel {channel} of {instrument} is wired twice, also on line {first.line}; use a free one"
+            )
+            self.context.problems.error(place, message)
+        self._taken.setdefault((instrument, channel), place)

@@ -93,6 +93,9 @@ class RunContext(Protocol):
     def suspend(self, specimen: Specimen, reason: str) -> None:
         """The specimen leaves the test unfailed."""
 
+    def note_stresses(self, specimen: Specimen, **columns: float) -> None:
+        """Give a specimen's row of the life table further columns, such as `temperature_C`."""
+
     def stop_if_done(self) -> None:
         """Complete the run now if `stop_when` is met. That is also checked after every step."""
 

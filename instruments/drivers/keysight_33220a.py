@@ -1,0 +1,11 @@
+"""Keysight 33220A: one channel."""
+
+from instruments.families.generator import ScpiGenerator
+
+
+class Keysight33220A(ScpiGenerator):
+    kind = "keysight-33220a"
+    models = ("33220A",)
+
+    def header(self, channel: int, command: str) -> str:
+        return command

@@ -1,0 +1,17 @@
+"""Keysight 33500B series. The identity carries the model, and only some models have a second channel."""
+
+from instruments.families.generator import ScpiGenerator
+
+
+class Keysight33500B(ScpiGenerator):
+    kind = "keysight-33500b"
+    models = ("33509B", "33510B", "33511B", "33512B", "33519B", "33520B", "33521", "33522")
+    channels = (1, 2)
+    least_amplitude = 0.002
+
+    def channels_used(self, channel: int | None, *, four_wire: bool = False) -> tuple[int, ...]:
+        return super().channels_used(channel or 1)
+
+    def header(self, channel: int, command: str) -> str:
+        first, colon, rest = command.partition(":")
+        return f"{first}{channel}{colon}{rest}" if first in ("OUTP", "TRIG") else f"SOUR{channel}:{command}"

@@ -1,0 +1,9 @@
+"""Keysight 34401A."""
+
+from instruments.families.multimeter import Multimeter
+
+
+class Keysight34401A(Multimeter):
+    kind = "keysight-34401a"
+    models = ("34401A",)
+    filter_header = "DET:BAND"

@@ -1,0 +1,27 @@
+"""Keysight E36312A: three channels, each with its own switch."""
+
+from instruments.families.supply import AMPS_TOLERANCE, VOLTS_TOLERANCE, ScpiSupply
+from instruments.scpi_driver import Setting, setting
+
+_LEAST_AMPS = 0.001
+
+
+class E36312A(ScpiSupply):
+    kind = "keysight-e36312a"
+    models = ("E36312A",)
+    ratings = {1: (6.0, 5.0), 2: (25.0, 1.0), 3: (25.0, 1.0)}
+
+    def on(self, channel: int, volts: float, amps: float) -> list[Setting]:
+        at = f"(@{channel})"
+        return [
+            setting("CURR", max(amps, _LEAST_AMPS), AMPS_TOLERANCE, at),
+            setting("VOLT", volts, VOLTS_TOLERANCE, at),
+            setting("OUTP", "1", channels=at),
+        ]
+
+    def off(self, channel: int) -> list[Setting]:
+        at = f"(@{channel})"
+        return [setting("OUTP", "0", channels=at), setting("VOLT", 0.0, VOLTS_TOLERANCE, at)]
+
+    def measuring(self, channel: int, quantity: str) -> str:
+        return f"MEAS:{quantity}? (@{channel})"

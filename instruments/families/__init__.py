@@ -1,0 +1,1 @@
+"""What the drivers of one kind of instrument share."""

@@ -1,0 +1,109 @@
+"""Function generators of the 33220A and 33500 families."""
+
+from abc import abstractmethod
+from typing import Annotated, Literal
+
+from calibration.files import Context, Count, In, InputError
+from instruments.channels import Output
+from instruments.families.declaring import Declaring, base_unit, scale
+from instruments.interfaces.generator import Generator, Waveform
+from instruments.scpi_driver import ScpiDriver, Setting, setting
+from instruments.settings import Identifier, InstrumentSettings, OutputSettings
+
+_SHAPES = {"sine": "SIN", "square": "SQU", "dc": "DC"}
+_HIGH_IMPEDANCE = 9.9e37
+
+
+class GeneratorOutput(OutputSettings):
+    """It sets the level of `dc`, or else the peak-to-peak amplitude. At zero it is off."""
+
+    channel: Count | None = None
+    shape: Literal["sine", "square", "dc"] = "dc"
+    frequency: Annotated[float, In("Hz", above=0)] = 1000.0
+    offset: Annotated[float, In("V")] = 0.0
+
+    def check(self, context: Context) -> None:
+        super().check(context)
+        base_unit(self.unit, "V")
+
+
+class GeneratorSettings(InstrumentSettings):
+    outputs: dict[Identifier, GeneratorOutput] = {}
+
+
+class ScpiGenerator(ScpiDriver, Declaring, Generator):
+    """`APPLy` is never used: it switches the output on and resets the trigger source."""
+
+    Settings = GeneratorSettings
+
+    def __init__(self, name: str, settings: GeneratorSettings) -> None:
+        super().__init__(name, settings)
+        self._playing: dict[int, Waveform] = {}
+        for key, output in settings.outputs.items():
+            self.outputs[key] = self._output(output)
+
+    @abstractmethod
+    def header(self, channel: int, command: str) -> str:
+        """A command's header for one channel."""
+
+    async def play(self, channel: int, waveform: Waveform) -> None:
+        # The load comes first: at its default of 50 Ω, a high-impedance input would get twice every level.
+        load = self.header(channel, "OUTP:LOAD")
+        settings = [
+            Setting(f"{load} INF", f"{load}?", _HIGH_IMPEDANCE),
+            setting(self.header(channel, "VOLT:UNIT"), "VPP"),
+            setting(self.header(channel, "BURS:STAT"), "0"),
+        ]
+        before = self._playing.pop(channel, None)
+        if before is None or before.shape != waveform.shape:
+            # Levels are coupled by the output's limit, so a new shape starts from off and from nothing.
+            least = [
+                self._level(channel, "VOLT:OFFS", 0.0),
+                self._level(channel, "VOLT", self.least_amplitude),
+            ]
+            await self.release([setting(self.header(channel, "OUTP"), "0")])
+            await self.hold([*settings, *least])
+        shape = setting(self.header(channel, "FUNC"), _SHAPES[waveform.shape])
+        levels = [self._level(channel, "VOLT:OFFS", waveform.offset)]
+        if waveform.shape != "dc":
+            amplitude = self._level(channel, "VOLT", max(waveform.amplitude, self.least_amplitude))
+            levels.insert(0 if before and waveform.amplitude < before.amplitude else 1, amplitude)
+            levels.append(setting(self.header(channel, "FREQ"), waveform.frequency, 1e-6))
+        await self.hold([*settings, shape, *levels, setting(self.header(channel, "OUTP"), "1")])
+        self._playing[channel] = waveform
+
+    async def switch_off(self, channel: int) -> None:
+        await self.release([setting(self.header(channel, "OUTP"), "0")])
+
+    def forget(self) -> None:
+        super().forget()
+        self._playing.clear()
+
+    def _level(self, channel: int, command: str, volts: float) -> Setting:
+        return setting(self.header(channel, command), volts, max(0.001, abs(volts) * 0.001))  # four digits
+
+    def _output(self, output: GeneratorOutput) -> Output:
+        channel, factor = self.channel_of(output), scale(output.unit, "V")
+        is_dc = output.shape == "dc"
+        most = (self.highest_level if is_dc else 2 * (self.highest_level - abs(output.offset))) / factor
+        if not abs(output.safe) <= most:
+            raise InputError(f"{self.name} gives at most ±{self.highest_level:g} V; lower this", output.at())
+
+        async def write(level: float) -> None:
+            if level == 0:
+                await self.switch_off(channel)
+            elif is_dc:
+                await self.play(channel, Waveform("dc", offset=level * factor))
+            else:
+                await self.play(
+                    channel, Waveform(output.shape, output.frequency, level * factor, output.offset)
+                )
+
+        return Output(
+            output.unit,
+            write,
+            output.safe,
+            max(output.min, -most if is_dc else 0.0),
+            min(output.max, most),
+            output.slew,
+        )

@@ -1,0 +1,130 @@
+"""What the built-in SCPI drivers share: read-back, the error queue, and noticing a power cycle."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from instruments import replies
+from instruments.driver import Driver
+from instruments.errors import BadReply, InstrumentError, LinkFault, OutputsLost
+
+_OPERATION_COMPLETE, _ERRORS, _POWER_CYCLED = 1, 4 | 8 | 16 | 32, 128
+_MAX_ERRORS = 32
+
+
+class Setting(NamedTuple):
+    command: str
+    query: str
+    wanted: float | str
+    tolerance: float = 0.0
+
+
+def setting(header: str, value: float | str, tolerance: float = 0.0, channels: str = "") -> Setting:
+    """`channels` is a channel list such as (@2), for instruments that take one with each command."""
+    text = value if isinstance(value, str) else f"{value + 0.0:.9g}"
+    if channels:
+        return Setting(f"{header} {text},{channels}", f"{header}? {channels}", value, tolerance)
+    return Setting(f"{header} {text}", f"{header}?", value, tolerance)
+
+
+class Refused(InstrumentError):
+    """The instrument put an error in its queue."""
+
+
+class ScpiDriver(Driver):
+    """`ask` and `put` use the bare link, so they belong inside `attempt` or `configure`."""
+
+    needs_remote_on_serial = True
+
+    def __init__(self, name: str, settings: Any) -> None:
+        super().__init__(name, settings)
+        self.held: dict[str, Setting] = {}  # what the outputs must still be, by query
+        self.operation_complete = False
+
+    async def configure(self) -> None:
+        """The model's own set-up, after every connection. It must leave the outputs as they are."""
+
+    async def initialise(self) -> None:
+        is_serial = self.settings.resource.upper().startswith(("ASRL", "COM"))
+        remote = ("SYST:REM",) if is_serial and self.needs_remote_on_serial else ()
+        [events] = await self.link.exchange(remote, ("*ESR?",), self.settings.timeout)
+        status = int(replies.number(events))
+        self.operation_complete |= bool(status & _OPERATION_COMPLETE)
+        await self._drain_errors()
+        if status & _POWER_CYCLED and self.held:
+            raise self._lost()
+        await self._compare()
+        await self.configure()
+
+    async def verify(self) -> None:
+        if self.held:
+            await self.attempt(self._compare)
+
+    def forget(self) -> None:
+        self.held.clear()
+
+    async def ask(self, queries: Sequence[str], before: Sequence[str] = (), wait: float = 0.0) -> list[str]:
+        """One reply for each query. They go as one message with `*ESR?`, so errors cost no round trip."""
+        message = f"{';:'.join(queries)};*ESR?" if queries else "*ESR?"
+        [reply] = await self.link.exchange(before, (message,), self.settings.timeout + wait)
+        *answers, events = str(reply).split(";")
+        if events != "+0":
+            await self._take_events(events, before or queries)
+        if len(answers) != len(queries):
+            raise BadReply(f"expected {len(queries)} answers, but the reply was {reply[:60]!r}")
+        return answers
+
+    async def put(self, settings: Sequence[Setting], before: Sequence[str] = ()) -> None:
+        """Send settings in order and read them back, since these instruments clamp what is out of range."""
+        commands = [*before, *(one.command for one in settings)]
+        for one, answer in zip(
+            settings, await self.ask([one.query for one in settings], commands), strict=True
+        ):
+            if not replies.agrees(answer, one.wanted, one.tolerance):
+                raise BadReply(f"it reads back {answer.strip()[:40]!r} after {one.command!r}")
+
+    async def hold(self, settings: Sequence[Setting]) -> None:
+        """Make the settings of an output true, sending only those that change, and keep watch on them."""
+        held = self.held
+        if changes := [one for one in settings if held.get(one.query) != one]:
+            for one in changes:
+                held.pop(one.query, None)
+            await self.attempt(partial(self.put, changes))
+            for one in changes:
+                held[one.query] = one
+
+    async def release(self, settings: Sequence[Setting]) -> None:
+        """Switch something off. The settings are always sent, and are no longer watched."""
+        for one in settings:
+            self.held.pop(one.query, None)
+        await self.attempt(partial(self.put, settings))
+
+    async def _take_events(self, events: str, sent: Sequence[str]) -> None:
+        status = int(replies.number(events))
+        self.operation_complete |= bool(status & _OPERATION_COMPLETE)
+        if status & _POWER_CYCLED:
+            raise self._lost() if self.held else LinkFault("its power was cycled")
+        if status & _ERRORS and (errors := await self._drain_errors()):
+            raise Refused(f"{self.name} refused {'; '.join(sent)[:200]!r}: {'; '.join(errors)}")
+
+    async def _compare(self) -> None:
+        held = list(self.held.values())
+        for start in range(0, len(held), 8):
+            some = held[start : start + 8]
+            for one, answer in zip(some, await self.ask([one.query for one in some]), strict=True):
+                if not replies.agrees(answer, one.wanted, one.tolerance):
+                    raise self._lost()
+
+    def _lost(self) -> OutputsLost:
+        self.forget()
+        self.restorations += 1
+        return OutputsLost(f"{self.name} lost its settings")
+
+    async def _drain_errors(self) -> list[str]:
+        errors: list[str] = []
+        while len(errors) < _MAX_ERRORS:
+            [entry] = await self.link.exchange((), ("SYST:ERR?",), self.settings.timeout)
+            if not replies.is_error(entry):
+                break
+            errors.append(entry.strip()[:100])
+        return errors

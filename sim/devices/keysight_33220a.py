@@ -1,0 +1,11 @@
+"""Keysight 33220A."""
+
+from sim.families.generator import Generator
+
+
+class Keysight33220A(Generator):
+    kind = "keysight-33220a"
+    identity = "Agilent Technologies,33220A,{serial},2.07-2.06-22-2"
+    channel_count = 1
+    least_amplitude = 0.02
+    number_format = "+.13E"

@@ -1,0 +1,18 @@
+"""Keysight 34401A."""
+
+from sim.families.multimeter import Multimeter
+from sim.scpi_device import Arguments, command
+
+
+class Keysight34401A(Multimeter):
+    kind = "keysight-34401a"
+    identity = "HEWLETT-PACKARD,34401A,0,11-5-2"
+    memory = 512
+
+    @command("[SENSe:]DETector:BANDwidth")
+    def _set_filter(self, arguments: Arguments) -> None:
+        self.set_bandwidth(arguments)
+
+    @command("[SENSe:]DETector:BANDwidth?")
+    def _filter(self, arguments: Arguments) -> str:
+        return self.bandwidth(arguments)

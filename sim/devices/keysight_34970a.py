@@ -1,0 +1,10 @@
+"""Keysight 34970A."""
+
+from sim.families.scanner import Scanner
+
+
+class Keysight34970A(Scanner):
+    kind = "keysight-34970a"
+    identity = "HEWLETT-PACKARD,34970A,0,13-2-2"
+    maker = "HEWLETT-PACKARD"
+    default_card = "34901A"

@@ -1,0 +1,10 @@
+"""Keysight DAQ970A."""
+
+from sim.families.scanner import Scanner
+
+
+class DAQ970A(Scanner):
+    kind = "keysight-daq970a"
+    identity = "Keysight Technologies,DAQ970A,{serial},A.02.04-00.16-11.29-00.02-02-01"
+    maker = "Keysight Technologies"
+    default_card = "DAQM901A"

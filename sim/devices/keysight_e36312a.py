@@ -1,0 +1,24 @@
+"""Keysight E36312A."""
+
+from sim.families.supply import Supply
+from sim.scpi_device import Arguments, command
+from sim.scpi_syntax import argument, boolean, channel_list
+
+
+class E36312A(Supply):
+    kind = "keysight-e36312a"
+    identity = "Keysight Technologies,E36312A,{serial},2.1.0-1.0.4-1.12"
+    ratings = {1: (6.18, 5.15), 2: (25.75, 1.03), 3: (25.75, 1.03)}
+
+    def addressed(self, arguments: Arguments, index: int) -> list[int]:
+        return channel_list(arguments[index], (1, 2, 3)) if index < len(arguments) else [self.selected]
+
+    @command("OUTPut[:STATe]")
+    def _switch(self, arguments: Arguments) -> None:
+        for number in self.addressed(arguments, 1):
+            self.terminals[number].is_on = boolean(argument(arguments))
+            self.changed(number)
+
+    @command("OUTPut[:STATe]?")
+    def _is_on(self, arguments: Arguments) -> str:
+        return ",".join(f"{self.terminals[number].is_on:d}" for number in self.addressed(arguments, 0))

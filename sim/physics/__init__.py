@@ -1,0 +1,1 @@
+"""Forward equations that several plants use. None of them comes from the controller."""
