@@ -1,0 +1,59 @@
+from typing import Annotated, Literal
+
+import typer
+from typer import Option
+
+from hil.cli import options
+from hil.cli.commands.life import _model_options as shared
+
+Model = Annotated[
+    Literal["norris-landzberg", "pan", "pinti", "coffin-manson", "arrhenius"],
+    Option("--model", help="pan and pinti are forms of Norris–Landzberg."),
+]
+Test = Annotated[
+    str, Option("--test", metavar="RANGE", help='Such as "-40..120 °C"; for arrhenius, one temperature.')
+]
+Field = Annotated[str, Option("--field", metavar="RANGE", help="The same, in the field.")]
+Period = Annotated[str | None, Option(metavar="TIME", help='Of one cycle: "30 min", or a rate: "48/d".')]
+Dwell = Annotated[str | None, Option(metavar="TIME", help="At each extreme, for pan.")]
+Exponent = Annotated[str | None, Option(metavar="N", help="Of the swing.")]
+TimeExponent = Annotated[str | None, Option(metavar="N", help="Of the periods or dwells.")]
+Energy = Annotated[str | None, Option(metavar="VALUE", help="In eV or kJ/mol, or as Ea/k in K.")]
+Life = Annotated[
+    str | None, Option(metavar="VALUE", help="Cycles (for arrhenius, a time) in the test, to give as years.")
+]
+
+
+def register(group: typer.Typer) -> None:
+    @group.command()
+    def acceleration(
+        test: Test,
+        field: Field,
+        model: Model = "norris-landzberg",
+        test_period: Period = None,
+        field_period: Period = None,
+        test_dwell: Dwell = None,
+        field_dwell: Dwell = None,
+        exponent: Exponent = None,
+        time_exponent: TimeExponent = None,
+        activation_energy: Energy = None,
+        life: Life = None,
+        as_json: options.Json = False,
+    ) -> None:
+        """The acceleration factor of a test, and its life as years in the field."""
+        from hil.life.models import comparison, wording
+
+        flags = {
+            "--test": test,
+            "--field": field,
+            "--test-period": test_period,
+            "--field-period": field_period,
+            "--test-dwell": test_dwell,
+            "--field-dwell": field_dwell,
+            "--exponent": exponent,
+            "--time-exponent": time_exponent,
+            "--activation-energy": activation_energy,
+            "--life": life,
+        }
+        result = comparison.compare(model, {flag: text for flag, text in flags.items() if text is not None})
+        shared.show(result, wording.acceleration_text(result), as_json=as_json)

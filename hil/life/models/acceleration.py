@@ -1,0 +1,105 @@
+"""Acceleration factors: the life in the field over the life in the test."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from calibration.files import InputError, Place, suggest
+from hil.life.models.definition import BOLTZMANN, ZERO_CELSIUS, require
+
+YEAR = 365 * 86_400.0
+Form = Literal["classic", "pan", "pinti"]
+
+
+@dataclass(frozen=True)
+class ThermalCycle:
+    """Temperatures in °C, times in seconds. `dwell` is the stay at each extreme; each ramp takes the rest."""
+
+    cold: float
+    hot: float
+    period: float | None = None
+    dwell: float | None = None
+
+    def __post_init__(self) -> None:
+        require("cold", self.cold, "above absolute zero", "°C")
+        require("hot − cold", self.swing, unit="K")
+        for name, time in (("period", self.period), ("dwell", self.dwell)):
+            if time is not None:
+                require(name, time, unit="s")
+        if self.period and self.dwell and 2 * self.dwell >= self.period:
+            raise InputError(
+                f"two dwells of {self.dwell / 60:g} min leave no time for the ramps in a period of "
+                f"{self.period / 60:g} min; shorten the dwell"
+            )
+
+    @property
+    def swing(self) -> float:
+        return self.hot - self.cold
+
+
+class Constants(NamedTuple):
+    exponent: float
+    time_exponent: float
+    activation_energy: float
+
+
+FORMS: dict[Form, Constants] = {
+    "classic": Constants(1.9, 0.33, 1414 * BOLTZMANN),
+    "pan": Constants(2.65, 0.136, 2185 * BOLTZMANN),
+    "pinti": Constants(1.9, -0.33, 1414 * BOLTZMANN),
+}
+
+
+def arrhenius_factor(*, test: float, field: float, activation_energy: float) -> float:
+    """Temperatures in °C, the energy in eV."""
+    return _factor(_log_arrhenius(test, field, activation_energy))
+
+
+def coffin_manson_factor(*, test: ThermalCycle, field: ThermalCycle, exponent: float) -> float:
+    return _factor(require("exponent", exponent) * math.log(test.swing / field.swing))
+
+
+def norris_landzberg_factor(
+    *,
+    test: ThermalCycle,
+    field: ThermalCycle,
+    form: Form = "classic",
+    exponent: float | None = None,
+    time_exponent: float | None = None,
+    activation_energy: float | None = None,
+) -> float:
+    """In cycles. Pan's form compares the dwells, the others the periods. Each constant can be replaced."""
+    if form not in FORMS:
+        raise InputError(f"there is no form {form!r}; {suggest(form, FORMS)}")
+    n, m, energy = (
+        published if given is None else given
+        for published, given in zip(FORMS[form], (exponent, time_exponent, activation_energy), strict=True)
+    )
+    times = (test.dwell, field.dwell) if form == "pan" else (test.period, field.period)
+    if times[0] is None or times[1] is None:
+        raise InputError(f"the {form} form needs the {'dwell' if form == 'pan' else 'period'} of both cycles")
+    return _factor(
+        require("exponent", n) * math.log(test.swing / field.swing)
+        + require("time_exponent", m, "finite") * math.log(times[0] / times[1])
+        + _log_arrhenius(test.hot, field.hot, energy)
+    )
+
+
+def field_years(*, factor: float, life: float, field_period: float = 3600.0) -> float:
+    """Years of 365 days. `life` is in test cycles, or in hours if there is no `field_period` (seconds)."""
+    cycles = require("factor", factor) * require("life", life, "zero or more")
+    return cycles * require("field_period", field_period) / YEAR
+
+
+def _log_arrhenius(test: float, field: float, energy: float) -> float:
+    hot, cool = (
+        require(name, value, "above absolute zero", "°C") + ZERO_CELSIUS
+        for name, value in (("test", test), ("field", field))
+    )
+    return require("activation_energy", energy, "zero or more", "eV") / BOLTZMANN * (1 / cool - 1 / hot)
+
+
+def _factor(logarithm: float) -> float:
+    if abs(logarithm) > 700:
+        raise InputError("it is beyond all numbers; check the units and the constants", Place("the factor"))
+    return math.exp(logarithm)

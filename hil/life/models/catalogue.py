@@ -1,0 +1,21 @@
+"""The fatigue and creep models by name."""
+
+from calibration.files import InputError, suggest
+from hil.life.models import creep, damage, energy, strain, stress  # noqa: F401 - they register their models
+from hil.life.models.definition import MODELS, Model
+
+
+def every_model() -> list[Model]:
+    return sorted(MODELS.values(), key=lambda model: model.name)
+
+
+def find_model(name: str) -> Model:
+    key = name.lower().replace("_", "-").replace("–", "-")
+    if key not in MODELS:
+        raise InputError(f"there is no model {name!r}; {suggest(key, sorted(MODELS))}")
+    return MODELS[key]
+
+
+def constants(model: str, name: str) -> dict[str, float]:
+    """A published set, to pass as keywords: `syed(creep_strain=0.009, **constants("syed", "schubert"))`."""
+    return find_model(model).constants(name)

@@ -1,0 +1,82 @@
+"""A test against the field, from the flags of `hil life acceleration`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from calibration.files import Place, Problems
+from hil.life.models import acceleration, typed
+from hil.life.models.acceleration import Form, ThermalCycle
+
+_PERIODS = ("--test-period", "--field-period")
+_CONSTANTS = ("--exponent", "--time-exponent", "--activation-energy")
+# For each model: the flags that it needs, and those that it may have.
+_FLAGS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
+    "arrhenius": (("--activation-energy",), ()),
+    "coffin-manson": (("--exponent",), _PERIODS),
+    "norris-landzberg": (_PERIODS, _CONSTANTS),
+    "pinti": (_PERIODS, _CONSTANTS),
+    "pan": (("--test-dwell", "--field-dwell"), (*_PERIODS, *_CONSTANTS)),
+}
+_FORMS: dict[str, Form] = {"norris-landzberg": "classic", "pan": "pan", "pinti": "pinti"}
+
+
+def compare(model: str, flags: Mapping[str, str]) -> dict[str, Any]:
+    """What `hil life acceleration --json` prints."""
+    _check_flags(model, flags)
+    constants = acceleration.FORMS[_FORMS[model]]._asdict() if model in _FORMS else {}
+    if "--exponent" in flags:
+        constants["exponent"] = typed.number(flags["--exponent"], "", "--exponent")
+    if "--time-exponent" in flags:
+        constants["time_exponent"] = typed.number(flags["--time-exponent"], "", "--time-exponent", "finite")
+    if "--activation-energy" in flags:
+        constants["activation_energy"] = typed.activation(flags["--activation-energy"], "--activation-energy")
+    if model == "arrhenius":
+        hot, cool = (typed.temperature(flags[flag], flag) for flag in ("--test", "--field"))
+        factor = acceleration.arrhenius_factor(test=hot, field=cool, **constants)
+        unit, field_period = "h", None
+    else:
+        test, field = _cycle("--test", flags), _cycle("--field", flags)
+        unit, field_period = "cycles", field.period
+        if model == "coffin-manson":
+            factor = acceleration.coffin_manson_factor(test=test, field=field, **constants)
+        else:
+            factor = acceleration.norris_landzberg_factor(
+                test=test, field=field, form=_FORMS[model], **constants
+            )
+    named = {key.replace("energy", "energy_eV"): value for key, value in constants.items()}
+    result = {"model": model, "factor": factor, "constants": named, "warnings": _warnings(model, factor)}
+    if "--life" not in flags:
+        return result
+    life = typed.number(flags["--life"], unit, "--life")
+    years = acceleration.field_years(factor=factor, life=life, field_period=field_period or 3600)
+    return {**result, "life": life, "field_life": factor * life, "unit": unit, "years": years}
+
+
+def _check_flags(model: str, flags: Mapping[str, str]) -> None:
+    needed, allowed = _FLAGS[model]
+    problems = Problems()
+    if "--life" in flags and model != "arrhenius":
+        needed = (*needed, "--field-period")
+    for flag in needed:
+        if flag not in flags:
+            problems.error(Place(flag), f"{model} needs this, and has no value of its own for it")
+    for flag in flags:
+        if flag not in ("--test", "--field", "--life", *needed, *allowed):
+            problems.error(Place(flag), f"{model} makes no use of this; leave it out, or change --model")
+    problems.raise_if_any()
+
+
+def _cycle(side: str, flags: Mapping[str, str]) -> ThermalCycle:
+    period, dwell = f"{side}-period", f"{side}-dwell"
+    return ThermalCycle(
+        *typed.temperature_range(flags[side], side),
+        period=typed.period(flags[period], period) if period in flags else None,
+        dwell=typed.number(flags[dwell], "s", dwell) if dwell in flags else None,
+    )
+
+
+def _warnings(model: str, factor: float) -> list[str]:
+    warnings = ["the test is milder than the field; check that they are not swapped"] if factor < 1 else []
+    if model == "pinti":
+        warnings.append("Pinti's form inverts the classic frequency term, and so flatters a fast test")
+    return warnings

@@ -1,0 +1,107 @@
+"""What a model declares: its inputs with their units and limits, its source, and its published constants."""
+
+import functools
+import inspect
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, ParamSpec, get_type_hints
+
+from calibration.files import InputError, Place, suggest
+from calibration.units import show
+
+ZERO_CELSIUS = 273.15
+BOLTZMANN = 8.617333262e-5  # eV/K
+# The unit of an input that may be a stress, a force or a strain, provided that all such inputs share it.
+LOAD = "load"
+
+Limit = Literal["positive", "negative", "zero or more", "from 0 to 1", "above absolute zero", "finite"]
+_LIMITS: dict[Limit, Callable[[float], bool]] = {
+    "positive": lambda value: value > 0,
+    "negative": lambda value: value < 0,
+    "zero or more": lambda value: value >= 0,
+    "from 0 to 1": lambda value: 0 <= value <= 1,
+    "above absolute zero": lambda value: value > -ZERO_CELSIUS,
+    "finite": lambda value: True,
+}
+_Inputs = ParamSpec("_Inputs")
+
+
+def require(name: str, value: float, limit: Limit = "positive", unit: str = "") -> float:
+    if not (math.isfinite(value) and _LIMITS[limit](value)):
+        raise InputError(f"it must be {limit}, but is {show(value, unit)}", Place(name))
+    return value
+
+
+class Input(NamedTuple):
+    """`counted` names the measure of a rainflow cycle that this input takes in Miner's sum."""
+
+    meaning: str
+    unit: str = ""
+    limit: Limit = "positive"
+    counted: Literal["amplitude", "range", "mean", ""] = ""
+    choices: tuple[str, ...] = ()
+
+    def check(self, name: str, value: object) -> None:
+        if self.choices:
+            if value not in self.choices:
+                raise InputError(f"{value!r} is unknown; {suggest(str(value), self.choices)}", Place(name))
+        else:
+            require(name, value, self.limit, "" if self.unit == LOAD else self.unit)  # type: ignore[arg-type]
+
+
+class Published(NamedTuple):
+    source: str
+    values: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    summary: str
+    formula: str
+    source: str
+    unit: str
+    inputs: Mapping[str, Input]
+    required: tuple[str, ...]
+    published: Mapping[str, Published]
+    function: Callable[..., float]
+
+    def constants(self, name: str) -> dict[str, float]:
+        if name.lower() not in self.published:
+            fix = suggest(name.lower(), self.published) if self.published else "give your own"
+            raise InputError(f"{self.name} has no constants named {name!r}; {fix}")
+        return dict(self.published[name.lower()].values)
+
+
+MODELS: dict[str, Model] = {}
+
+
+def model(
+    formula: str, source: str, published: Mapping[str, Published] | None = None, *, unit: str = "cycles"
+) -> Callable[[Callable[_Inputs, float]], Callable[_Inputs, float]]:
+    """Lists a function as a model, and checks its arguments against the `Input` in each annotation."""
+
+    def register(function: Callable[_Inputs, float]) -> Callable[_Inputs, float]:
+        parameters = inspect.signature(function).parameters
+        hints = get_type_hints(function, include_extras=True)
+        inputs: dict[str, Input] = {key: hints[key].__metadata__[0] for key in parameters}
+        name = function.__name__.replace("_", "-")
+
+        @functools.wraps(function)
+        def checked(*none: _Inputs.args, **values: _Inputs.kwargs) -> float:
+            for key, value in values.items():
+                if key in inputs and value is not None:
+                    inputs[key].check(key, value)
+            try:
+                return function(*none, **values)
+            except (OverflowError, ZeroDivisionError):
+                message = "the result is beyond all numbers; check the units and the constants"
+                raise InputError(message, Place(name)) from None
+
+        required = tuple(key for key, one in parameters.items() if one.default is one.empty)
+        summary = (function.__doc__ or "").partition("\n")[0]
+        MODELS[name] = Model(name, summary, formula, source, unit, inputs, required, published or {}, checked)
+        return checked
+
+    return register

@@ -1,0 +1,157 @@
+"""Load histories from a table or a run. One with a gap is refused, since it would count too few cycles."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from itertools import pairwise
+from statistics import median
+
+from calibration.files import InputError, Place, suggest
+from hil.life.models.columns import headings, unit_of
+from hil.life.models.damage import Cycle, rainflow
+from hil.life.sheets import Column, Sheet
+from hil.record.reader import Run, connect
+
+_TIME = headings("time", "elapsed", "t")
+_GAP = "a history with a gap cannot be counted"
+
+
+@dataclass(frozen=True)
+class Counted:
+    signal: str
+    unit: str
+    cycles: Sequence[Cycle]
+    warnings: tuple[str, ...] = ()
+
+
+def count_table(table: Sheet, signal: str | None) -> Counted:
+    time = table.find(*_TIME)
+    others = [column for column in table.columns if column is not time]
+    if signal is None and len(others) != 1:
+        names = ", ".join(repr(column.heading) for column in others[:24])
+        raise InputError(
+            f"name the column of the load with --signal; there are {names or 'none'}", table.place()
+        )
+    column = table.require(*headings(signal)) if signal else others[0]
+    loads = []
+    for row, cell in enumerate(column.cells):
+        try:
+            loads.append(table.number(cell))
+        except ValueError as error:
+            gap = str(cell).lower() in ("", "nan", "na", "n/a", "#n/a", "null")
+            cause = f"has no value here; {_GAP}" if gap else f"{str(cell)[:40]!r} {error}"
+            raise InputError(f"{column.heading} {cause}", table.place(row)) from None
+    if not (time and _check_times(table, time)):
+        _refuse_empty_rows(table)
+    return Counted(column.name, unit_of(column), rainflow(loads))
+
+
+def _check_times(table: Sheet, time: Column) -> bool:
+    """Whether the samples are evenly spaced, which proves that none is missing. Peaks alone are not."""
+    try:
+        steps = [later - earlier for earlier, later in pairwise(_moment(table, cell) for cell in time.cells)]
+    except ValueError:
+        return False
+    usual = median(steps) if steps else 0
+    even = usual > 0 and sum(abs(step / usual - 1) < 0.2 for step in steps) >= 0.8 * len(steps)
+    for row, step in enumerate(steps, 1):
+        if step < 0:
+            raise InputError(f"{time.heading} goes backwards here; sort the rows", table.place(row))
+        if even and step > 1.8 * usual:
+            raise InputError(
+                f"{time.heading} jumps by {step:g} where it usually steps by {usual:g}; {_GAP}. "
+                f"If no peak is missing, delete the column {time.heading!r}",
+                table.place(row),
+            )
+    return even
+
+
+def _moment(table: Sheet, cell: str | float) -> float:
+    try:
+        return table.number(cell)
+    except ValueError:
+        moment = datetime.fromisoformat(str(cell))
+        return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+
+
+def _refuse_empty_rows(table: Sheet) -> None:
+    """In a lone column, a missing value is saved as an empty row. Some editors space every row out."""
+    steps = [later - earlier for earlier, later in pairwise(table.lines)]
+    closest = min(steps, default=1)
+    for row, step in enumerate(steps if len(table.columns) == 1 else ()):
+        if step > closest:
+            message = f"this row has no value; {_GAP}. Delete the row if no sample is missing"
+            raise InputError(message, Place(table.file, table.lines[row] + 1))
+
+
+def count_readings(run: Run, signal: str | None, specimen: str | None) -> Counted:
+    place, result = Place(str(run.folder)), run.result()
+    with connect(run) as database:
+        series = database.execute("SELECT DISTINCT signal, specimen, unit FROM series").fetchall()
+    signal = _choose(signal, {name for name, _, _ in series}, "--signal", "readings", place)
+    specimen = _choose(
+        specimen, {one for name, one, _ in series if name == signal}, "--specimen", "readings", place
+    )
+    loads, cycle = [], 0
+    for reading in run.readings(signal=signal, specimen=specimen):
+        if reading["value"] is None or not math.isfinite(reading["value"]):
+            cause = reading["problem"] or "an overload"
+            raise InputError(f"{signal} has no value at {reading['time']} ({cause}); {_GAP}", place)
+        _refuse_skipped(signal, cycle, reading["cycle"], place)
+        cycle = reading["cycle"]
+        loads.append(reading["value"])
+    ages = [one["life"] for one in result["specimens"] if one["id"] == specimen and one["unit"] == "cycles"]
+    _refuse_skipped(signal, cycle, int(min([result["cycles"], *ages])), place)
+    cycles, warnings = rainflow(loads), []
+    if (counted := sum(one.count for one in cycles)) < 0.9 * cycle - 1:
+        warnings.append(f"the readings show {counted:g} of the run's {cycle} cycles, so they miss its peaks")
+    if stops := sum(event["type"] in ("paused", "hold", "resumed") for event in run.events()):
+        warnings.append(f"the load's swings to the safe state may be missing (interruptions: {stops})")
+    unit = next(unit for name, _, unit in series if name == signal)
+    return Counted(signal, unit, cycles, tuple(warnings))
+
+
+def _refuse_skipped(signal: str, before: int, after: int, place: Place) -> None:
+    if after > before + 1:
+        raise InputError(
+            f"{signal} was not read between cycles {before} and {after}; {_GAP}. "
+            "If the run kept waveforms, use --waveforms",
+            place,
+        )
+
+
+def count_waveforms(run: Run, signal: str | None) -> Counted:
+    """Waveforms are samples of a steady load. Each is counted alone, and stands for the cycles nearest it."""
+    place, total, kept = Place(str(run.folder)), run.status()["cycles"], run.waveforms()
+    signal = _choose(signal, {one["signal"] for one in kept}, "--signal", "waveforms", place)
+    kept = sorted((one for one in kept if one["signal"] == signal), key=lambda one: one["cycle"])
+    borders = [0, *(min(total, (a["cycle"] + b["cycle"]) / 2) for a, b in pairwise(kept)), total]
+    cycles, seen = [], 0.0
+    for waveform, (first, last) in zip(kept, pairwise(borders), strict=True):
+        try:
+            found = rainflow(waveform["samples"], repeating=True)
+        except InputError as error:
+            raise InputError(f"in the waveform of cycle {waveform['cycle']}, {error}", place) from None
+        # Noise and ripple are cycles too, but the run's counter knows only the large ones.
+        largest = max((one.range for one in found), default=0.0)
+        periods = sum(one.count for one in found if one.range > largest / 2)
+        cycles += [one._replace(count=one.count * (last - first) / periods) for one in found if last > first]
+        seen += periods
+    note = (
+        f"this is an estimate: {len(kept)} waveforms with {seen:g} cycles stand for the run's {total}, "
+        "and a change of the load between them is not seen"
+    )
+    return Counted(signal, kept[0]["unit"], cycles, (note,))
+
+
+def _choose(name: str | None, known: set[str], flag: str, what: str, place: Place) -> str:
+    if not known:
+        raise InputError(f"this run has no {what}", place)
+    if name is None and len(known) == 1:
+        return next(iter(known))
+    if name is None:
+        raise InputError(f"name one with {flag}; {suggest('', sorted(known))}", place)
+    if name not in known:
+        raise InputError(f"the run has no {what} of {name!r}; {suggest(name, sorted(known))}", Place(flag))
+    return name

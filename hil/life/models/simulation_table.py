@@ -1,0 +1,51 @@
+"""Tables of finite-element results, on which the equivalent force is calibrated."""
+
+import os
+
+from calibration.files import InputError, Place
+from hil.life.models.acceleration import ThermalCycle
+from hil.life.models.columns import headings, quantities
+from hil.life.models.definition import Limit
+from hil.life.models.equivalent import Simulation
+from hil.life.sheets import Decimal, read_sheet
+
+MAX_ROWS = 50
+_COLUMNS: dict[str, tuple[str, Limit]] = {
+    "cold": ("°C", "above absolute zero"),
+    "hot": ("°C", "above absolute zero"),
+    "period": ("s", "positive"),
+    "dwell": ("s", "positive"),
+    "creep": ("", "positive"),
+    "life": ("", "positive"),
+    "force": ("N", "positive"),
+    "force_temperature": ("°C", "above absolute zero"),
+    "force_period": ("s", "positive"),
+    "force_creep": ("", "positive"),
+}
+_OPTIONAL = ("dwell", "life")
+
+
+def read_simulations(
+    path: str | os.PathLike[str], *, decimal: Decimal | None = None, sheet: str | None = None
+) -> list[Simulation]:
+    table = read_sheet(path, headings(*_COLUMNS), decimal=decimal, sheet=sheet)
+    if len(table) > MAX_ROWS:
+        raise InputError(
+            f"keep the {MAX_ROWS} rows nearest to your profile; that is the limit", Place(table.file)
+        )
+    found = {
+        name: quantities(table, table.require(*headings(name)), unit, limit)
+        for name, (unit, limit) in _COLUMNS.items()
+        if name not in _OPTIONAL or table.find(*headings(name))
+    }
+    simulations = []
+    for index in range(len(table)):
+        row = {name: values[index] for name, values in found.items()}
+        try:
+            if max(row["creep"], row["force_creep"]) >= 0.5:
+                raise InputError("no joint creeps that far in a cycle; if these are %, head them 'creep (%)'")
+            cycle = ThermalCycle(row.pop("cold"), row.pop("hot"), row.pop("period"), row.pop("dwell", None))
+        except InputError as error:
+            raise InputError(str(error), table.place(index)) from None
+        simulations.append(Simulation(cycle, **row))
+    return simulations
