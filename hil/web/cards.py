@@ -1,0 +1,109 @@
+"""A card is what the pages show of a run or a bench. Its source is checked here, so a page can trust it."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from calibration.files import InputError
+
+Card = dict[str, Any]
+
+LIVE = ("running", "paused", "holding")
+ALARMS = (
+    *("interlock", "hold", "unsafe", "crashed", "specimen_failed"),
+    *("link_fault", "output_restored", "output_uncertain", "cycles_uncertain"),
+)
+# These are alarms only when they went badly.
+VERDICTS = ("check", "finished")
+
+
+class _Checked(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False)
+
+
+class _Prompt(_Checked):
+    number: int
+    text: str
+    choices: list[str]
+
+
+class _Value(_Checked):
+    value: float | Literal["inf"] | None
+    unit: str = ""
+    problem: str | None = None
+
+
+class _Status(_Checked):
+    state: Literal[
+        "running",
+        "paused",
+        "holding",
+        "completed",
+        "check_failed",
+        "aborted",
+        "stopped",
+        "crashed",
+        "offline",
+    ]
+    run_id: str = ""
+    name: str = ""
+    bench: str = ""
+    simulated: bool = False
+    reason: str = ""
+    safe: bool = False
+    silent: bool = False
+    rig_state: str | None = None
+    preparing: bool = False
+    step: str = ""
+    step_at: str = ""
+    progress: float | None = None
+    remaining_s: float | None = None
+    elapsed_s: float | None = None
+    cycles: int = 0
+    counts: dict[str, int] = {}
+    prompt: _Prompt | None = None
+    outputs: dict[str, str] = {}
+    values: dict[str, _Value] = {}
+    heard: float | None = None
+
+
+class _Event(_Checked):
+    seq: int
+    time: str
+    type: str
+    elapsed_s: float | None = None
+    cycle: int | None = None
+    message: str = ""
+
+
+def status_card(key: str, status: object) -> Card:
+    card = _Status.model_validate(status).model_dump()
+    if card.pop("silent"):
+        card["state"] = "silent"
+    return {"id": key, **card}
+
+
+def error_card(key: str, name: str, cause: str) -> Card:
+    return {"id": key, "state": "error", "name": name, "reason": cause[:500]}
+
+
+def event_line(event: Any) -> dict[str, Any]:
+    line = _Event.model_validate(event).model_dump()
+    message = line["message"] or str(event.get("state", ""))
+    if line["type"] == "note" and event.get("origin"):
+        message = f"{message} ({event['origin']})"
+    went_badly = event.get("passed") is False or event.get("outcome") in ("aborted", "check_failed")
+    is_alarm = line["type"] in ALARMS or (line["type"] in VERDICTS and went_badly)
+    return {**line, "message": message[:5000], "alarm": is_alarm}
+
+
+def cause_of(error: Exception) -> str:
+    """In one line, and with no path of this machine."""
+    if isinstance(error, InputError):
+        return error.problems[0].message
+    if isinstance(error, ValidationError):
+        first = error.errors()[0]
+        return ": ".join(filter(None, (".".join(map(str, first["loc"])), first["msg"].lower())))
+    if isinstance(error, OSError) and error.strerror:
+        return error.strerror
+    return f"it is damaged ({type(error).__name__}: {error})"

@@ -1,0 +1,106 @@
+"""Sorts a signal's series into the lines of its plot, and reads each line from the record."""
+
+import json
+import sqlite3
+import time
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from hil.record import schema
+from hil.web import decimation
+from hil.web.decimation import AXES, BLOCK, COLUMNS, COUNT, Spans
+
+_MOST_LINES = 8
+_BLOCKS_AT_ONCE = 128
+# A block may stand for its readings while it is no wider than this many columns.
+_COARSEST = 3
+
+# The range lets SQLite seek within a block, and the plus keeps it from seeking once for each series.
+_SUMMARIES = """
+SELECT block, sum(count), min(first_elapsed), max(last_elapsed), min(first_cycle), max(last_cycle),
+       min(low), max(high), sum(opens), sum(invalid)
+FROM summaries WHERE block IN (SELECT value FROM json_each(:blocks))
+AND series BETWEEN :least AND :most AND +series IN (SELECT value FROM json_each(:series)) GROUP BY block
+"""
+_READINGS = f"""
+SELECT elapsed, cycle, readings.value FROM json_each(:blocks) AS blocks CROSS JOIN readings
+ON readings.id > blocks.value * {schema.BLOCK} AND readings.id <= (blocks.value + 1) * {schema.BLOCK}
+WHERE series BETWEEN :least AND :most AND +series IN (SELECT value FROM json_each(:series))
+"""
+
+
+class Series(NamedTuple):
+    id: int
+    specimen: str
+    tag: str
+
+
+@dataclass(frozen=True)
+class Line:
+    """One specimen's readings with one tag, or, where either is None, the range over all of them."""
+
+    specimen: str | None
+    tag: str | None
+    series: Sequence[Series]
+
+    @property
+    def is_range(self) -> bool:
+        return self.specimen is None or self.tag is None
+
+    def readings(self, database: sqlite3.Connection, blocks: Iterable[int]) -> Spans:
+        return decimation.of_readings(database.execute(_READINGS, self._values(blocks)).fetchall())
+
+    def summaries(self, database: sqlite3.Connection, blocks: Iterable[int]) -> Spans:
+        return decimation.as_spans(database.execute(_SUMMARIES, self._values(blocks)).fetchall())
+
+    def _values(self, blocks: Iterable[int]) -> dict[str, object]:
+        ids = [one.id for one in self.series]
+        return {
+            "blocks": json.dumps([*blocks]),
+            "series": json.dumps(ids),
+            "least": min(ids),
+            "most": max(ids),
+        }
+
+
+def into_lines(series: Sequence[Series]) -> list[Line]:
+    """As many lines as can be told apart."""
+    for by_specimen in (True, False):
+        groups: defaultdict[tuple[str | None, str], list[Series]] = defaultdict(list)
+        for one in series:
+            groups[one.specimen if by_specimen else None, one.tag].append(one)
+        if len(groups) <= _MOST_LINES:
+            return [Line(specimen, tag, members) for (specimen, tag), members in groups.items()]
+    return [Line(None, None, series)]
+
+
+@dataclass
+class Outline:
+    """A line's summaries. A full block never changes, so each is read once."""
+
+    blocks: int = 0
+    spans: Spans = field(default_factory=lambda: decimation.as_spans([]))
+
+    def extend(self, database: sqlite3.Connection, line: Line, blocks: int, deadline: float) -> None:
+        while self.blocks < blocks:
+            upto = min(blocks, self.blocks + _BLOCKS_AT_ONCE)
+            self.spans = np.concatenate((self.spans, line.summaries(database, range(self.blocks, upto))))
+            self.blocks = upto
+            if time.monotonic() > deadline:
+                return
+
+    def refined(self, database: sqlite3.Connection, line: Line, axis: str, start: float, end: float) -> Spans:
+        """The spans from `start` to `end`, with the readings themselves where a block is too coarse."""
+        first, last = AXES[axis]
+        spans = decimation.within(self.spans, axis, start, end)
+        coarse = spans[:, last] - spans[:, first] > _COARSEST * (end - start) / COLUMNS
+        # What lies beyond the edge must not show as a spike within it.
+        coarse |= (spans[:, first] < start) | (spans[:, last] > end)
+        if spans[:, COUNT].sum() <= COLUMNS:
+            coarse |= spans[:, COUNT] > 1
+        blocks = spans[coarse, BLOCK].astype(int).tolist()
+        return np.concatenate((spans[~coarse], line.readings(database, blocks)))

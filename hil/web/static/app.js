@@ -1,0 +1,57 @@
+// Chooses the page from the address, feeds it cards, and says so when the server cannot be heard.
+
+import { follow, get } from "./api.js";
+import { fill, h, icon, problem } from "./dom.js";
+import { overview } from "./overview.js";
+import { runPage } from "./run.js";
+
+const byId = (id) => document.getElementById(id);
+let leave = () => {};
+
+function show() {
+  leave();
+  const run = new URLSearchParams(location.hash.slice(1)).get("run");
+  const page = run === null ? overview() : runPage(run);
+  let last = null;
+  let inContact = false;
+
+  function draw(cards, change) {
+    document.title = `${page.update(cards, change)} · hil`;
+  }
+
+  function onCards(cards, change) {
+    // `hil serve RUN` has nothing to give an overview of.
+    if (run === null && cards.size === 1 && cards.has(".") && !change.broker) return location.replace("#run=.");
+    last = [cards, change];
+    draw(cards, { ...change, reconnected: !inContact });
+    inContact = true;
+    fill(byId("contact"), h("span.dot"), "Live");
+    fill(byId("trouble"));
+  }
+
+  async function onLost({ asleep } = {}) {
+    inContact = false;
+    fill(byId("contact"), icon("unplugged"), "Not connected");
+    if (last) {
+      const unknown = (card) => (card.counts ? { ...card, state: "unknown" } : card);
+      draw(new Map([...last[0]].map(([id, card]) => [id, unknown(card)])), last[1]);
+    }
+    if (asleep) return void (document.title = "hil");
+    const error = await get("access").then(() => null, (refusal) => refusal);
+    const lost = "The dashboard's server cannot be heard, and this page keeps trying. Runs go on without it.";
+    if (!inContact) fill(byId("trouble"), problem(error?.status ? error.message : lost));
+  }
+
+  fill(byId("trail"), run !== null && run !== "." && h("a", { href: "#" }, icon("left"), "Overview"));
+  byId("page").replaceChildren(page.element);
+  scrollTo(0, 0);
+  const stop = follow(run, onCards, onLost);
+  leave = () => {
+    stop();
+    page.close();
+    for (const open of document.querySelectorAll("dialog")) open.close();
+  };
+}
+
+addEventListener("hashchange", show);
+show();

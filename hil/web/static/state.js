@@ -1,0 +1,97 @@
+// What a card's state means. Each state has a word and a shape as well as a colour.
+
+import { h, icon } from "./dom.js";
+import { duration, moment, plural, sentence, whole } from "./format.js";
+
+const STATES = {
+  starting: ["Starting", "clock", "calm"],
+  running: ["Running", "play", "good"],
+  prompt: ["Waiting for you", "question", "warn"],
+  paused: ["Paused", "pause", "warn"],
+  holding: ["Holding", "clock", "warn"],
+  completed: ["Completed", "tick", "done"],
+  stopped: ["Stopped", "stop", "calm"],
+  check_failed: ["Check failed", "cross", "bad"],
+  aborted: ["Aborted", "cross", "bad"],
+  crashed: ["Crashed", "warning", "bad"],
+  silent: ["Silent", "unplugged", "bad"],
+  offline: ["Offline", "unplugged", "bad"],
+  unknown: ["No contact", "unplugged", "calm"],
+  error: ["Cannot be read", "warning", "bad"],
+};
+const OUT_OF_TOUCH = {
+  silent: "The controller has stopped reporting. What is shown is its last word",
+  offline: "The bench has lost the broker, or its controller has died. What is shown is its last word",
+  unknown: "Its present state is not known. What is shown is its last word",
+};
+const DAY = 86400;
+
+export const isLive = (card) => ["running", "paused", "holding"].includes(card.state);
+export const isStale = (card) => card.state in OUT_OF_TOUCH || card.state === "crashed";
+export const titleOf = (card) => card.name || card.bench || card.id;
+
+export function stateOf(card) {
+  const [label, shape, tone] = STATES[card.state === "running" && card.prompt ? "prompt" : card.state];
+  return { label, shape, tone };
+}
+
+export function badge(card) {
+  const { label, shape, tone } = stateOf(card);
+  return h(`span.badge.${tone}`, icon(shape), label);
+}
+
+const isUnsafe = (card) => card.safe === false && card.state !== "running" && !(card.state in OUT_OF_TOUCH);
+
+/** A run that ended badly but safely asks for attention for a day. */
+export function needsAttention(card, now) {
+  const { tone } = stateOf(card);
+  const isOver = card.safe && ["aborted", "check_failed", "crashed"].includes(card.state);
+  if (isOver) return now - (card.heard ?? now) < DAY;
+  return tone === "bad" || tone === "warn" || card.state === "unknown" || isUnsafe(card);
+}
+
+/** Why it is in this state, and whether the bench is safe. */
+export function notices(card) {
+  const { shape, tone } = stateOf(card);
+  const notice = (kind, picture, text) => h(`p.notice.${kind}`, icon(picture), h("span", text));
+  if (card.state in OUT_OF_TOUCH) {
+    const when = card.heard ? `, at ${moment(card.heard * 1000)}` : "";
+    return notice(tone, shape, `${OUT_OF_TOUCH[card.state]}${when}.`);
+  }
+  const reason = card.reason ? `${sentence(card.reason).replace(/\.$/, "")}. ` : "";
+  if (isUnsafe(card)) {
+    return notice("bad", "warning", [h("strong", "Not confirmed safe: go to the bench. "), reason]);
+  }
+  if (card.state === "running" || !(reason || card.safe)) return null;
+  return notice(tone, shape, [reason, card.safe && "The bench is safe."]);
+}
+
+export function progress(card) {
+  const share = Math.min(Math.max(card.progress ?? 0, 0), 1);
+  const bar = h("progress", { max: 1000, value: Math.floor(share * 1000), "aria-label": "Progress" });
+  return card.progress == null ? null : h("div.progress", bar, h("span", `${Math.floor(share * 100)} %`));
+}
+
+export function figures(card) {
+  const { failed = 0, reference = 0 } = card.counts;
+  const tested = Object.values(card.counts).reduce((sum, count) => sum + count, -reference);
+  const failures = `${whole(failed)} of ${whole(tested)}`;
+  return [
+    card.elapsed_s != null && ["Elapsed", duration(card.elapsed_s)],
+    isLive(card) && card.remaining_s > 0 && ["Left, at most", duration(card.remaining_s)],
+    card.cycles > 0 && ["Cycles", whole(card.cycles)],
+    tested > 0 && ["Failed", failed ? h("span.failures", icon("cross"), failures) : failures],
+  ];
+}
+
+export function lastAlarm(card) {
+  const missed = card.missed > 0 && h("p.alarm", h("b", `${plural(card.missed, "event")} did not arrive here`));
+  if (!card.alarm) return [h("p.alarm.quiet", card.remote ? "No alarm heard" : "No alarms"), missed];
+  return [h("p.alarm", h("b", `Last alarm, ${moment(card.alarm.time)}`), h("span", card.alarm.message)), missed];
+}
+
+export function whereabouts(card) {
+  const folder = !card.id.startsWith("/") && card.id !== "." && card.id;
+  const parts = [card.bench, folder, card.remote && "on the broker"].filter(Boolean).join(" · ");
+  return h("p.where", card.simulated && h("span.tag", "Simulated"), parts);
+}
