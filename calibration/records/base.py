@@ -1,0 +1,138 @@
+"""What every calibration record holds, and how one is read."""
+
+import datetime
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, ClassVar, NamedTuple
+
+from pydantic import Field, ValidationInfo
+
+from calibration.files import (
+    AlreadyReported,
+    Context,
+    FileSection,
+    InputError,
+    Name,
+    Number,
+    Place,
+    Problems,
+    Source,
+    field,
+    place_of,
+    validate,
+)
+from calibration.files.fields import quantity_of
+from calibration.files.plugins import Catalogue
+
+
+def _date(node: Any, info: ValidationInfo) -> datetime.date:
+    try:
+        return datetime.date.fromisoformat(node)
+    except (TypeError, ValueError):
+        raise ValueError(f"{str(node)[:40]!r} is not a date; write year-month-day, as 2026-03-31") from None
+
+
+def _difference(node: Any, info: ValidationInfo) -> float:
+    """In the unit of the record's kind."""
+    if "stated_kind" not in info.data:
+        raise AlreadyReported
+    return quantity_of(node, info.context).to(RECORDS.find(info.data["stated_kind"]).unit, difference=True)
+
+
+Date = Annotated[datetime.date, field(_date, {"type": "string"})]
+Difference = Annotated[float, field(_difference)]
+
+
+class Converted(NamedTuple):
+    """New columns by name, the main one first. A row with a problem is NaN in each."""
+
+    columns: dict[str, list[float]]
+    problems: dict[int, str]
+
+
+class Record(FileSection):
+    """A kind of record adds its constants as keys. Those here say where they came from."""
+
+    kind: ClassVar[str]
+    unit: ClassVar[str]  # of what it gives
+
+    stated_kind: str = Field(alias="kind")
+    description: str = ""
+    date: Date | None = None
+    """The day of the calibration."""
+    due: Date | None = None
+    """The last day on which it holds. Without one, it is never overdue."""
+    instruments: dict[Name, Name] = {}
+    """The serial number of each instrument that was used, by its name in the bench."""
+    points: tuple[dict[Name, Number], ...] = ()
+    """The raw points, with the columns of `hil calibrate apply`."""
+    fit: dict[Name, Name] = {}
+    """How the constants were found, for a reader."""
+    residuals: tuple[Difference, ...] = ()
+    """Fitted minus applied, for each point."""
+    uncertainty: Difference | None = None
+    """Expanded, with a coverage factor of 2."""
+
+    def check(self, context: Context) -> None:
+        if self.date and self.due and self.due < self.date:
+            context.problems.error(self.at("due"), "`due` is before `date`; correct one of them")
+        if self.uncertainty is not None and self.uncertainty < 0:
+            context.problems.error(self.at("uncertainty"), "an uncertainty cannot be negative")
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The raw columns that `convert` needs."""
+        raise NotImplementedError
+
+    @property
+    def optional_columns(self) -> tuple[str, ...]:
+        """Those that it uses if they are there."""
+        return ()
+
+    def convert(self, raw: Mapping[str, Sequence[float]]) -> Converted:
+        """Convert columns of equal length. NaN stands for a missing value."""
+        raise NotImplementedError
+
+
+class _Kinds(Catalogue[Record]):
+    def built_in(self) -> list[str]:
+        return [name for name in super().built_in() if name != "base"]
+
+
+RECORDS = _Kinds("kind of calibration record", Record, "calibration.records", "hil.calibrations")
+
+
+def read_record(source: Source, problems: Problems) -> Record | None:
+    """The record, or None once its errors are in `problems`."""
+    try:
+        node = source.yaml(problems)
+    except InputError as error:
+        problems.add(error)
+        return None
+    kind = node.get("kind") if isinstance(node, dict) else None
+    try:
+        if not isinstance(kind, str):
+            kinds = ", ".join(RECORDS.names())
+            raise ValueError(f"a calibration record needs its `kind`, in lower case, as one of {kinds}")
+        model = RECORDS.find(kind)
+    except ValueError as error:
+        problems.error(place_of(kind, Place(source.name, 1)), str(error))
+        return None
+    return validate(model, node, Context(problems, source))
+
+
+def record_file(model: type[Record] = Record) -> field:
+    """`Annotated[LoadCellRecord, record_file(LoadCellRecord)]` names a file, of which a run keeps a copy."""
+
+    def read(node: Any, info: ValidationInfo) -> Record:
+        context = info.context
+        assert isinstance(context, Context)
+        if not isinstance(node, str):
+            raise ValueError("expected the path of a calibration record")
+        record = read_record(context.source.named(node), context.problems)
+        if record is None:
+            raise AlreadyReported
+        if not isinstance(record, model):
+            raise ValueError(f"{node} is a {record.kind} record, but a {model.kind} record is needed here")
+        return record
+
+    return field(read, {"type": "string"})
