@@ -94,10 +94,14 @@ def model(
                 if key in inputs and value is not None:
                     inputs[key].check(key, value)
             try:
-                return function(*none, **values)
-            except (OverflowError, ZeroDivisionError):
-                message = "the result is beyond all numbers; check the units and the constants"
-                raise InputError(message, Place(name)) from None
+                result = function(*none, **values)
+            except (ArithmeticError, ValueError):
+                result = math.nan
+            if math.isnan(result):
+                raise InputError(
+                    "the result is beyond all numbers; check the units and the constants", Place(name)
+                )
+            return result
 
         required = tuple(key for key, one in parameters.items() if one.default is one.empty)
         summary = (function.__doc__ or "").partition("\n")[0]

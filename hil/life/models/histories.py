@@ -8,9 +8,10 @@ from itertools import pairwise
 from statistics import median
 
 from calibration.files import InputError, Place, suggest
+from hil.life import numerals
 from hil.life.models.columns import headings, unit_of
 from hil.life.models.damage import Cycle, rainflow
-from hil.life.sheets import Column, Sheet
+from hil.life.sheets import Cell, Column, Sheet
 from hil.record.reader import Run, connect
 
 _TIME = headings("time", "elapsed", "t")
@@ -28,6 +29,7 @@ class Counted:
 def count_table(table: Sheet, signal: str | None) -> Counted:
     time = table.find(*_TIME)
     others = [column for column in table.columns if column is not time]
+    others = [column for column in others if any(map(_is_numeral, column.cells))] or others
     if signal is None and len(others) != 1:
         names = ", ".join(repr(column.heading) for column in others[:24])
         raise InputError(
@@ -45,6 +47,10 @@ def count_table(table: Sheet, signal: str | None) -> Counted:
     if not (time and _check_times(table, time)):
         _refuse_empty_rows(table)
     return Counted(column.name, unit_of(column), rainflow(loads))
+
+
+def _is_numeral(cell: Cell) -> bool:
+    return not isinstance(cell, str) or bool(numerals.readings(cell))
 
 
 def _check_times(table: Sheet, time: Column) -> bool:
@@ -67,7 +73,7 @@ def _check_times(table: Sheet, time: Column) -> bool:
     return even
 
 
-def _moment(table: Sheet, cell: str | float) -> float:
+def _moment(table: Sheet, cell: Cell) -> float:
     try:
         return table.number(cell)
     except ValueError:
@@ -76,10 +82,10 @@ def _moment(table: Sheet, cell: str | float) -> float:
 
 
 def _refuse_empty_rows(table: Sheet) -> None:
-    """In a lone column, a missing value is saved as an empty row. Some editors space every row out."""
+    """A missing sample is often saved as an empty row. Some editors space every row out, though."""
     steps = [later - earlier for earlier, later in pairwise(table.lines)]
     closest = min(steps, default=1)
-    for row, step in enumerate(steps if len(table.columns) == 1 else ()):
+    for row, step in enumerate(steps):
         if step > closest:
             message = f"this row has no value; {_GAP}. Delete the row if no sample is missing"
             raise InputError(message, Place(table.file, table.lines[row] + 1))

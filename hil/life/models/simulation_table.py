@@ -44,6 +44,10 @@ def read_simulations(
         try:
             if max(row["creep"], row["force_creep"]) >= 0.5:
                 raise InputError("no joint creeps that far in a cycle; if these are %, head them 'creep (%)'")
+            if row.get("life", 10) < 10:
+                raise InputError(
+                    f"{row['life']:g} cycles is no fatigue life; write it with no thousands mark"
+                )
             cycle = ThermalCycle(row.pop("cold"), row.pop("hot"), row.pop("period"), row.pop("dwell", None))
         except InputError as error:
             raise InputError(str(error), table.place(index)) from None

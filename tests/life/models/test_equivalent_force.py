@@ -112,6 +112,7 @@ def test_a_table_in_other_units_and_another_country_gives_the_same(life, tmp_pat
         (",force_creep", ",other", "", "no column named 'force_creep'"),
         ("7.35e-3", "0.735", "", "mine.csv:5: no joint creeps that far"),
         ("7.35e-3", "7.35e-2", "", "check that the table is of one board"),
+        ("3136", "3.136", "", "mine.csv:5: 3.136 cycles is no fatigue life"),
         (",66,", ",-66,", "", "mine.csv:5: force_N: it must be positive"),
         ("-40,90", "90,-40", "", "mine.csv:5: hot − cold"),
         (",66,70,", ",66,80,", "", "(--temperature)"),

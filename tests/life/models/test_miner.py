@@ -54,7 +54,11 @@ def test_the_library_refuses_a_gap(gap):
     [("force_N", 1, ""), ("Force (kN)", 0.001, "--signal force"), ("load", 1, "--unit N")],
 )
 def test_the_sum_over_a_table(life, tmp_path, heading, scale, flags):
-    save(tmp_path, f"time,{heading}", *(f"{time},{load * scale:g}" for time, load in enumerate(HISTORY)))
+    save(
+        tmp_path,
+        f"time,{heading},note",
+        *(f"{time},{load * scale:g},ok" for time, load in enumerate(HISTORY)),
+    )
     found = life(f"miner load.csv {CURVE} {flags} --json").json
     assert (found["cycles"], found["damage"], found["repeats"]) == approx((4, 0.151, 1 / 0.151))
 
