@@ -1,0 +1,86 @@
+"""Whether groups differ in life, and by how much."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from calibration.files import InputError, Place
+from hil.life import cautions
+from hil.life.checks import check_shape
+from hil.life.estimable import NoEstimate
+from hil.life.families import DistributionName, distribution_named
+from hil.life.fitted import Fit
+from hil.life.fitting import fit
+from hil.life.likelihood import Likelihood
+from hil.life.significance import MAX_GROUPS, Significance, common_shape_test, indicators, solve
+from hil.life.solution import Bounds, Estimate, exponential_of
+from hil.life.table import LifeTable
+
+
+@dataclass(frozen=True)
+class Group:
+    """`ratio` is its life over the first group's, at a common shape. `fit` is None if it has none alone."""
+
+    name: str
+    table: LifeTable
+    ratio: Estimate[float]
+    fit: Fit | None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`same_life` assumes a common shape, which `common_shape` tests where two groups can be fitted alone."""
+
+    by: str
+    groups: list[Group]
+    same_life: Significance
+    common_shape: Significance | None
+    warnings: list[str]
+
+
+def compare(
+    table: LifeTable,
+    by: str = "source",
+    distribution: DistributionName = "weibull",
+    *,
+    shape: float | None = None,
+    confidence: float = 0.95,
+) -> Comparison:
+    """Groups are the values of the column `by`; by default, the files or runs that were read."""
+    law, bounds = distribution_named(distribution, stressed=True), Bounds(confidence)
+    check_shape(shape, distribution)
+    by = table.require(by, "--by")
+    levels, group_of = table.levels(by)
+    if not 2 <= len(levels) <= MAX_GROUPS:
+        raise InputError(
+            f"a comparison needs 2 to {MAX_GROUPS} groups, and {by} gives {len(levels)}; "
+            "name two files or runs, or the column that tells the groups apart",
+            Place("--by"),
+        )
+    parts = replace(table, warnings=()).groups(by)
+    for name, part in parts.items():
+        if not part.failures:
+            raise NoEstimate(
+                f"no unit of {name!r} failed, so its life has no finite estimate to compare; "
+                "`hil life bound` gives its zero-failure bound"
+            )
+    shared, pooled = solve(table, law, indicators(group_of), shape), solve(table, law, shape=shape)
+    groups = []
+    for index, (name, part) in enumerate(parts.items()):
+        contrast = partial(Likelihood.quantile, x=np.eye(len(parts))[index])
+        ratio = exponential_of(shared.estimate(contrast, bounds)) if index else Estimate(1.0, 1.0, 1.0)
+        try:
+            alone = fit(part, distribution, shape=shape, confidence=confidence)
+        except NoEstimate:
+            alone = None
+        groups.append(Group(name, part, ratio, alone))
+    shapes = common_shape_test(table, law, group_of) if law.spread and not shape else None
+    warnings = [
+        *table.warnings,
+        *cautions.few_failures(table, shared.size),
+        *cautions.about_shapes(shapes, confidence),
+    ]
+    return Comparison(
+        by, groups, Significance.of(pooled.loglik, shared.loglik, len(parts) - 1), shapes, warnings
+    )
