@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from urllib.parse import unquote, urlsplit
+from urllib.parse import quote, unquote, urlsplit
 
 _PORTS = {"mqtt": 1883, "mqtts": 8883}
 _FORM = "write mqtt://HOST:PORT, or mqtts://HOST:PORT for TLS"
@@ -19,6 +19,9 @@ class Address:
     def __str__(self) -> str:
         host = f"[{self.host}]" if ":" in self.host else self.host
         return f"{'mqtts' if self.tls else 'mqtt'}://{host}:{self.port}"
+
+    def with_user(self) -> str:
+        return str(self).replace("://", f"://{quote(self.username, safe='')}@" if self.username else "://")
 
 
 def parse_address(url: str) -> Address:

@@ -67,6 +67,17 @@ def _password(settings: MqttSettings, folder: Path) -> str | None:
     return os.environ.get(PASSWORD_VARIABLE) or None
 
 
+class _TlsSocket(ssl.SSLSocket):
+    """paho forgets a socket whose handshake fails, and we try again for days."""
+
+    def do_handshake(self, block: bool = False) -> None:
+        try:
+            super().do_handshake(block)
+        except OSError:
+            self.close()
+            raise
+
+
 def _tls(settings: MqttSettings, folder: Path) -> ssl.SSLContext:
     authority, certificate, key = (
         secrets.beside(folder, name) if name else None
@@ -85,6 +96,7 @@ def _tls(settings: MqttSettings, folder: Path) -> ssl.SSLContext:
     except OSError as error:
         what = "cert_file or key_file" if reading == "cert_file" and key else reading
         raise InputError(f"cannot read {what}: {error.strerror}", settings.at(reading)) from None
+    context.sslsocket_class = _TlsSocket
     return context
 
 
@@ -131,6 +143,16 @@ async def connected(
             _drop(client)
 
 
+async def speaks_version_5(broker: Broker) -> bool:
+    """Some older brokers just fall silent, so it is first made sure that this one answers at all."""
+    async with connected(broker):
+        pass
+    with contextlib.suppress(aiomqtt.MqttError):
+        async with connected(broker, version_5=True):
+            return True
+    return False
+
+
 def _drop(client: aiomqtt.Client) -> None:
     """aiomqtt leaves the socket open when a broker accepts it and then says nothing."""
     client._client._sock_close()
@@ -148,4 +170,8 @@ def explain(error: BaseException) -> str:
         return f"its certificate is not trusted ({cause}); check the host's name and `ca_file`"
     if "timed out" in text:
         return "it does not answer; check that it runs, and whether this port needs mqtts://"
+    if "during message iteration" in text:
+        return "the connection was lost"
+    if "Connection refused" in text:
+        return "nothing listens there; check that the broker runs, and its port"
     return text.rpartition("] ")[2].lower() or type(error).__name__

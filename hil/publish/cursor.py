@@ -1,0 +1,59 @@
+"""How far through a run's events one receiver has come. It lives beside the record, which has one writer."""
+
+import contextlib
+import hashlib
+import itertools
+import json
+import os
+from pathlib import Path
+
+from hil.record.reader import Row, Run, connect
+from hil.record.writer import sync_record
+
+FOLDER = "outbox"
+_FORMAT = 1
+
+
+class Cursor:
+    """A cursor that is lost or cannot be saved costs repeats, never an event."""
+
+    def __init__(self, run: Run, kind: str, receiver: str) -> None:
+        digest = hashlib.sha256(receiver.encode(errors="replace")).hexdigest()[:16]
+        self.path: Path = run.folder / FOLDER / f"{kind}-{digest}.json"
+        self.seq = 0
+        self._run = run
+        self._saved: int | None = None
+
+    def load(self) -> bool:
+        """Whether this receiver was known."""
+        with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+            stored = json.loads(self.path.read_bytes())
+            if stored["format"] == _FORMAT and 0 <= stored["seq"] <= last_seq(self._run):
+                self.seq = self._saved = int(stored["seq"])
+        return self._saved is not None
+
+    def save(self) -> None:
+        if self.seq == self._saved:
+            return
+        with contextlib.suppress(OSError):
+            self.path.parent.mkdir(exist_ok=True)
+            draft = self.path.with_suffix(f".{os.getpid()}.part")
+            draft.write_text(json.dumps({"format": _FORMAT, "seq": self.seq}), encoding="utf-8")
+            draft.replace(self.path)
+            self._saved = self.seq
+
+
+def last_seq(run: Run, kind: str | None = None) -> int:
+    with connect(run) as database:
+        query = "SELECT seq FROM events WHERE coalesce(type = ?, 1) ORDER BY seq DESC LIMIT 1"
+        row = database.execute(query, (kind,)).fetchone()
+    return int(row[0]) if row else 0
+
+
+def synced_events(run: Run, after: int, limit: int | None = None) -> list[Row]:
+    """Events that a power cut cannot take back, so that no number is ever sent with two meanings."""
+    events = list(itertools.islice(run.events(after), limit))
+    if events:
+        with contextlib.suppress(OSError):  # a failing disk ends the run, and that must get out
+            sync_record(run.folder)
+    return events

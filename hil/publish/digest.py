@@ -1,0 +1,106 @@
+"""Which events deserve an alert, when it is due, and its words."""
+
+import math
+from dataclasses import dataclass
+
+from calibration.units import show_duration
+from hil.publish.settings import AlertSettings
+from hil.record.reader import Row
+
+# Each occasion with its headline. The first that applies gives the title.
+_HEADLINES = {
+    "unsafe": "the safe state is NOT confirmed",
+    "crash": "the controller crashed",
+    "abort": "the run was aborted",
+    "hold": "the run is on hold",
+    "prompt": "the run waits for you",
+    "failure": "a check failed",
+    "end": "the run has ended",
+}
+_BY_TYPE = {"unsafe": "unsafe", "crashed": "crash", "hold": "hold", "prompt": "prompt"}
+_BY_OUTCOME = {"aborted": "abort", "check_failed": "failure"}
+_GRAVE = ("unsafe", "crash", "abort")
+# What comes together goes together: a failure and the end of its run, or an abort and its safe state.
+_GATHER = 2.0
+_REPEAT_EVERY = 300.0
+_LISTED = 20
+
+
+@dataclass(frozen=True)
+class Alert:
+    title: str
+    body: str
+    grave: bool
+
+
+class Digest:
+    """The events that one receiver has yet to hear of."""
+
+    def __init__(self, settings: AlertSettings) -> None:
+        self._wanted = {"unsafe", *settings.on}
+        self._gaps = {"failure": settings.failures_every, "hold": _REPEAT_EVERY, "prompt": _REPEAT_EVERY}
+        self._last_sent: dict[str, float] = {}
+        self._waiting: list[tuple[str, Row]] = []
+        self.due = math.inf
+
+    def __bool__(self) -> bool:
+        return bool(self._waiting)
+
+    def add(self, event: Row, now: float) -> None:
+        if event["type"] == "answer":  # nobody needs calling any more
+            self._waiting = [one for one in self._waiting if one[0] != "prompt"]
+            self.due = min((self._due_for(occasion, now) for occasion, _ in self._waiting), default=math.inf)
+        elif occasion := next((one for one in _occasions(event) if one in self._wanted), None):
+            self._waiting.append((occasion, event))
+            self.due = min(self.due, self._due_for(occasion, now))
+
+    def _due_for(self, occasion: str, now: float) -> float:
+        return max(now + _GATHER, self._last_sent.get(occasion, -math.inf) + self._gaps.get(occasion, 0.0))
+
+    def sent(self, now: float) -> None:
+        self._last_sent.update({occasion: now for occasion, _ in self._waiting})
+        self._waiting.clear()
+        self.due = math.inf
+
+    def alert(self, status: Row) -> Alert:
+        rank = list(_HEADLINES).index
+        # The gravest first, since a text message is cut short.
+        waiting = sorted(self._waiting, key=lambda one: rank(one[0]))
+        top = waiting[0][0]
+        headline = _HEADLINES[top]
+        failed = [event for _, event in waiting if event["type"] == "specimen_failed"]
+        if top == "failure" and failed:
+            headline = f"{failed[0]['specimen'] if len(failed) == 1 else f'{len(failed)} specimens'} failed"
+        lines = [f"{_clock(event['time'])}: {event.get('message', '')}" for _, event in waiting[:_LISTED]]
+        if len(waiting) > _LISTED:
+            lines.append(f"and {len(waiting) - _LISTED} more; `hil export --table events` has them all")
+        lines += ["", _present(status), f"Run: {status['run']} ({status['name']})"]
+        mark = "[simulated] " if status["simulated"] else ""
+        return Alert(f"{mark}{status['bench']}: {headline}", "\n".join(lines), top in _GRAVE)
+
+
+def _occasions(event: Row) -> list[str]:
+    kind = event["type"]
+    found = ["unsafe"] if kind in ("finished", "crashed") and not event.get("safe") else []
+    if kind == "finished":
+        return [*found, _BY_OUTCOME.get(event["outcome"], "end"), "end"]
+    if kind == "specimen_failed":
+        return ["failure"]
+    return [*found, _BY_TYPE[kind]] if kind in _BY_TYPE else []
+
+
+def _clock(moment: str) -> str:
+    return f"{moment[:10]} {moment[11:19]} UTC"
+
+
+def _present(status: Row) -> str:
+    parts = [f"Now: {status['outcome'].replace('_', ' ')} after {show_duration(status['elapsed_s'])}"]
+    if status["cycles"]:
+        parts.append(f"at cycle {status['cycles']}")
+    if failed := status["counts"].get("failed"):
+        parts.append(
+            f"{failed} of {sum(status['counts'].values()) - status['counts'].get('reference', 0)} failed"
+        )
+    if status["outcome"] == "running":
+        return f"{', '.join(parts)}."
+    return f"{', '.join(parts)}. " + ("The bench is safe." if status["safe"] else "CHECK THE BENCH.")

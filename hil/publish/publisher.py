@@ -1,0 +1,135 @@
+"""Follows a live run from a thread of its own, and keeps a broker up to date."""
+
+import asyncio
+import contextlib
+import math
+import threading
+import time
+from collections.abc import Callable
+
+import aiomqtt
+from paho.mqtt.subscribeoptions import SubscribeOptions
+
+from calibration.files import InputError
+from hil.publish import payloads
+from hil.publish.connection import RETRY_EVERY, Broker, connected, explain, speaks_version_5
+from hil.publish.outbox import Outbox
+from hil.publish.settings import MqttSettings
+from hil.publish.worker import first_of, run_in_real_time
+from hil.record import control
+from hil.record.reader import Row, Run
+
+_POLL = 0.1
+_STATUS_EVERY = 1.0
+_STATUS_NEWS = ("outcome", "safe", "prompt", "silent")
+# The rest of the time is for saying goodbye, so that the last will does not replace the final status.
+_LAST_TRY, _LAST_WAIT = 4.4, 5.0
+
+
+class Publisher:
+    def __init__(self, run: Run, broker: Broker, settings: MqttSettings, say: Callable[[str], None]) -> None:
+        self._run = run
+        self._broker = broker
+        self._settings = settings
+        self._say = say
+        self._outbox = Outbox(run, broker)
+        self._topics = self._outbox.topics
+        self._last_reading = payloads.last_reading(run)
+        self._version_5 = False
+        self._trouble = ""
+        self._ended_at = math.inf
+        self._thread = threading.Thread(
+            target=lambda: run_in_real_time(first_of(self._keep_trying(), self._deadline())),
+            name="MQTT",
+            daemon=True,
+        )
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def finish(self) -> None:
+        """The run has ended, so deliver what is left, for a few seconds at most."""
+        self._ended_at = time.monotonic()
+        self._thread.join(_LAST_WAIT)
+        with contextlib.suppress(InputError):
+            if left := self._outbox.left():
+                self._say(
+                    f"warning: the broker has not confirmed {left} of the events; send them with "
+                    f"`hil publish {self._run.folder} --mqtt {self._broker.address.with_user()}`"
+                )
+
+    async def _deadline(self) -> None:
+        while time.monotonic() < self._ended_at + _LAST_TRY:
+            await asyncio.sleep(_POLL)
+
+    async def _keep_trying(self) -> None:
+        while True:
+            next_try = time.monotonic() + RETRY_EVERY
+            try:
+                return await self._connect()
+            except Exception as error:  # whatever it was, the next connection starts afresh
+                self._note_trouble(explain(error))
+            await asyncio.sleep(next_try - time.monotonic())
+
+    async def _connect(self) -> None:
+        # Only version 5 tells a subscriber that a message which it gets at once was also retained.
+        if self._settings.commands and not self._version_5:
+            self._version_5 = await speaks_version_5(self._broker)
+        last_will = payloads.encode(payloads.last_will(self._run.status()))
+        will = aiomqtt.Will(self._topics.status, last_will, qos=1, retain=True)
+        # With one name for the run, a broker drops its dead connection before it takes the new one.
+        name = f"hil{self._outbox.run_id[:20]}"
+        async with connected(self._broker, identifier=name, will=will, version_5=self._version_5) as client:
+            await first_of(self._follow(client), self._listen(client))
+
+    def _note_trouble(self, cause: str) -> None:
+        before, self._trouble = self._trouble, cause
+        if cause and cause != before:
+            self._say(f"warning: {self._broker}: {cause}. The run goes on, and its events are kept for later")
+        elif before and not cause:
+            self._say(f"{self._broker} answers now")
+
+    async def _follow(self, client: aiomqtt.Client) -> None:
+        if self._settings.commands:
+            await self._subscribe(client)
+        shown: Row = {}
+        status_due = readings_due = 0.0
+        while True:
+            ended = self._ended_at < math.inf
+            # Read first and sent last, a status is never ahead of the events that led to it.
+            status = self._run.status()
+            behind = await self._outbox.send(client)
+            done = ended and not behind
+            if done or time.monotonic() >= readings_due:
+                readings_due = time.monotonic() + self._settings.readings_every
+                await self._send_readings(client)
+            is_news = not behind and any(status.get(key) != shown.get(key) for key in _STATUS_NEWS)
+            if done or is_news or time.monotonic() >= status_due:
+                shown, status_due = status, time.monotonic() + _STATUS_EVERY
+                message = payloads.encode(payloads.status_message(status))
+                await client.publish(self._topics.status, message, qos=1, retain=True)
+                self._note_trouble("")
+            if done:
+                return
+            await asyncio.sleep(0 if behind else _POLL)
+
+    async def _send_readings(self, client: aiomqtt.Client) -> None:
+        readings, last = payloads.latest_readings(self._run, self._last_reading)
+        for reading in readings:
+            message = payloads.encode({**reading, "run_id": self._outbox.run_id})
+            await client.publish(self._topics.reading(reading["signal"]), message)
+        self._last_reading = last
+
+    async def _subscribe(self, client: aiomqtt.Client) -> None:
+        if self._version_5:
+            await client.subscribe(self._topics.command, options=SubscribeOptions(1, retainAsPublished=True))
+        else:
+            await client.subscribe(self._topics.command, qos=1)
+
+    async def _listen(self, client: aiomqtt.Client) -> None:
+        """Also with commands off: this is what notices a lost connection at once."""
+        async for message in client.messages:
+            wanted = self._settings.commands and not message.retain
+            if wanted and (command := payloads.command_in(message.payload)):
+                with contextlib.suppress(InputError):  # the run has just ended
+                    control.send(self._run.folder, command, str(self._broker))
