@@ -70,7 +70,8 @@ class _Normal:
         # Mirrored into the lower tail, where the difference keeps its digits.
         high = special.log_ndtr(np.minimum(upper, -lower))
         low = special.log_ndtr(np.minimum(lower, -upper))
-        return high + np.log(-np.expm1(low - high))
+        mass: Floats = high + np.log(-np.expm1(low - high))
+        return mass
 
     def points(self, z: Floats, count: Floats, failed: int) -> tuple[float, Floats, Floats]:
         value, slope = self.density(z)

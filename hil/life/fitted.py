@@ -49,10 +49,11 @@ class Fit:
         solved: Solved,
     ) -> None:
         self.table, self.distribution, self.stress = table, law.name, stress
-        self.confidence, self.loglik = bounds.confidence, solved.loglik
+        self.confidence, self.bounds, self.loglik = bounds.confidence, bounds.kind, solved.loglik
+        self.fixed_shape = shape
         self.aic = 2 * solved.size - 2 * solved.loglik
         self.correlation: float | None = getattr(solved, "correlation", None)
-        self._law, self._shape, self._bounds, self._solved = law, shape, bounds, solved
+        self._law, self._bounds, self._solved = law, bounds, solved
 
     def __repr__(self) -> str:
         return f"<Fit {self.distribution} to {self.table.failures} failures in {self.table.units} units>"
@@ -61,8 +62,8 @@ class Fit:
     def parameters(self) -> dict[str, Estimate[float]]:
         """A fixed shape is its own bounds. Rank regression has NaN for bounds."""
         found: dict[str, Estimate[float]] = {}
-        if self._shape:
-            found["shape"] = Estimate(self._shape, self._shape, self._shape)
+        if shape := self.fixed_shape:
+            found["shape"] = Estimate(shape, shape, shape)
         elif self._law.spread == "shape":
             found["shape"] = exponential_of(self._estimate(Likelihood.log_shape))
         if self.stress:
@@ -114,7 +115,7 @@ class Fit:
     @cached_property
     def common_shape(self) -> Significance | None:
         """Whether every stress has the same shape. None without two stresses that can each be fitted."""
-        if not self.stress or self._shape or not self._law.spread:
+        if not self.stress or self.fixed_shape or not self._law.spread:
             return None
         return common_shape_test(self.table, self._law, np.unique(self.stress.values, return_inverse=True)[1])
 

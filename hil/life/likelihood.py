@@ -124,7 +124,7 @@ class Likelihood:
 
     def theta_of(self, location: float, spread: float) -> Floats:
         """For a likelihood with no regressors."""
-        return np.array([location - self._centre, self._scale][: self.size]) / spread
+        return np.array([(location - self._centre) / spread, self._scale / spread][: self.size])
 
     def __call__(self, theta: Floats) -> Point:
         """The value is −inf or NaN where θ is impossible. The caller silences numpy's warnings."""

@@ -82,7 +82,7 @@ class Solution:
         """From the observed information."""
         value = ratio.at(self.top.theta)
         slope = ratio.held_at(value)[0] / ratio.stretch(self.top.theta, value)
-        return math.sqrt(max(slope @ self._covariance @ slope, 0.0))
+        return math.sqrt(max(float(slope @ self._covariance @ slope), 0.0))
 
     def estimate(self, target: Target, bounds: Bounds) -> Estimate[float]:
         value, ratio = self.value(target), target(self.likelihood)

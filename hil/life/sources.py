@@ -31,7 +31,8 @@ def read(
     """
     if not sources:
         raise InputError("name a run, a campaign or a table")
-    tables, seen = [], set()
+    tables = []
+    seen: set[str] = set()
     units: dict[str, str] = {}
     for source in sources:
         path = source.folder if isinstance(source, Run) else Path(source)
@@ -39,7 +40,7 @@ def read(
         if path.name == _CAMPAIGN_LIVES and os.path.isfile(path.with_name(_CAMPAIGN)):  # noqa: PTH113
             path = path.parent
         if os.path.isfile(path / _CAMPAIGN):  # noqa: PTH113 - Path.is_file can raise
-            table, parts = _campaign(path)
+            table, parts = _campaign(path, decimal)
         elif os.path.isdir(path):  # noqa: PTH112
             table, parts = _run(path, units), []
         else:
@@ -100,7 +101,7 @@ def _is_kelvin(name: str, dimension: object) -> bool:
     return dimension == TEMPERATURE and name == "temperature"
 
 
-def _campaign(folder: Path) -> tuple[LifeTable, list[Path]]:
+def _campaign(folder: Path, decimal: Decimal | None) -> tuple[LifeTable, list[Path]]:
     """And the folders of its runs."""
     place = Place(str(folder / _CAMPAIGN))
     try:
@@ -111,7 +112,7 @@ def _campaign(folder: Path) -> tuple[LifeTable, list[Path]]:
         runs = [folder / run["folder"] for run in about["runs"]]
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError(f"the file is damaged; name the runs in {folder} instead", place) from None
-    table = life_table(read_sheet(folder / _CAMPAIGN_LIVES, KNOWN, decimal="point"), recorded=True)
+    table = life_table(read_sheet(folder / _CAMPAIGN_LIVES, KNOWN, decimal=decimal), recorded=True)
     factors = tuple(found for name in names if (found := table.find(name)))
     return replace(table, simulated=simulated, factors=factors), runs
 

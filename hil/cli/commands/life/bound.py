@@ -1,0 +1,30 @@
+from typing import Annotated
+
+import typer
+
+from hil.cli import options
+from hil.cli.commands.life import _fit_options as shared
+
+Shape = Annotated[float, typer.Option("--shape", metavar="N", help="Assume this Weibull shape.")]
+
+
+def register(group: typer.Typer) -> None:
+    @group.command()
+    def bound(
+        sources: shared.Sources,
+        shape: Shape,
+        percents: shared.Percents = None,
+        times: shared.Times = None,
+        confidence: shared.Confidence = 0.95,
+        failed: shared.Failed = None,
+        decimal: shared.Decimal = None,
+        sheet: shared.Sheet = None,
+        as_json: options.Json = False,
+    ) -> None:
+        """The least life that a test with no failure shows."""
+        from hil import life
+        from hil.life import results, wording
+
+        table = life.read(*sources, failed=failed, decimal=decimal, sheet=sheet)
+        result = results.of_bound(table, shape, confidence, percents or (), times or ())
+        shared.show(result, wording.bound_text(result), as_json=as_json)

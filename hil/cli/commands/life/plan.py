@@ -1,0 +1,50 @@
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from hil.cli import options
+from hil.cli.commands.life import _fit_options as shared
+
+Life = Annotated[
+    str, Option("--life", metavar="AGE", help='The life to show, such as "20000 h" or "3000 cycles".')
+]
+Reliability = Annotated[
+    float, Option("--reliability", metavar="N", help="The fraction that must survive it, such as 0.9.")
+]
+Units = Annotated[int | None, Option("--units", metavar="N", help="Units at hand, to get the duration.")]
+Duration = Annotated[str | None, Option("--duration", metavar="AGE", help="Time at hand, to get the units.")]
+Failures = Annotated[int, Option("--failures", metavar="N", help="The test still passes with so many.")]
+Acceleration = Annotated[float, Option("--acceleration", metavar="N", help="The test's acceleration factor.")]
+
+
+def register(group: typer.Typer) -> None:
+    @group.command()
+    def plan(
+        life: Life,
+        reliability: Reliability,
+        confidence: shared.Confidence = 0.95,
+        shape: shared.Shape = None,
+        units: Units = None,
+        duration: Duration = None,
+        failures: Failures = 0,
+        acceleration: Acceleration = 1.0,
+        as_json: options.Json = False,
+    ) -> None:
+        """The sample size and duration of a test that demonstrates a reliability."""
+        from hil.life import demonstration, wording
+
+        age, unit, at_hand = demonstration.read_ages(life, duration)
+        given = {"life": age, "unit": unit, "reliability": reliability, "confidence": confidence}
+        found = demonstration.plan(
+            age,
+            reliability,
+            confidence=confidence,
+            shape=shape,
+            units=units,
+            duration=at_hand,
+            failures=failures,
+            acceleration=acceleration,
+        )
+        result = {**vars(found), **given, "shape": shape, "acceleration": acceleration}
+        shared.show(result, wording.plan_text(result), as_json=as_json)

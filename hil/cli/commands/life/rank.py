@@ -1,0 +1,25 @@
+import typer
+
+from hil.cli import options
+from hil.cli.commands.life import _fit_options as shared
+
+
+def register(group: typer.Typer) -> None:
+    @group.command()
+    def rank(
+        sources: shared.Sources,
+        model: shared.Model = None,
+        stress: shared.Stress = None,
+        confidence: shared.Confidence = 0.95,
+        failed: shared.Failed = None,
+        decimal: shared.Decimal = None,
+        sheet: shared.Sheet = None,
+        as_json: options.Json = False,
+    ) -> None:
+        """Fit every distribution, and list the best first."""
+        from hil import life
+        from hil.life import results, wording
+
+        table = life.read(*sources, failed=failed, decimal=decimal, sheet=sheet)
+        result = results.of_ranking(life.rank(table, model=model, stress=stress, confidence=confidence))
+        shared.show(result, wording.ranking_text(result), as_json=as_json)
