@@ -37,6 +37,7 @@ class Supervisor:
         self._interrupted = asyncio.Event()
         self._continued = asyncio.Event()
         self._pause: Interruption | None = None  # asked for, and not yet taken back
+        self._recorded_state = ""
         self._machine.on_change = self._state_changed
         for driver in bench.drivers.values():
             driver.notify = self._instrument_event
@@ -218,7 +219,8 @@ class Supervisor:
             status.write()
 
     def _state_changed(self, state: str) -> None:
-        if state not in self._bench.rig.quiet_states:
+        if state not in self._bench.rig.quiet_states and state != self._recorded_state:
+            self._recorded_state = state
             self._journal.event("state", state=state)
 
     def _instrument_event(self, kind: str, **details: Any) -> None:

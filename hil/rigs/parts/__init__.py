@@ -1,1 +1,1 @@
-"""Parts that several rigs share."""
+"""Parts that several rigs are built from."""

@@ -1,0 +1,88 @@
+"""The pneumatic force rig: a cylinder bends a heated LED board, and the AC detector watches its joints."""
+
+import asyncio
+from dataclasses import replace
+
+from hil.rigs.kinds.pneumatic.cylinder import Cylinder
+from hil.rigs.kinds.pneumatic.heater import Heater
+from hil.rigs.kinds.pneumatic.settings import PneumaticSettings
+from hil.rigs.kinds.pneumatic.square import Square
+from hil.rigs.machine import Transition
+from hil.rigs.parts.crack_detector import CrackDetector
+from hil.rigs.parts.led_string import LedString
+from hil.rigs.parts.onset import Onset
+from hil.rigs.parts.sensors import Rtd
+from hil.rigs.rig import Rig
+from hil.rigs.wiring import Wiring
+from hil.sequence.capabilities import Specimen
+from instruments.channels import Output, Reading, SafeAction, Signal
+
+_OPEN_CHECKS = 2
+
+
+class Pneumatic(Rig):
+    kind = "pneumatic"
+    Settings = PneumaticSettings
+    settings: PneumaticSettings
+    steps = (Square,)
+    states = ("reversing", "alternating")
+    transitions = (
+        Transition("reverse", ("running",), "reversing"),
+        Transition("reversed", ("reversing",), "running"),
+        Transition("alternate", ("running",), "alternating"),
+        Transition("rest", ("alternating",), "running"),
+    )
+    forbidden = {"reversing": ("force",), "alternating": ("force",)}
+    quiet_states = states
+
+    def __init__(self, settings: PneumaticSettings, wiring: Wiring) -> None:
+        super().__init__(settings, wiring)
+        self.cylinder = Cylinder(settings, wiring, self.machine)
+        self._string = LedString(settings.leds, wiring)
+        self._detector = CrackDetector(settings.detector, self._string, wiring)
+        self._onset = Onset(settings.onset)
+        self._heater: Heater | None = None
+        self.positions = self._detector.positions
+        self.outputs["force"] = self.cylinder.output
+        self.signals.update(self._detector.signals)
+        self.signals.update({name: sensor.signal for name, sensor in self.cylinder.sensors.items()})
+        self.signals["led_current"] = Signal("A", self._string.current, 0.05)
+        self.signals["led_voltage"] = Signal("V", self._string.voltage, 0.05)
+        if settings.temperature:
+            sensor = Rtd(settings.temperature, wiring)
+            self.signals["temperature"] = sensor.signal
+            if heating := settings.heating:
+                self._heater = Heater(heating, sensor, self._string)
+                self.signals["temperature"] = replace(sensor.signal, read=self._heater.read)
+                self.outputs["temperature"] = Output(
+                    "°C", self._heater.set_target, heating.min, heating.min, heating.max
+                )
+
+    async def start(self) -> None:
+        self.cylinder.reset()
+        if self._heater:
+            self._heater.target = None
+            self.run.spawn(self._heater.control())
+            self.run.spawn(self._watch_string())
+
+    def safe_actions(self) -> list[SafeAction]:
+        return [
+            *self.cylinder.pressure_off(),
+            *self._string.safe_actions(),
+            *self._detector.safe_actions(),
+            *self.cylinder.valve_off(),
+        ]
+
+    def measured(self, signal: str, specimen: Specimen | None, tag: str, reading: Reading) -> None:
+        if signal == "resistance" and specimen:
+            self._onset.observe(self.run, specimen, self.cylinder.force, reading)
+
+    async def _watch_string(self) -> None:
+        """An open string ends the heating. That is the specimen's failure, and no fault of the rig."""
+        in_a_row = 0
+        while True:
+            await asyncio.sleep(self.settings.open_for / _OPEN_CHECKS)
+            in_a_row = in_a_row + 1 if await self._string.is_open() else 0
+            if in_a_row > _OPEN_CHECKS:
+                await self._detector.retire_open_string(self.run)
+                self.run.stop_if_done()

@@ -1,0 +1,192 @@
+"""Force from a regulator and a 5/2 valve. The valve is switched only near zero pressure."""
+
+import asyncio
+import math
+from functools import partial
+
+from calibration.sensors.cylinder import Piston
+from calibration.units import show
+from hil.rigs.kinds.pneumatic.settings import PneumaticSettings
+from hil.rigs.machine import RigMachine
+from hil.rigs.parts.sensors import PressureSensor
+from hil.rigs.wiring import Port, Wiring
+from hil.sequence.context import Abort
+from instruments.channels import Output, SafeAction
+from instruments.interfaces.generator import Generator, Waveform
+from instruments.interfaces.supply import Supply
+
+_PASCALS_PER_BAR = 1e5
+_SIGNAL_AMPS = 0.02
+_POLL = 0.05
+# Enough pressure to tell by which side of the piston it went.
+_TELLING_PRESSURE = 0.5
+_VALVE_CHECKS = 3
+
+
+class Cylinder:
+    def __init__(self, settings: PneumaticSettings, wiring: Wiring, machine: RigMachine) -> None:
+        self._settings = settings
+        self._limits = limits = settings.cylinder
+        self._machine = machine
+        self.piston = Piston.of(limits.bore, limits.rod, limits.friction)
+        self._regulator: Supply = wiring.instrument(settings.regulator, Supply)
+        self._regulator_channel = wiring.claim(settings.regulator)
+        self._valve: Generator = wiring.instrument(settings.valve, Generator)
+        self._valve_channel = wiring.claim(settings.valve)
+        self._dump: tuple[Supply, int] | None = None
+        if settings.dump_valve:
+            self._dump = wiring.instrument(settings.dump_valve, Supply), wiring.claim(settings.dump_valve)
+        self.sensors = {
+            name: PressureSensor(sensor, wiring)
+            for name in ("pressure", "pull_pressure", "supply_pressure")
+            if (sensor := getattr(settings, name))
+        }
+        self.output = Output(
+            "N",
+            self.set_force,
+            0.0,
+            -limits.max_force,
+            limits.max_force,
+            limits.slew,
+            ramp_interval=limits.ramp_interval,
+        )
+        self.reset()
+        self._check_ratings(wiring)
+
+    def _check_ratings(self, wiring: Wiring) -> None:
+        settings, problems = self._settings, wiring.context.problems
+        needed = self._bar(-self._limits.max_force, rising=True)
+        if needed > settings.regulator.full_scale:
+            message = (
+                f"pulling with this force needs {needed:.3g} bar, beyond the regulator's full_scale; lower it"
+            )
+            problems.error(self._limits.at("max_force"), message)
+        if settings.valve.level > self._valve.highest_level:
+            problems.error(
+                settings.valve.at("level"), "a generator gives at most 10 V; use a solenoid driver"
+            )
+        loads: list[tuple[Port, float]] = [(settings.regulator, settings.regulator.volts)]
+        loads += [(settings.dump_valve, settings.dump_valve.level)] if settings.dump_valve else []
+        for port, volts in loads:
+            supply: Supply = wiring.instrument(port, Supply)
+            if port.channel in supply.channels and volts > supply.limits(port.channel or 1)[0]:
+                problems.error(
+                    port.at("channel"), f"this channel cannot give {show(volts, 'V')}; use another"
+                )
+
+    def reset(self) -> None:
+        """The bench is safe: no pressure, and the valve at rest."""
+        self.force = 0.0
+        self._bar_set = 0.0
+        self._pulls = False
+        self._is_vented = True
+        self._valve_is_proven = False
+
+    async def set_force(self, force: float) -> None:
+        if not self._valve_is_proven and self._bar_set > _TELLING_PRESSURE:
+            await self._prove_valve()
+        if force and (force < 0) != self._pulls:
+            await self._reverse()
+        if force != self.force:
+            await self._regulate(self._bar(force, rising=abs(force) > abs(self.force)))
+        self.force = force
+
+    async def alternate(self, force: float, frequency: float) -> None:
+        """Hold the pressure that pushes with `force`, and let the generator swing the valve."""
+        level = self._settings.valve.level
+        await self._regulate(self._bar(force, rising=True))
+        await self._valve.play(self._valve_channel, Waveform("square", frequency, level, level / 2))
+
+    async def rest(self) -> None:
+        await self._valve.switch_off(self._valve_channel)
+        await self._regulate(0.0)
+        self.force, self._pulls = 0.0, False
+
+    def pressure_off(self) -> list[SafeAction]:
+        settings = self._settings
+        switch_off = partial(self._regulator.switch_off, self._regulator_channel)
+        actions = [SafeAction("force (regulator)", settings.regulator.instrument, switch_off)]
+        if self._dump and settings.dump_valve:
+            supply, channel = self._dump
+            actions.append(
+                SafeAction(
+                    "force (dump valve)", settings.dump_valve.instrument, partial(supply.switch_off, channel)
+                )
+            )
+        return actions
+
+    def valve_off(self) -> list[SafeAction]:
+        """A regulator can hold its pressure at 0 V, so the sensor has the last word."""
+        settings, wait = self._settings, self._limits.vent_time
+        witness = settings.pressure.instrument if settings.pressure else "the cylinder"
+        return [
+            SafeAction(
+                "force (pressure)", witness, self._await_venting, deadline=wait + 5, lead=min(wait, 1.2)
+            ),
+            SafeAction(
+                "force (valve)",
+                settings.valve.instrument,
+                partial(self._valve.switch_off, self._valve_channel),
+            ),
+        ]
+
+    def _bar(self, force: float, *, rising: bool) -> float:
+        return self.piston.pressure_for(force, rising=rising) / _PASCALS_PER_BAR
+
+    async def _regulate(self, bar: float) -> None:
+        regulator, dump = self._settings.regulator, self._settings.dump_valve
+        if self._is_vented and self._dump and dump:
+            await self._dump[0].apply(self._dump[1], dump.level, dump.current_limit)
+        self._is_vented = False
+        volts = round(bar / regulator.full_scale * regulator.volts, 3)
+        await self._regulator.apply(self._regulator_channel, volts, _SIGNAL_AMPS)
+        self._bar_set = bar
+
+    async def _reverse(self) -> None:
+        self._machine.fire("reverse")
+        if not self._is_vented:
+            await self._regulate(0.0)
+            await self._await_venting()
+        valve = self._settings.valve
+        self.force, self._pulls, self._valve_is_proven = 0.0, not self._pulls, False
+        await self._valve.play(
+            self._valve_channel, Waveform("dc", offset=valve.level if self._pulls else 0.0)
+        )
+        await asyncio.sleep(valve.switching_time)
+        self._machine.fire("reversed")
+
+    async def _await_venting(self) -> None:
+        loop, limits = asyncio.get_running_loop(), self._limits
+        sensor = self.sensors.get("pressure")
+        if sensor is None:
+            await asyncio.sleep(limits.vent_time)
+            return
+        deadline = loop.time() + limits.vent_time
+        while True:
+            # A reading that had to wait for its link says nothing of how long venting has taken.
+            is_last = loop.time() >= deadline
+            reading = await sensor.read()
+            if reading.value < limits.vented_below:
+                return
+            if is_last:
+                seen = reading.problem or f"it is still {reading.value:.2f} bar"
+                raise Abort(f"the cylinder has not vented within {limits.vent_time:g} s ({seen})")
+            await asyncio.sleep(_POLL)
+
+    async def _prove_valve(self) -> None:
+        if "pull_pressure" not in self.sensors:
+            self._valve_is_proven = True
+            return
+        for _ in range(_VALVE_CHECKS):
+            fed = (await self.sensors["pressure"].read()).value
+            rod_side = (await self.sensors["pull_pressure"].read()).value
+            if not fed > _TELLING_PRESSURE / 2 or math.isnan(rod_side):
+                return  # no air, or no reading: the next level will tell
+            if (rod_side > fed / 2) == self._pulls:
+                self._valve_is_proven = True
+                return
+            await asyncio.sleep(0.2)
+        wanted = "pull" if self._pulls else "push"
+        raise Abort(
+            f"the 5/2 valve is stuck: it should {wanted}, but the rod has {rod_side:.2f} of {fed:.2f} bar"
+        )

@@ -1,0 +1,80 @@
+"""Holds the board at a temperature with the current through its own LEDs."""
+
+import asyncio
+import math
+
+from hil.rigs.kinds.pneumatic.settings import HeatingSettings
+from hil.rigs.parts.led_string import LEAST_CURRENT, LedString
+from hil.rigs.parts.sensors import Rtd
+from hil.sequence.context import Abort
+from instruments.channels import Reading
+
+# The supply's resolution. A smaller change is not worth a message.
+_SMALLEST_STEP = 0.001
+_BAD_READINGS = 3
+_STALL_RISE, _STALL_ERROR = 1.0, 5.0
+
+
+class Heater:
+    def __init__(self, settings: HeatingSettings, sensor: Rtd, string: LedString) -> None:
+        self.target: float | None = None
+        self._settings = settings
+        self._sensor = sensor
+        self._string = string
+        self._integral = 0.0
+        self._latest = (-math.inf, Reading(math.nan))
+        self._stall: tuple[float, float] | None = None
+
+    async def set_target(self, celsius: float) -> None:
+        self.target = celsius
+
+    async def read(self) -> Reading:
+        """The loop reuses what an interlock has just read, since a scanner's relays wear."""
+        reading = await self._sensor.read()
+        self._latest = asyncio.get_running_loop().time(), reading
+        return reading
+
+    async def control(self) -> None:
+        loop, settings, string = asyncio.get_running_loop(), self._settings, self._string
+        bad, self._stall = 0, None
+        while True:
+            if self.target is not None:
+                read_at, reading = self._latest
+                if loop.time() - read_at > settings.every / 2:
+                    reading = await self.read()
+                bad = bad + 1 if reading.problem else 0
+                amps = 0.0 if bad else self._current_for(self.target - reading.value)
+                if abs(amps - string.amps) >= _SMALLEST_STEP:
+                    await string.drive(amps)
+                if bad >= _BAD_READINGS:
+                    raise Abort(
+                        f"the board's temperature cannot be read ({reading.problem}), so the heating is off"
+                    )
+                await self._notice_stall(self.target, reading.value, loop.time())
+            await asyncio.sleep(settings.every)
+
+    def _current_for(self, error: float) -> float:
+        settings, most = self._settings, self._string.settings.max_current
+        proportional = settings.gain * error
+        integral = self._integral + proportional * settings.every / settings.integral_time
+        # Anti-windup: the integral stands still while it would only push further past a limit.
+        if not (proportional + integral > most and error > 0) and not (
+            proportional + integral < 0 and error < 0
+        ):
+            self._integral = integral
+        amps = min(round(proportional + integral, 3), most)
+        return amps if amps >= LEAST_CURRENT else 0.0
+
+    async def _notice_stall(self, target: float, celsius: float, now: float) -> None:
+        string = self._string
+        if string.amps < string.settings.max_current or not target - celsius > _STALL_ERROR:
+            self._stall = None
+        elif self._stall is None or celsius - self._stall[1] >= _STALL_RISE:
+            self._stall = now, celsius
+        elif now - self._stall[0] >= self._settings.stall_time:
+            self._stall = None
+            if not await string.is_open():
+                raise Abort(
+                    f"the board stays at {celsius:.1f} °C at full current, short of {target:g} °C; "
+                    "check that the sensor is on the board, and that max_current is enough"
+                )

@@ -1,0 +1,91 @@
+"""The `rig` section of a pneumatic bench."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from calibration.files import Context, In, Interval, Section
+from hil.rigs.parts.crack_detector import DetectorSettings
+from hil.rigs.parts.led_string import StringSettings
+from hil.rigs.parts.onset import OnsetSettings
+from hil.rigs.parts.sensors import PressureSettings, RtdSettings
+from hil.rigs.rig import RigSettings
+from hil.rigs.wiring import Port
+
+
+class CylinderSettings(Section):
+    bore: Annotated[float, In("m", above=0)]
+    rod: Annotated[float, In("m", at_least=0)]
+    friction: Annotated[float, In("N", at_least=0)] = 0.0
+    max_force: Annotated[float, In("N", above=0)]
+    """The limit for sequences, in both directions."""
+    slew: Annotated[float, In("N/s", above=0)] = 10.0
+    """The rate at which the force comes back after an interruption."""
+    ramp_interval: Interval = 0.5
+    """The time between the levels of a ramp. About the regulator's response time."""
+    vented_below: Annotated[float, In("bar", above=0)] = 0.15
+    """The valve is only switched, and the rig only counts as safe, below this pressure."""
+    vent_time: Annotated[float, In("s", above=0, at_most=60)] = 3.0
+    """How long venting can take. With no `pressure` sensor, all of it is waited for."""
+
+    def check(self, context: Context) -> None:
+        if self.rod >= self.bore:
+            raise ValueError("the `rod` must be thinner than the `bore`")
+
+
+class RegulatorSettings(Port):
+    volts: Annotated[float, In("V", above=0)] = 10.0
+    """The set point that gives `full_scale`."""
+    full_scale: Annotated[float, In("bar", above=0)]
+
+
+class ValveSettings(Port):
+    level: Annotated[float, In("V", above=0)] = 5.0
+    """What energises it, or its solenoid driver."""
+    current_limit: Annotated[float, In("A", above=0)] = 0.5
+    """On a supply."""
+    switching_time: Annotated[float, In("s", at_least=0, at_most=10)] = 0.05
+
+
+class HeatingSettings(Section):
+    min: Annotated[float, In("°C")] = 20.0
+    max: Annotated[float, In("°C")]
+    gain: Annotated[float, In("A/K", above=0)] = 0.04
+    integral_time: Interval = 100.0
+    every: Interval = 2.0
+    stall_time: Interval = 180.0
+    """Abort if full current has not warmed the board by 1 K in this time, as when the sensor has come off."""
+
+    def check(self, context: Context) -> None:
+        if self.min >= self.max:
+            raise ValueError("`min` must be below `max`")
+
+
+class PneumaticSettings(RigSettings):
+    cylinder: CylinderSettings
+    regulator: RegulatorSettings
+    """A supply's channel."""
+    valve: ValveSettings
+    """A generator's channel. Energised, the 5/2 valve pulls."""
+    dump_valve: ValveSettings | None = None
+    """A supply's channel. De-energised, it vents the cylinder."""
+    pressure: PressureSettings | None = None
+    """A sensor between the regulator and the 5/2 valve."""
+    pull_pressure: PressureSettings | None = None
+    """A sensor on the cylinder's rod side, which shows a stuck valve."""
+    supply_pressure: PressureSettings | None = None
+    leds: StringSettings
+    temperature: RtdSettings | None = None
+    """The sensor on the board."""
+    heating: HeatingSettings | None = None
+    """Heat the board by its own LEDs."""
+    detector: DetectorSettings
+    onset: OnsetSettings = Field(default_factory=OnsetSettings)
+    open_for: Interval = 10.0
+    """A string that stays open for this long has ended its own heating, and its specimen has failed."""
+
+    def check(self, context: Context) -> None:
+        if self.heating and not self.temperature:
+            raise ValueError("`heating` needs a `temperature` sensor")
+        if self.pull_pressure and not self.pressure:
+            raise ValueError("`pull_pressure` is compared with `pressure`; add that sensor")

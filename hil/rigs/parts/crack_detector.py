@@ -1,0 +1,138 @@
+"""The AC crack detector: a small signal on a fixed DC bias shows the joints' resistance under the LEDs'.
+
+The diodes' own dynamic resistance goes as T / I. Every reading is therefore taken at the same bias,
+whatever current a heating loop is asking for.
+"""
+
+import asyncio
+import math
+from functools import partial
+from typing import Annotated
+
+from calibration.files import Context, In, Name, Seconds, Section
+from calibration.sensors.ac_resistance import ac_resistance, carries_signal
+from hil.rigs.parts.led_string import LEAST_CURRENT, LedString
+from hil.rigs.wiring import Port, Wiring
+from hil.sequence.capabilities import AnySignal, Specimen, SpecimenSignal
+from hil.sequence.context import RunContext
+from instruments.channels import Reading, SafeAction, Signal
+from instruments.interfaces.generator import Generator, Waveform
+from instruments.interfaces.meter import Measurement, Meter
+
+WHOLE_BOARD = "board"
+# An open joint takes the whole of the generator's voltage. More than this share of it marks the place.
+_ACROSS_A_BREAK = 0.2
+
+
+class DetectorSettings(Section):
+    generator: Port
+    frequency: Annotated[float, In("Hz", at_least=20, at_most=3e5)] = 10_000.0
+    amplitude: Annotated[float, In("V", at_least=0.02, at_most=20)] = 0.6
+    """Peak to peak. Keep the AC current to a few percent of the bias."""
+    bias: Annotated[float, In("A", at_least=LEAST_CURRENT)]
+    """The DC current during every reading."""
+    settle: Seconds = 0.05
+    """The wait after the bias is set."""
+    sense_resistor: Annotated[float, In("Ω", above=0)]
+    sense: Port
+    """The AC voltmeter across the sense resistor."""
+    board: Port | None = None
+    """The AC voltmeter across the whole string."""
+    taps: dict[Name, Port] = {}
+    """AC voltmeters across single LEDs. Each is a position for a specimen of its own."""
+    leads: Annotated[float, In("Ω", at_least=0)] = 0.0
+    """Resistance that `board` sees besides the string, which is subtracted."""
+
+    def check(self, context: Context) -> None:
+        if not (self.board or self.taps):
+            raise ValueError("the detector needs a `board` voltmeter, or `taps`")
+
+
+class CrackDetector:
+    def __init__(self, settings: DetectorSettings, string: LedString, wiring: Wiring) -> None:
+        self.settings = settings
+        self._string = string
+        self._generator: Generator = wiring.instrument(settings.generator, Generator)
+        self._output = wiring.claim(settings.generator)
+        self._source_volts = settings.amplitude / (2 * math.sqrt(2))
+        self._measurement = Measurement("ac_volts", self._source_volts, lowest_frequency=settings.frequency)
+
+        def voltmeter(port: Port) -> tuple[Meter, int]:
+            return wiring.instrument(port, Meter), wiring.claim(port)
+
+        self._sense = voltmeter(settings.sense)
+        self._across = {name: voltmeter(port) for name, port in settings.taps.items()}
+        self.positions = tuple(self._across) or (WHOLE_BOARD,)
+        if settings.board:
+            self._across[WHOLE_BOARD] = voltmeter(settings.board)
+        if settings.bias > string.settings.max_current:
+            wiring.context.problems.error(
+                settings.at("bias"), "the bias is above the LEDs' max_current; lower it"
+            )
+        meters = (self._sense[0], self._across[self.positions[0]][0])
+        duration = settings.settle + sum(meter.measuring_time(self._measurement) for meter in meters)
+        self.signals: dict[str, AnySignal] = {
+            "resistance": SpecimenSignal(
+                "Ω", lambda specimen: self.read(specimen.position), duration, energises=True
+            )
+        }
+        if settings.board and settings.taps:
+            self.signals["string_resistance"] = Signal(
+                "Ω", partial(self.read, WHOLE_BOARD), duration, energises=True
+            )
+
+    def safe_actions(self) -> list[SafeAction]:
+        switch_off = partial(self._generator.switch_off, self._output)
+        return [SafeAction("detector signal", self.settings.generator.instrument, switch_off)]
+
+    async def read(self, position: str) -> Reading:
+        settings = self.settings
+        await self._generator.play(self._output, Waveform("sine", settings.frequency, settings.amplitude))
+        async with self._string.biased(settings.bias):
+            await asyncio.sleep(settings.settle)
+            return await self._read_biased(position)
+
+    async def retire_open_string(self, run: RunContext) -> None:
+        """The specimen at the break has failed. The others on its string cannot go on, and are suspended."""
+        mounted = [specimen for specimen in run.specimens if run.is_under_test(specimen)]
+        broken: list[Specimen] = []
+        for specimen in mounted:
+            if (
+                not self.settings.taps
+                or (await run.read("resistance", specimen, source="rig")).value == math.inf
+            ):
+                broken.append(specimen)
+        if not broken and not await self._string.is_open():
+            return  # it has closed again before the break could be found
+        for specimen in mounted:
+            if specimen in broken:
+                run.fail(specimen, "the LED string is open")
+            else:
+                run.suspend(specimen, "the LED string is open at another place")
+
+    async def _read_biased(self, position: str) -> Reading:
+        settings = self.settings
+        sense, across = await self._volts(self._sense), await self._volts(self._across[position])
+        if problem := sense.problem or across.problem:
+            return Reading.invalid(problem)
+        raw = {"sense_V": sense.value, "board_V": across.value}
+        at_a_break = across.value > _ACROSS_A_BREAK * self._source_volts
+        if carries_signal(sense.value, self._source_volts, settings.sense_resistor):
+            # The voltages are read in turn, so the joint may have opened in between.
+            if at_a_break and not carries_signal(
+                (await self._volts(self._sense)).value, self._source_volts, settings.sense_resistor
+            ):
+                return Reading(math.inf, "", raw)
+            leads = settings.leads if position == WHOLE_BOARD else 0.0
+            return Reading(ac_resistance(across.value, sense.value, settings.sense_resistor) - leads, "", raw)
+        if not await self._string.is_at_voltage_limit() and at_a_break:
+            return Reading.invalid(
+                "neither the bias nor the signal flows, and the supply is not at its limit", raw
+            )
+        if at_a_break:
+            return Reading(math.inf, "", raw)
+        return Reading.invalid("no signal: the string is open elsewhere, or the generator's lead is off", raw)
+
+    async def _volts(self, voltmeter: tuple[Meter, int]) -> Reading:
+        meter, channel = voltmeter
+        return await meter.measure(channel, self._measurement)

@@ -1,0 +1,81 @@
+"""The DC current through a board's LEDs, which heats it and biases the crack detector."""
+
+import asyncio
+import contextlib
+from collections.abc import AsyncIterator
+from typing import Annotated
+
+from calibration.files import In
+from calibration.units import show
+from hil.rigs.wiring import Port, Wiring
+from instruments.channels import Reading, SafeAction
+from instruments.interfaces.supply import Supply
+
+# The least current whose absence a bench supply can tell.
+LEAST_CURRENT = 0.01
+
+
+class StringSettings(Port):
+    voltage_limit: Annotated[float, In("V", above=0)]
+    """A little above the string's forward voltage when it is cold and at `max_current`."""
+    max_current: Annotated[float, In("A", at_least=LEAST_CURRENT)]
+
+
+class LedString:
+    def __init__(self, settings: StringSettings, wiring: Wiring) -> None:
+        self.settings = settings
+        self.amps = 0.0
+        self._supply: Supply = wiring.instrument(settings, Supply)
+        self._channel = wiring.claim(settings)
+        self._borrowed = asyncio.Lock()
+        if self._channel in self._supply.channels:
+            volts, amps = self._supply.limits(self._channel)
+            if settings.voltage_limit > volts or settings.max_current > amps:
+                most = f"{show(volts, 'V')} and {show(amps, 'A')}"
+                wiring.context.problems.error(
+                    settings.at(), f"this channel gives at most {most}; lower the limits"
+                )
+
+    def safe_actions(self) -> list[SafeAction]:
+        return [SafeAction("LED current", self.settings.instrument, self._switch_off)]
+
+    async def drive(self, amps: float) -> None:
+        async with self._borrowed:
+            await self._apply(amps)
+            self.amps = amps
+
+    @contextlib.asynccontextmanager
+    async def biased(self, amps: float) -> AsyncIterator[None]:
+        """Hold a current for a moment. After an error it is left as it is: the safe state follows."""
+        async with self._borrowed:
+            await self._apply(amps)
+            yield
+            await self._apply(self.amps)
+
+    async def is_open(self) -> bool:
+        """Whether the current that is asked for does not flow, though the supply tries."""
+        async with self._borrowed:
+            if self.amps < LEAST_CURRENT or not (await self.current()).value < self.amps / 5:
+                return False
+            return await self.is_at_voltage_limit()
+
+    async def is_at_voltage_limit(self) -> bool:
+        return (await self.voltage()).value > 0.9 * self.settings.voltage_limit
+
+    async def current(self) -> Reading:
+        return await self._supply.measure_current(self._channel)
+
+    async def voltage(self) -> Reading:
+        return await self._supply.measure_voltage(self._channel)
+
+    async def _apply(self, amps: float) -> None:
+        if amps > 0:
+            await self._supply.apply(
+                self._channel, self.settings.voltage_limit, min(amps, self.settings.max_current)
+            )
+        else:
+            await self._supply.switch_off(self._channel)
+
+    async def _switch_off(self) -> None:
+        self.amps = 0.0
+        await self._supply.switch_off(self._channel)

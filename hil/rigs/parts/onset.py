@@ -1,0 +1,72 @@
+"""Crack onset: the first small rise of the bent resistance over the flat one.
+
+Taking the difference cancels drift. A CUSUM then weighs each difference against those seen so far.
+"""
+
+import math
+from typing import Annotated, Any
+
+from calibration.files import Count, In, Section
+from calibration.units import show
+from hil.sequence.capabilities import Specimen
+from hil.sequence.context import RunContext
+from instruments.channels import Reading
+
+# In standard deviations: what each reading may lie above the mean for free, and the sum that is an onset.
+_ALLOWANCE, _ALARM = 2.5, 6.0
+_FLAT_FORCE = 0.5
+
+
+class OnsetSettings(Section):
+    learn: Count = 8
+    """How many bent readings of each sign are taken as sound."""
+    resolution: Annotated[float, In("%", above=0, at_most=100)] = 0.1
+    """The least scatter that is assumed, as a share of the flat resistance."""
+
+
+class Onset:
+    def __init__(self, settings: OnsetSettings) -> None:
+        self._settings = settings
+
+    def observe(self, run: RunContext, specimen: Specimen, force: float, reading: Reading) -> None:
+        """Take a valid resistance, and the force in newtons at which it was read."""
+        key = f"onset {specimen.id}"
+        state: dict[str, Any] = run.recall(key) or {}
+        if state.get("found") or not run.is_under_test(specimen):
+            return
+        if abs(force) < _FLAT_FORCE:
+            if math.isfinite(reading.value):
+                state["flat"] = reading.value
+        elif "flat" in state:
+            side = state.setdefault(
+                "push" if force > 0 else "pull", {"count": 0, "mean": 0.0, "squares": 0.0, "sum": 0.0}
+            )
+            rise = reading.value - state["flat"] - side["mean"]
+            if self._is_alarm(side, rise, abs(state["flat"])):
+                state["found"] = True
+                bent = "open" if math.isinf(rise) else f"up by {show(rise * 1000, 'mΩ', digits=3)}"
+                message = (
+                    f"{specimen.id}: crack onset at cycle {run.cycle}; at {show(force, 'N')} it is {bent}"
+                )
+                details = {
+                    "life": run.cycle,
+                    "unit": "cycles",
+                    "signal": "resistance",
+                    "force": force,
+                    "rise": rise,
+                }
+                run.event("crack_onset", specimen=specimen.id, message=message, **details)
+        run.remember(key, state)
+
+    def _is_alarm(self, side: dict[str, float], rise: float, flat: float) -> bool:
+        if math.isinf(rise):
+            return True
+        if side["count"] >= self._settings.learn:
+            scatter = math.sqrt(side["squares"] / max(side["count"] - 1, 1))
+            deviation = max(scatter, self._settings.resolution / 100 * flat, 1e-9)
+            side["sum"] = max(0.0, side["sum"] + rise / deviation - _ALLOWANCE)
+        if not side["sum"]:  # a suspect reading must not teach what is normal
+            side["count"] += 1
+            side["mean"] += rise / side["count"]
+            side["squares"] += rise * rise * (1 - 1 / side["count"])
+        return side["sum"] > _ALARM

@@ -1,0 +1,47 @@
+"""Creep of a solder joint under a bending force: a spring and a dashpot in series, with Arrhenius flow.
+
+Stress and creep are counted in newtons of that force.
+"""
+
+import math
+
+# Formánek's Table 9.1, at 70 °C and 2 min a cycle: creep per cycle and newton, and life × creep per cycle.
+_STRAIN_PER_NEWTON = 1.118e-4
+_LIFE_TIMES_STRAIN = 1 / 0.0434
+# Ours: the relaxation time at 70 °C, and an activation energy of 0.56 eV.
+_RELAXATION_TIME, _ACTIVATION_KELVIN = 10.0, 6500.0
+# One cycle of the reference, as (seconds, force at the end) for a force of one.
+_REFERENCE = ((15, 1), (25, 1), (15, 0), (15, -1), (25, -1), (15, 0), (10, 0))
+
+
+def _relaxation_time(celsius: float) -> float:
+    return _RELAXATION_TIME * math.exp(_ACTIVATION_KELVIN * (1 / (celsius + 273.15) - 1 / 343.15))
+
+
+class Joint:
+    def __init__(self) -> None:
+        self.crept = 0.0
+
+    def hold(self, force: float, celsius: float, seconds: float) -> float:
+        """The creep while a force is held."""
+        flow = (force - self.crept) * -math.expm1(-seconds / _relaxation_time(celsius))
+        self.crept += flow
+        return abs(flow)
+
+    def swing(self, amplitude: float, period: float, celsius: float, seconds: float) -> float:
+        """The creep under a square wave."""
+        return 4 * amplitude * math.tanh(period / 4 / _relaxation_time(celsius)) * seconds / period
+
+
+def damage_per_creep() -> float:
+    """The share of the FR4 board's median life, so that the reference cycle meets the table."""
+    joint, force, creep = Joint(), 0.0, 0.0
+    for _ in range(2):  # the first cycle starts from rest
+        creep = 0.0
+        for seconds, end in _REFERENCE:
+            creep += sum(
+                joint.hold(force + (end - force) * (step + 0.5) / seconds, 70.0, 1.0)
+                for step in range(seconds)
+            )
+            force = end
+    return _STRAIN_PER_NEWTON / _LIFE_TIMES_STRAIN / creep

@@ -1,0 +1,96 @@
+"""A regulator with lag and a dead band, a 5/2 valve, a dump valve, and a cylinder with friction."""
+
+import math
+from typing import TYPE_CHECKING, Annotated, Any
+
+from calibration.files import In, Interval, Section
+from sim.families.generator import Generator
+from sim.families.supply import Supply
+
+if TYPE_CHECKING:
+    from sim.world import World
+
+_DUMP_TIME = 0.1
+_FLOW_TIME = 0.05  # of the flow valves, which set the slopes of a square wave
+
+
+class AirSettings(Section):
+    """The cylinder's numbers default to what the rig states."""
+
+    supply: Annotated[float, In("bar", at_least=0)] = 6.0
+    lag: Interval = 0.25
+    dead_band: Annotated[float, In("bar", at_least=0)] = 0.005
+    regulator_gain: Annotated[float, In("", above=0)] = 1.0
+    bore: Annotated[float | None, In("m", above=0)] = None
+    rod: Annotated[float | None, In("m", at_least=0)] = None
+    friction: Annotated[float | None, In("N", at_least=0)] = None
+
+
+class Pneumatics:
+    """Pressures are in bar. `force` is what the specimen gets."""
+
+    def __init__(self, world: "World", rig: Any, settings: AirSettings) -> None:
+        self.supply = settings.supply
+        self.pressure = self.force = 0.0
+        self.pulls = self.is_stuck = False
+        self.hardest_reversal = 0.0  # the highest pressure at which a slow reversal was made
+        self.swings = 0.0
+        self._settings = settings
+        self._target = 0.0
+        self._set_point = world.device(rig.regulator, Supply).terminals[rig.regulator.channel or 1]
+        self._bar_per_volt = settings.regulator_gain * rig.regulator.full_scale / rig.regulator.volts
+        self._valve = world.device(rig.valve, Generator).connectors[rig.valve.channel or 1]
+        self._valve_threshold = rig.valve.level / 2
+        dump = rig.dump_valve
+        self._dump = world.device(dump, Supply).terminals[dump.channel or 1] if dump else None
+        self._dump_threshold = dump.level / 2 if dump else 0.0
+        bore = settings.bore or rig.cylinder.bore
+        rod = rig.cylinder.rod if settings.rod is None else settings.rod
+        self._friction = rig.cylinder.friction if settings.friction is None else settings.friction
+        self._push = 1e5 * math.pi * (bore / 2) ** 2
+        self._pull = self._push - 1e5 * math.pi * (rod / 2) ** 2
+
+    def advance(self, seconds: float) -> float:
+        """Returns the mean force over that time."""
+        valve = self._valve
+        pulls = valve.is_on and valve.shape == "DC" and valve.offset > self._valve_threshold
+        if pulls != self.pulls and not self.is_stuck:
+            self.pulls = pulls
+            self.hardest_reversal = max(self.hardest_reversal, self.pressure)
+        wanted = self._set_point.volts * self._bar_per_volt
+        if not wanted or abs(wanted - self._target) > self._settings.dead_band:
+            self._target = wanted
+        if self._dump and self._dump.volts < self._dump_threshold:
+            target, lag = 0.0, _DUMP_TIME
+        else:
+            target, lag = min(self._target, self.supply), self._settings.lag
+        gap = self.pressure - target
+        if not gap and not self.force and not target:
+            return 0.0
+        left = math.exp(-seconds / lag)
+        self.pressure = target + gap * left if abs(gap) > 1e-7 else target
+        mean = self._through_seals(target + gap * (1 - left) * lag / seconds)
+        self.force = self._through_seals(self.pressure)
+        return mean
+
+    def _through_seals(self, pressure: float) -> float:
+        driving = -pressure * self._pull if self.pulls else pressure * self._push
+        # The seals grip less as the pressure that spreads them goes.
+        friction = min(self._friction, abs(driving))
+        return min(max(self.force, driving - friction), driving + friction)
+
+    def swing(self, seconds: float) -> tuple[float, float] | None:
+        """The force's amplitude and period, while a square wave works the valve."""
+        valve = self._valve
+        if valve.shape != "SQU" or not valve.is_on or self.is_stuck:
+            return None
+        if (
+            not valve.offset - valve.amplitude / 2
+            < self._valve_threshold
+            < valve.offset + valve.amplitude / 2
+        ):
+            return None
+        self.swings += seconds * valve.frequency
+        period = 1 / valve.frequency
+        amplitude = max(0.0, self.pressure * (self._push + self._pull) / 2 - self._friction)
+        return amplitude * math.tanh(period / 4 / _FLOW_TIME), period

@@ -1,0 +1,147 @@
+"""Volts make pressure, pressure makes force, force and heat make creep, and creep cracks a joint."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any
+
+from pydantic import Field
+
+from calibration.files import In, Interval, Section
+from sim.families.meter import Meter
+from sim.families.supply import Supply
+from sim.physics.board import Board, BoardSettings
+from sim.physics.creep import Joint, damage_per_creep
+from sim.physics.detector import CircuitSettings, DetectorCircuit
+from sim.physics.platinum import platinum_ohms
+from sim.physics.pneumatics import AirSettings, Pneumatics
+from sim.plant import Plant
+
+if TYPE_CHECKING:
+    from sim.world import World
+
+_LONGEST_STEP = 2.0
+_CRACK_GROWTH = 0.016  # about 40 cycles at ±82 N
+_HEAT_SHARE = 0.7  # the rest leaves as light
+_RUNAWAY_WATTS = 12.0
+_SENSOR_LAG = 2.0
+
+
+class PneumaticTruth(Section):
+    damage: bool = True
+    """`false` gives a board that never cracks."""
+    strength: Annotated[float, In("", above=0)] = 1.0
+    """The median life, against that of the FR4 board under the same load."""
+    ambient: Annotated[float, In("°C")] = 23.0
+    ambient_drift: Annotated[float, In("K", difference=True, at_least=0)] = 2.0
+    """From the lowest to the highest, once in `drift_period`."""
+    drift_period: Interval = 86400.0
+    thermal_resistance: Annotated[float, In("K/W", above=0)] = 12.0
+    thermal_lag: Interval = 150.0
+    sensor_leads: Annotated[float, In("Ω", at_least=0)] = 0.0
+    """Of the board's temperature sensor, when it is read with two wires."""
+    air: AirSettings = Field(default_factory=AirSettings)
+    board: BoardSettings = Field(default_factory=BoardSettings)
+    detector: CircuitSettings = Field(default_factory=CircuitSettings)
+
+
+class Pneumatic(Plant):
+    kind = "pneumatic"
+    Settings = PneumaticTruth
+    faults = ("air_loss", "stuck_valve", "open_sensor", "detached_sensor", "runaway_heater", "open_string")
+
+    def __init__(self, world: "World", rig: Any, settings: PneumaticTruth) -> None:
+        super().__init__(world, rig, settings)
+        self._truth = settings
+        self.air = Pneumatics(world, rig, settings.air)
+        terminals = world.device(rig.leds, Supply).terminals[rig.leds.channel or 1]
+        self.board = Board(world, settings.board, terminals, _CRACK_GROWTH)
+        self._circuit = DetectorCircuit(world, rig.detector, settings.detector, self.board)
+        self._joint = Joint()
+        self._damage_per_creep = damage_per_creep() / settings.strength if settings.damage else 0.0
+        self.board.celsius = self._sensor = self._ambient = self._hottest = settings.ambient
+        self._watts, self._watts_for = 0.0, (0.0, 0.0)
+        self._slow_due = 0.0
+        if port := rig.temperature:
+            self._wire(port, lambda function: self._sensor_ohms(port.r0, function))
+        pressures: dict[str, Callable[[], float]] = {
+            "pressure": lambda: self.air.pressure,
+            "pull_pressure": lambda: self.air.pressure if self.air.pulls else 0.0,
+            "supply_pressure": lambda: self.air.supply,
+        }
+        for name, bar in pressures.items():
+            if sensor := getattr(rig, name):
+                self._wire(sensor, _transducer(sensor, bar))
+
+    def _wire(self, port: Any, value: Callable[[str], float]) -> None:
+        self.world.device(port, Meter).inputs[port.channel or 1] = value
+
+    def _sensor_ohms(self, r0: float, function: str) -> float:
+        if "open_sensor" in self.active:
+            return math.inf
+        celsius = self._ambient if "detached_sensor" in self.active else self._sensor
+        return platinum_ohms(celsius, r0) + (self._truth.sensor_leads if function == "RES" else 0.0)
+
+    def faults_changed(self) -> None:
+        self.air.supply = 0.0 if "air_loss" in self.active else self._truth.air.supply
+        self.air.is_stuck = "stuck_valve" in self.active
+        self.board.is_cut = "open_string" in self.active
+        self._slow_due = 0.0
+
+    def advance(self, seconds: float) -> None:
+        time = self.world.time
+        while seconds > _LONGEST_STEP:
+            self._step(time, _LONGEST_STEP)
+            time, seconds = time + _LONGEST_STEP, seconds - _LONGEST_STEP
+        self._step(time, seconds)
+
+    def _step(self, time: float, seconds: float) -> None:
+        board, air, truth = self.board, self.air, self._truth
+        force = air.advance(seconds)
+        board.force = air.force
+        swing = air.swing(seconds)
+        if swing:
+            board.damage += self._damage_per_creep * self._joint.swing(*swing, board.celsius, seconds)
+        else:
+            board.damage += self._damage_per_creep * self._joint.hold(force, board.celsius, seconds)
+        cracked = board.is_cracked
+        if cracked:
+            self._circuit.tell_witness()
+        limits = board.terminals.volts, board.terminals.amps
+        # The ambient and the forward voltage move so slowly that a few seconds' delay is nothing.
+        if cracked or limits != self._watts_for or time >= self._slow_due:
+            self._watts_for, self._slow_due = limits, time + 5.0
+            volts, amps = board.operating_point()
+            self._watts = _HEAT_SHARE * volts * amps + (
+                _RUNAWAY_WATTS if "runaway_heater" in self.active else 0.0
+            )
+            self._ambient = truth.ambient + truth.ambient_drift / 2 * math.sin(
+                2 * math.pi * time / truth.drift_period
+            )
+            self._hottest = max(self._hottest, board.celsius)
+        steady = self._ambient + truth.thermal_resistance * self._watts
+        board.celsius = steady + (board.celsius - steady) * math.exp(-seconds / truth.thermal_lag)
+        self._sensor += (board.celsius - self._sensor) * seconds / (_SENSOR_LAG + seconds)
+
+    def hazards(self) -> list[str]:
+        return ["pressure"] if self.air.pressure > 0.2 else []
+
+    def state(self) -> dict[str, Any]:
+        return {
+            "board": self.board.state(),
+            "crept": self._joint.crept,
+            "force": self.air.force,
+            "swings": self.air.swings,
+            "hardest_reversal": self.air.hardest_reversal,
+            "hottest": self._hottest,
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self.board.restore(state["board"])
+        self._sensor, self._hottest = self.board.celsius, state["hottest"]
+        self._joint.crept = state["crept"]
+        self.air.swings, self.air.hardest_reversal = state["swings"], state["hardest_reversal"]
+
+
+def _transducer(sensor: Any, bar: Callable[[], float]) -> Callable[[str], float]:
+    volts_per_bar = (sensor.full - sensor.zero) / sensor.full_scale
+    return lambda function: float(sensor.zero + volts_per_bar * bar())
