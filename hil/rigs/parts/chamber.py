@@ -1,0 +1,46 @@
+"""A chamber as part of a rig: its set point, its temperature and the bench's choice of safe state."""
+
+from functools import partial
+from typing import cast
+
+from calibration.files import Context, Count, Section
+from hil.rigs.wiring import Port, Wiring
+from instruments.channels import Output, SafeAction, Signal
+from instruments.families.chamber import Celsius, SafeState, check_range, going_safe, resting_level
+from instruments.interfaces.chamber import Chamber
+
+
+class ChamberSettings(Section):
+    instrument: str
+    loop: Count = 1
+    """The control loop, on a controller that has several."""
+    min: Celsius
+    max: Celsius
+    safe: SafeState
+    """`off`, or a temperature to hold. A chamber that stops while it is cold can frost its load."""
+
+    def check(self, context: Context) -> None:
+        check_range(self.min, self.max, self.safe)
+
+
+class ChamberControl:
+    """`name` is what the rig calls the output."""
+
+    def __init__(self, settings: ChamberSettings, wiring: Wiring, name: str = "temperature") -> None:
+        self.settings = settings
+        self._name = name
+        self._chamber: Chamber = wiring.instrument(cast(Port, settings), Chamber)
+        self._chamber.claim_loop(settings.loop, settings.at("instrument"))
+        self.output = Output(
+            "°C",
+            partial(self._chamber.run_at, settings.loop),
+            resting_level(settings.min, settings.max, settings.safe),
+            settings.min,
+            settings.max,
+            ramp_interval=5.0,
+        )
+        self.signal = Signal("°C", partial(self._chamber.measure_temperature, settings.loop), 0.01)
+
+    def safe_actions(self) -> list[SafeAction]:
+        apply = going_safe(self._chamber, self.settings.loop, self.settings.safe)
+        return [SafeAction(self._name, self.settings.instrument, apply)]
