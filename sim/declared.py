@@ -1,9 +1,11 @@
-"""The `sim` key of a declared signal: a value that may follow the outputs, with noise and wear."""
+"""The `sim` key of a declared signal: a value that may follow the outputs, with lag, noise and wear."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
-from calibration.files import Context, Count, In, Place, Section, field, place_of, suggest, validate
+from calibration.files import Context, Count, In, Interval, Place, Section, field, place_of, suggest, validate
 from calibration.files.fields import quantity_of
 from calibration.units import Quantity, UnitError, evaluate, names_in
 
@@ -24,7 +26,9 @@ class Wear(Section):
 class Behaviour(Section):
     shorthand = "value"
     value: str
-    """A quantity, or arithmetic on `$outputs`."""
+    """A quantity, or arithmetic on `$outputs` and on the true values of `$signals` declared further up."""
+    lag: Interval | None = None
+    """The time constant with which it follows `value`, from where the safe state has it."""
     noise: Annotated[Any, field(lambda node, info: quantity_of(node, info.context))] = None
     """The standard deviation, as a percentage or an amount."""
     needs: str | None = None
@@ -37,6 +41,10 @@ class DeclaredSignal:
         self.name = f"{instrument}.{name}"
         self.unit: str = settings.unit
         self.stuck: float | None = None
+        self.wired: Callable[[], float] | None = None  # a plant's own value, in place of `sim`
+        self.lag = 0.0
+        self.lagged: float | None = None
+        self._last: tuple[list[float] | None, float] = (None, 0.0)
         self._world = world
         self._instrument = instrument
         self._behaviour: Behaviour | None = None
@@ -47,9 +55,11 @@ class DeclaredSignal:
                 context.problems.error(place_of(settings.sim, Place()), f"sim: {error}")
 
     def _adopt(self, behaviour: Behaviour) -> None:
-        self._inputs = {name: self._output(name) for name in names_in(behaviour.value)}
-        samples = {name: Quantity.of(math.nan, self._world.unit(full)) for name, full in self._inputs.items()}
-        self._constant = evaluate(behaviour.value, samples).to(self.unit)
+        if behaviour.lag and self._world.layout.rig.kind != "generic":
+            raise ValueError("`lag` is for a bench with no rig; remove it")
+        self._inputs = {name: self._input(name) for name in names_in(behaviour.value)}
+        samples = {name: Quantity.of(math.nan, unit) for name, (_, unit) in self._inputs.items()}
+        evaluate(behaviour.value, samples).to(self.unit)
         self._needs = self._output(behaviour.needs) if behaviour.needs else None
         noise = behaviour.noise
         self._relative_noise = noise.magnitude if noise and noise.is_percentage else 0.0
@@ -59,6 +69,20 @@ class DeclaredSignal:
             spread = self._world.random(self.name).gauss(0.0, wear.scatter / 100)
             self._life = wear.doubles_after * math.exp(spread)
         self._behaviour = behaviour
+        self.lag = behaviour.lag or 0.0
+
+    def _input(self, name: str) -> tuple[Callable[[], float], str]:
+        world = self._world
+        names = (f"{self._instrument}.{name}", name)
+        for full in names:
+            if full in world.outputs:
+                return partial(world.level, full), world.unit(full)
+        for signal in filter(None, map(world.declared.get, names)):
+            if signal.lag:
+                raise ValueError(f"{signal.name} has a `lag`, so no other signal can follow it")
+            return signal.true_value, signal.unit
+        fix = suggest(name, [*world.outputs, *world.declared])
+        raise ValueError(f"unknown output {name!r}, and no signal further up has that name; {fix}")
 
     def _output(self, name: str) -> str:
         outputs = self._world.outputs
@@ -67,26 +91,49 @@ class DeclaredSignal:
                 return full
         raise ValueError(f"unknown output {name!r}; {suggest(name, outputs)}")
 
-    def read(self) -> float:
+    def advance(self, seconds: float) -> None:
+        """For a signal with a lag. Its inputs were constant over this time."""
+        target = self._target()
+        if self.lagged is None:
+            self.lagged = target if math.isfinite(target) else None
+        elif math.isfinite(target):
+            self.lagged += (self.lagged - target) * math.expm1(-seconds / self.lag)
+
+    def true_value(self) -> float:
         behaviour, world = self._behaviour, self._world
-        if self.stuck is not None:
-            return self.stuck
+        if self.wired:
+            return self.wired()
         if behaviour is None:
             return 0.0
         if self._needs and world.is_at_safe_level(self._needs):
             return math.inf
-        value = self._constant
-        if self._inputs:
-            levels = {
-                name: Quantity.of(world.level(full), world.unit(full)) for name, full in self._inputs.items()
-            }
-            try:
-                value = evaluate(behaviour.value, levels).to(self.unit)
-            except UnitError:
-                return math.inf
-        if behaviour.wear:
+        value = self._target() if self.lagged is None else self.lagged
+        if behaviour.wear and math.isfinite(value):
             sound = value
             value *= 1 + min(world.operations.get(self._worn_by, 0) / self._life, 100.0) ** _WEAR_POWER
             world.witness.observe(self.name, "", value, sound)
+        return value
+
+    def read(self) -> float:
+        if self.stuck is not None:
+            return self.stuck
+        value = self.true_value()
+        if self._behaviour is None or math.isinf(value):
+            return value
         deviation = self._noise + self._relative_noise * abs(value)
-        return value + world.noise.gauss(0.0, deviation) if deviation else value
+        return value + self._world.noise.gauss(0.0, deviation) if deviation else value
+
+    def _target(self) -> float:
+        assert self._behaviour
+        levels = [level() for level, _ in self._inputs.values()]
+        if levels != self._last[0]:
+            values = {
+                name: Quantity.of(level, unit)
+                for level, (name, (_, unit)) in zip(levels, self._inputs.items(), strict=True)
+            }
+            try:
+                value = evaluate(self._behaviour.value, values).to(self.unit)
+            except UnitError:
+                value = math.inf
+            self._last = levels, value if math.isfinite(value) else math.inf
+        return self._last[1]
