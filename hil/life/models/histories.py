@@ -157,7 +157,7 @@ def _choose(name: str | None, known: set[str], flag: str, what: str, place: Plac
     if name is None and len(known) == 1:
         return next(iter(known))
     if name is None:
-        raise InputError(f"name one with {flag}; {suggest('', sorted(known))}", place)
+        raise InputError(f"name one with {flag}; choose from {', '.join(sorted(known)[:24])}", place)
     if name not in known:
         raise InputError(f"the run has no {what} of {name!r}; {suggest(name, sorted(known))}", Place(flag))
     return name

@@ -44,7 +44,6 @@ def write_sequence(
         sequence["bench"] = _reference(bench, path.parent)
     sequence["name"] = f"Equivalent of {thermal.cold:g} to {thermal.hot:g} °C"
     sequence.pop("specimens", None)
-    sequence["parameters"].ca.items.clear()
     sequence["parameters"].update(
         force=f"{found.force:.4g} N",
         temperature=f"{found.temperature:g} °C",

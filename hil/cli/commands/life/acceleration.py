@@ -8,7 +8,7 @@ from hil.cli.commands.life import _model_options as shared
 
 Model = Annotated[
     Literal["norris-landzberg", "pan", "pinti", "coffin-manson", "arrhenius"],
-    Option("--model", help="pan and pinti are forms of Norris–Landzberg."),
+    Option("--model", case_sensitive=False, help="pan and pinti are forms of Norris–Landzberg."),
 ]
 Test = Annotated[
     str, Option("--test", metavar="RANGE", help='Such as "-40..120 °C"; for arrhenius, one temperature.')
