@@ -18,13 +18,13 @@ from hil.web.cards import LIVE, Card, cause_of, error_card, event_line, status_c
 _MOST_BENCHES = 2000
 _MOST_BYTES = 256_000
 _KEPT_EVENTS = 500
+_KEPT_RUNS = 3
 
 
 @dataclass
 class _History:
     """The events of one run, from the first that was heard."""
 
-    run_id: str
     last: int
     missed: int = 0
     heard: int = 0
@@ -46,7 +46,8 @@ class _History:
 class _Bench:
     card: Card | None = None
     heard: float = 0.0
-    history: _History | None = None
+    # `hil publish` can send an earlier run's events in among those of the present one.
+    histories: dict[str, _History] = field(default_factory=dict)
     bad_event: Card | None = None
 
 
@@ -132,9 +133,7 @@ class Lab:
 
 
 def _history_of(bench: _Bench) -> _History | None:
-    """The events of one run must not show beside the status of another."""
-    run_id = bench.card and bench.card.get("run_id")
-    return bench.history if bench.history and (not run_id or bench.history.run_id == run_id) else None
+    return bench.histories.get(bench.card.get("run_id", "")) if bench.card else None
 
 
 def _parse(payload: bytes) -> Row:
@@ -161,8 +160,10 @@ def _take_status(bench: _Bench, key: str, source: topics.Topics, status: Row, *,
 
 
 def _take_event(bench: _Bench, event: Row) -> None:
-    line, run_id = event_line(event), str(event.get("run_id"))
-    if not bench.history or bench.history.run_id != run_id:
-        bench.history = _History(run_id, line["seq"] - 1)
-    bench.history.add(line)
+    line, run_id = event_line(event), str(event.get("run_id", ""))
+    history = bench.histories.pop(run_id, None) or _History(line["seq"] - 1)
+    history.add(line)
+    bench.histories[run_id] = history
+    if len(bench.histories) > _KEPT_RUNS:
+        del bench.histories[next(iter(bench.histories))]
     bench.bad_event = None

@@ -21,7 +21,8 @@ function show() {
 
   function onCards(cards, change) {
     // `hil serve RUN` has nothing to give an overview of.
-    if (run === null && cards.size === 1 && cards.has(".") && !change.broker) return location.replace("#run=.");
+    if (run === null && cards.size === 1 && cards.has(".") && !change.broker)
+      return location.replace("#run=.");
     last = [cards, change];
     draw(cards, { ...change, reconnected: !inContact });
     inContact = true;
@@ -37,7 +38,10 @@ function show() {
       draw(new Map([...last[0]].map(([id, card]) => [id, unknown(card)])), last[1]);
     }
     if (asleep) return void (document.title = "hil");
-    const error = await get("access").then(() => null, (refusal) => refusal);
+    const error = await get("access").then(
+      () => null,
+      (refusal) => refusal,
+    );
     const lost = "The dashboard's server cannot be heard, and this page keeps trying. Runs go on without it.";
     if (!inContact) fill(byId("trouble"), problem(error?.status ? error.message : lost));
   }

@@ -5,7 +5,9 @@ import { elapsed, number, plural, quantity, scaleOf, whole } from "./format.js";
 
 const DASHES = { limit: [7, 4], interlock: [10, 3, 2, 3], baseline: [2, 3] };
 const decades = (from, to, unit = 1) =>
-  Array.from({ length: to - from }, (_, at) => [1, 2, 5].map((step) => unit * Number(`${step}e${from + at}`))).flat();
+  Array.from({ length: to - from }, (_, at) =>
+    [1, 2, 5].map((step) => unit * Number(`${step}e${from + at}`)),
+  ).flat();
 const AXES = {
   time: {
     steps: [...decades(-6, 0), 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, ...decades(0, 7, 3600)],
@@ -20,8 +22,19 @@ const colour = (name) => getComputedStyle(document.documentElement).getPropertyV
 
 /** `show` takes {start, end, axis, unit, lines, guides}; `onZoom` gets the stretch that was dragged over. */
 export function chart(title, { height = 190, onZoom } = {}) {
-  const [heading, readout, canvas, legend] = [h("h3", title), h("span.readout"), h("div.canvas"), h("ul.legend")];
-  const element = h("figure.chart", { "aria-label": title }, h("figcaption", heading, readout), canvas, legend);
+  const [heading, readout, canvas, legend] = [
+    h("h3", title),
+    h("span.readout"),
+    h("div.canvas"),
+    h("ul.legend"),
+  ];
+  const element = h(
+    "figure.chart",
+    { "aria-label": title },
+    h("figcaption", heading, readout),
+    canvas,
+    legend,
+  );
   canvas.style.height = `${height}px`;
   let plot, data, scale, range;
 
@@ -53,23 +66,43 @@ export function chart(title, { height = 190, onZoom } = {}) {
       const stroke = () => colour(`line-${index}`);
       const isFew = () => data.lines[index].x.length <= FEW_READINGS && !isRange(data.lines[index]);
       const edge = { stroke, width: 1.4, spanGaps: true };
-      const points = { show: () => isFew() || data.lines[index].x.length === 1, size: 5, stroke, fill: stroke };
+      const points = {
+        show: () => isFew() || data.lines[index].x.length === 1,
+        size: 5,
+        stroke,
+        fill: stroke,
+      };
       return [1, 2].map(() => ({ ...edge, points: { ...points } }));
     });
-    const space = (_, __, from, to) => (data.axis === "time" ? 45 + 6 * elapsed(tickNear(from, to)).length : 80);
+    const space = (_, __, from, to) =>
+      data.axis === "time" ? 45 + 6 * elapsed(tickNear(from, to)).length : 80;
     return {
       width: canvas.clientWidth,
       height,
       padding: [10, 22, 0, 0],
       legend: { show: false },
-      cursor: { y: false, points: { show: false }, drag: { x: !!onZoom, setScale: false, dist: 4 }, bind: { dblclick: () => null } },
+      cursor: {
+        y: false,
+        points: { show: false },
+        drag: { x: !!onZoom, setScale: false, dist: 4 },
+        bind: { dblclick: () => null },
+      },
       scales: { x: { time: false, range: () => [data.start, data.end] }, y: { range: () => range } },
       axes: [
-        { ...axis, size: 26, space, incrs: AXES[data.axis].steps, values: (_, ticks) => ticks.map(AXES[data.axis].tick) },
+        {
+          ...axis,
+          size: 26,
+          space,
+          incrs: AXES[data.axis].steps,
+          values: (_, ticks) => ticks.map(AXES[data.axis].tick),
+        },
         { ...axis, size: 58, space: 28, values: (_, ticks) => ticks.map((y) => number(y / scale.factor, 7)) },
       ],
       series: [{}, ...series],
-      bands: data.lines.map((_, index) => ({ series: [2 * index + 1, 2 * index + 2], fill: () => `${colour(`line-${index}`)}40` })),
+      bands: data.lines.map((_, index) => ({
+        series: [2 * index + 1, 2 * index + 2],
+        fill: () => `${colour(`line-${index}`)}40`,
+      })),
       hooks: { draw: [(self) => decorate(self, data)], setCursor: [tell], setSelect: [zoom] },
     };
   }
@@ -115,7 +148,9 @@ function rangeOf({ lines, guides, zoomed }) {
   const values = lines.flatMap((line) => [...line.low, ...line.high]).filter((value) => value !== null);
   if (!values.length) return [0, 1];
   let [low, high] = [Math.min(...values), Math.max(...values)];
-  const reach = zoomed ? (high - low) / 4 : Math.max(3 * (high - low), 1.2 * Math.abs(high), 1.2 * Math.abs(low));
+  const reach = zoomed
+    ? (high - low) / 4
+    : Math.max(3 * (high - low), 1.2 * Math.abs(high), 1.2 * Math.abs(low));
   const levels = guides.flatMap((guide) => [guide.low, guide.high]);
   const near = levels.filter((level) => level >= low - reach && level <= high + reach);
   [low, high] = [Math.min(low, ...near), Math.max(high, ...near)];
@@ -155,7 +190,8 @@ function decorate(plot, { lines, guides }) {
 
 function nameOf(line, lines) {
   const isOnly = lines.every((other) => other.specimen === line.specimen);
-  const whose = line.specimens > 1 ? `range of ${plural(line.specimens, "specimen")}` : !isOnly && line.specimen;
+  const whose =
+    line.specimens > 1 ? `range of ${plural(line.specimens, "specimen")}` : !isOnly && line.specimen;
   return [line.tag, whose].filter(Boolean).join(", ");
 }
 
@@ -186,7 +222,8 @@ function nearest(plot, { lines, axis, unit }, left, top) {
   for (const line of lines) {
     line.x.forEach((x, at) => {
       const [low, high] = [line.low[at], line.high[at]];
-      const off = low === null ? 0 : Math.max(plot.valToPos(high, "y") - top, top - plot.valToPos(low, "y"), 0);
+      const off =
+        low === null ? 0 : Math.max(plot.valToPos(high, "y") - top, top - plot.valToPos(low, "y"), 0);
       const distance = Math.abs(plot.valToPos(x, "x") - left) + off / 4;
       if (distance < best.distance) best = { distance, line, x, low, high };
     });

@@ -18,7 +18,10 @@ export function controls(run) {
     busy = true;
     fill(report);
     draw();
-    const error = await command(run, body).then(() => null, (failure) => failure);
+    const error = await command(run, body).then(
+      () => null,
+      (failure) => failure,
+    );
     if (error) fill(report, problem(sentence(error.message)));
     busy = false;
     draw();
@@ -27,7 +30,8 @@ export function controls(run) {
 
   async function addNote(event) {
     event.preventDefault();
-    if (text.value.trim() && (await send({ command: "note", text: text.value }, noteRefusal))) text.value = "";
+    if (text.value.trim() && (await send({ command: "note", text: text.value }, noteRefusal)))
+      text.value = "";
   }
 
   function confirmStop() {
@@ -40,7 +44,12 @@ export function controls(run) {
       h(
         "div.actions",
         h("button", { autofocus: true, onclick: () => box.close() }, "Cancel"),
-        h("button.danger", { onclick: () => (box.close(), send({ command: "stop" })) }, icon("stop"), "Stop the run"),
+        h(
+          "button.danger",
+          { onclick: () => (box.close(), send({ command: "stop" })) },
+          icon("stop"),
+          "Stop the run",
+        ),
       ),
     );
   }
@@ -71,13 +80,23 @@ export function controls(run) {
     };
     // The number makes this differ from an earlier prompt with the same words.
     const identity = { role: "group", "aria-label": "Prompt", "data-number": number };
-    return h("div.notice.warn.prompt", identity, icon("question"), h("span", words), h("div.actions", choices.map(answer)));
+    return h(
+      "div.notice.warn.prompt",
+      identity,
+      icon("question"),
+      h("span", words),
+      h("div.actions", choices.map(answer)),
+    );
   }
 
   function update(next, reconnected) {
     card = next;
     draw();
-    if (reconnected) get("access").then(({ control }) => ((allowed = control), draw()), () => {});
+    if (reconnected)
+      get("access").then(
+        ({ control }) => ((allowed = control), draw()),
+        () => {},
+      );
   }
 
   return { buttons, banners: [prompt, refusal], note, update };

@@ -10,7 +10,11 @@ export function eventList(run, specimen) {
   const query = { run, specimen, kind: "main", count: MORE };
   const [list, failure] = [h("ol.events"), h("div")];
   const ask = (change) => loading.hurry([mark, Object.assign(query, change)]);
-  const older = h("button.wide", { hidden: true, onclick: () => ask({ count: query.count * 3 }) }, "Show older");
+  const older = h(
+    "button.wide",
+    { hidden: true, onclick: () => ask({ count: query.count * 3 }) },
+    "Show older",
+  );
   let mark;
 
   const loading = loader(

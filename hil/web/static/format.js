@@ -44,7 +44,9 @@ export function elapsed(seconds) {
   const micros = Math.round(seconds * 1e6);
   const [hours, minutes] = [Math.floor(micros / 3.6e9), Math.floor(micros / 6e7) % 60];
   const rest = (micros % 6e7) / 1e6;
-  return [hours && `${hours} h`, minutes && `${minutes} min`, rest && `${rest} s`].filter(Boolean).join(" ") || "0";
+  return (
+    [hours && `${hours} h`, minutes && `${minutes} min`, rest && `${rest} s`].filter(Boolean).join(" ") || "0"
+  );
 }
 
 export function moment(time) {

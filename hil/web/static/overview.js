@@ -35,7 +35,9 @@ export function overview() {
   function update(cards, { now, broker: link }) {
     const groups = SECTIONS.map(() => []);
     for (const card of cards.values()) {
-      groups[state.needsAttention(card, now) ? 0 : state.isLive(card) || card.state === "starting" ? 1 : 2].push(card);
+      groups[
+        state.needsAttention(card, now) ? 0 : state.isLive(card) || card.state === "starting" ? 1 : 2
+      ].push(card);
     }
     const rank = (card) => (URGENCY.includes(card.state) ? URGENCY.indexOf(card.state) : URGENCY.length);
     const byName = (a, b) => a.id.localeCompare(b.id, "en", { numeric: true });
@@ -46,7 +48,8 @@ export function overview() {
       const elements = groups[index].map(elementOf);
       element.hidden = !elements.length;
       fill(heading, title, h("span.count", elements.length));
-      const isSame = elements.length === grid.children.length && elements.every((one, at) => one === grid.children[at]);
+      const isSame =
+        elements.length === grid.children.length && elements.every((one, at) => one === grid.children[at]);
       if (!isSame) grid.replaceChildren(...elements);
     });
     for (const id of shown.keys()) if (!cards.has(id)) shown.delete(id);
@@ -56,7 +59,12 @@ export function overview() {
     return headline.textContent;
   }
 
-  const element = h("div", h("div.lead", headline, broker), empty, sections.map((one) => one.element));
+  const element = h(
+    "div",
+    h("div.lead", headline, broker),
+    empty,
+    sections.map((one) => one.element),
+  );
   return { element, update, close() {} };
 }
 
@@ -68,7 +76,11 @@ function summary([attention, running, ended]) {
 
 function brokerLine({ address, trouble }) {
   if (!trouble) return h("p.quiet", `With the benches on ${address}`);
-  return h("p.notice.warn", icon("unplugged"), h("span", `No contact with the broker at ${address}: ${trouble}`));
+  return h(
+    "p.notice.warn",
+    icon("unplugged"),
+    h("span", `No contact with the broker at ${address}: ${trouble}`),
+  );
 }
 
 function contents(card) {

@@ -3,7 +3,7 @@
 import { get, loader } from "./api.js";
 import { chart } from "./chart.js";
 import { choice, fill, h, icon, problem } from "./dom.js";
-import { sentence, whole, words } from "./format.js";
+import { sentence, whole } from "./format.js";
 
 const NARROWEST = { time: 1e-4, cycles: 2 };
 
@@ -39,7 +39,7 @@ export function plots(run, specimen) {
   function arrange(names) {
     names.forEach((name, index) => {
       if (!charts.has(name)) {
-        charts.set(name, chart(words(name), { height: index ? 150 : 230, onZoom: zoom }));
+        charts.set(name, chart(name, { height: index ? 150 : 230, onZoom: zoom }));
         charts.get(name).element.addEventListener("dblclick", () => zoom(null, null));
       }
       const { element } = charts.get(name);
@@ -50,7 +50,10 @@ export function plots(run, specimen) {
   function zoom(start, end, axis = view.axis) {
     const width = Math.max(end - start, NARROWEST[axis]);
     const from = Math.max(0, Math.min(start, length - width));
-    view = start === null || width >= length ? { axis, start: null, end: null } : { axis, start: from, end: from + width };
+    view =
+      start === null || width >= length
+        ? { axis, start: null, end: null }
+        : { axis, start: from, end: from + width };
     for (const button of whileZoomed) button.disabled = view.start === null;
     loading.hurry([mark, view]);
   }
@@ -101,12 +104,20 @@ export function waveform(run, onFound) {
       onFound();
       if (shown?.signal !== latest.signal) {
         shown?.close();
-        shown = { ...chart(words(latest.signal)), signal: latest.signal };
+        shown = { ...chart(latest.signal), signal: latest.signal };
         element.replaceChildren(failure, shown.element);
       }
       const lines = [{ ...latest, specimen: "", tag: "", opens: [], invalid: [] }];
       const note = `at cycle ${whole(latest.cycle)}`;
-      shown.show({ start: 0, end: latest.x.at(-1) || 1, axis: "time", unit: latest.unit, lines, guides: [], note });
+      shown.show({
+        start: 0,
+        end: latest.x.at(-1) || 1,
+        axis: "time",
+        unit: latest.unit,
+        lines,
+        guides: [],
+        note,
+      });
       fill(failure);
     },
     (error) => fill(failure, error.status && problem(sentence(error.message))),

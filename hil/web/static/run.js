@@ -23,8 +23,13 @@ export function runPage(run) {
     if (!card?.counts) {
       if (parts) element.replaceChildren();
       close();
-      if (!card) fill(element, run === "." ? h("p.quiet", "Waiting for the run…") : problem("There is no such run here."));
-      else fill(element, h("div.title", h("h1", state.titleOf(card)), state.badge(card)), state.notices(card));
+      if (!card)
+        fill(
+          element,
+          run === "." ? h("p.quiet", "Waiting for the run…") : problem("There is no such run here."),
+        );
+      else
+        fill(element, h("div.title", h("h1", state.titleOf(card)), state.badge(card)), state.notices(card));
       return card ? state.stateOf(card).label : "No such run";
     }
     const isNew = parts?.runId !== card.run_id;
@@ -43,7 +48,15 @@ export function runPage(run) {
 
 function build(first) {
   const run = first.id;
-  const [title, where, notices, summary, now, files, setup] = ["div.title", "div", "div", "section.panel.summary", "div", "div.links", "div"].map((name) => h(name));
+  const [title, where, notices, summary, now, files, setup] = [
+    "div.title",
+    "div",
+    "div",
+    "section.panel.summary",
+    "div",
+    "div.links",
+    "div",
+  ].map((name) => h(name));
   const [steering, events] = [controls(run), eventList(run)];
   const main = [];
   const side = [panel("Now", null, now), panel("Events", events.filter, steering.note, events.element)];
@@ -60,7 +73,7 @@ function build(first) {
     if (fitsList(first)) side.splice(1, 0, specimenPanel);
     else main.push(specimenPanel);
     main.push(wavePanel, panel("Signals", charts.tools, charts.element));
-    side.push(panel("Report and data", null, files), panel("Set-up", null, setup));
+    main.push(h("div.pair", panel("Report and data", null, files), panel("Set-up", null, setup)));
     const describing = loader(
       async () => {
         about = await get("about", { run });
@@ -70,7 +83,10 @@ function build(first) {
       (error) => fill(setup, error.status && problem(sentence(error.message))),
     );
     // A resume can amend the parameters.
-    followers.push(charts, specimens, wave, { update: () => describing.want(card.state), close: describing.close });
+    followers.push(charts, specimens, wave, {
+      update: () => describing.want(card.state),
+      close: describing.close,
+    });
   }
 
   const element = h(
@@ -99,17 +115,26 @@ function build(first) {
 
 function present(card, about) {
   const isCurrent = state.isLive(card);
-  const chip = (name) => h("li", { "aria-current": name === card.rig_state && "step" }, words(name));
+  const chip = (name) =>
+    h("li", { "aria-current": name === card.rig_state && !state.isStale(card) && "step" }, words(name));
   const table = (heading, rows) =>
     rows.length > 0 &&
-    h("table.values", h("caption", heading), rows.map(([name, text]) => h("tr", h("th", words(name)), h("td", text))));
+    h(
+      "table.values",
+      h("caption", heading),
+      rows.map(([name, text]) => h("tr", h("th", name), h("td", text))),
+    );
   const states = about.states ?? (card.rig_state ? [card.rig_state] : []);
   const step = card.step && [card.preparing && h("span.tag", "Preparing"), sentence(card.step)];
   return [
     h("ul.states", { "aria-label": "The rig's states" }, states.map(chip)),
-    card.state === "running" && h("p.step", h("b", step || "Between steps"), h("small", card.step_at.split(/[\\/]/).pop())),
+    card.state === "running" &&
+      h("p.step", h("b", step || "Between steps"), h("small", card.step_at.split(/[\\/]/).pop())),
     table(isCurrent ? "Outputs" : "Last outputs", Object.entries(card.outputs)),
-    table(isCurrent ? "Signals" : "Last readings", Object.entries(card.values).map(([name, value]) => [name, reading(value)])),
+    table(
+      isCurrent ? "Signals" : "Last readings",
+      Object.entries(card.values).map(([name, value]) => [name, reading(value)]),
+    ),
   ];
 }
 
@@ -123,7 +148,8 @@ function links(card) {
     Object.entries(tables).map(([table, label]) =>
       h("a.button", { href: address("export", { run, table }), download: true }, icon("download"), label),
     ),
-    !card.report && h("p.quiet", "The report is written when the run ends, or by ", h("code", "hil report"), "."),
+    !card.report &&
+      h("p.quiet", "The report is written when the run ends, or by ", h("code", "hil report"), "."),
   ];
 }
 
@@ -131,6 +157,9 @@ function setupOf({ description, rig, started, parameters }) {
   const rows = [["rig", rig], ["started", moment(started)], ...Object.entries(parameters ?? {})];
   return [
     description && h("p.quiet", String(description)),
-    h("table.values", rows.map(([name, text]) => h("tr", h("th", words(name)), h("td", String(text))))),
+    h(
+      "table.values",
+      rows.map(([name, text]) => h("tr", h("th", name), h("td", String(text)))),
+    ),
   ];
 }

@@ -15,11 +15,17 @@ export const fitsList = (card) => Object.values(card.counts).reduce((sum, count)
 
 export function specimenMap(run) {
   const [map, tally, failure] = [h("div.map", { onclick, onkeydown }), h("ul.legend"), h("div")];
-  const search = h("input", { type: "search", "aria-label": "Find a specimen", placeholder: "Find a specimen", oninput: sift });
+  const search = h("input", {
+    type: "search",
+    "aria-label": "Find a specimen",
+    placeholder: "Find a specimen",
+    oninput: sift,
+  });
   let [specimens, cells] = [[], []];
   let card, opened;
 
-  const statusWord = (status) => (status === "survived" && card.state !== "completed" ? "under test" : status);
+  const statusWord = (status) =>
+    status === "survived" && card.state !== "completed" ? "under test" : status;
   const verdict = ({ status, life, unit }) =>
     statusWord(status) + (status === "survived" || life === null ? "" : ` at ${age(life, unit)}`);
 
@@ -28,9 +34,13 @@ export function specimenMap(run) {
       specimens = await get("specimens", { run });
       if (cells.length !== specimens.length) layOut();
       specimens.forEach(paint);
-      const counts = Object.keys(MARKS).map((status) => [status, specimens.filter((one) => one.status === status).length]);
+      const counts = Object.keys(MARKS).map((status) => [
+        status,
+        specimens.filter((one) => one.status === status).length,
+      ]);
       const key = ([status, count]) =>
-        count > 0 && h("li", h(`span.cell.${status}`, h("i", MARKS[status])), `${whole(count)} ${statusWord(status)}`);
+        count > 0 &&
+        h("li", h(`span.cell.${status}`, h("i", MARKS[status])), `${whole(count)} ${statusWord(status)}`);
       fill(tally, specimens.length > LISTED && counts.map(key));
       fill(failure);
       opened?.update();
@@ -84,7 +94,11 @@ export function specimenMap(run) {
     const box = dialog(
       "dialog.history",
       id,
-      h("header", h("h2", id), h("button", { "aria-label": "Close", onclick: () => box.close() }, icon("cross"))),
+      h(
+        "header",
+        h("h2", id),
+        h("button", { "aria-label": "Close", onclick: () => box.close() }, icon("cross")),
+      ),
       summary,
       panel("Readings", history.tools, history.element),
       panel("Events", null, events.element),

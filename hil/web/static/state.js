@@ -85,13 +85,18 @@ export function figures(card) {
 }
 
 export function lastAlarm(card) {
-  const missed = card.missed > 0 && h("p.alarm", h("b", `${plural(card.missed, "event")} did not arrive here`));
-  if (!card.alarm) return [h("p.alarm.quiet", card.remote ? "No alarm heard" : "No alarms"), missed];
-  return [h("p.alarm", h("b", `Last alarm, ${moment(card.alarm.time)}`), h("span", card.alarm.message)), missed];
+  const missed =
+    card.missed > 0 && h("p.alarm", h("b", `${plural(card.missed, "event")} did not arrive here`));
+  const none = card.remote || isStale(card) ? "No alarm was heard" : "No alarms";
+  if (!card.alarm) return [h("p.alarm.quiet", none), missed];
+  return [
+    h("p.alarm", h("b", `Last alarm, ${moment(card.alarm.time)}`), h("span", card.alarm.message)),
+    missed,
+  ];
 }
 
 export function whereabouts(card) {
-  const folder = !card.id.startsWith("/") && card.id !== "." && card.id;
+  const folder = !card.id.startsWith("/") && ![".", card.name].includes(card.id) && card.id;
   const parts = [card.bench, folder, card.remote && "on the broker"].filter(Boolean).join(" · ");
   return h("p.where", card.simulated && h("span.tag", "Simulated"), parts);
 }

@@ -1,0 +1,33 @@
+import re
+import socket
+from pathlib import Path
+
+from support import hil, started, wait_for
+from support.browser import Dashboard
+
+
+def test_the_demo_ends_in_a_report(tmp_path):
+    result = hil("demo", "--json", cwd=tmp_path).json
+    assert (result["outcome"], result["simulated"]) == ("completed", True)
+    assert result["specimens"][0]["status"] == "failed"
+    assert Path(result["run"]).match("runs/demo-*")
+    assert (tmp_path / result["report"]).is_file()
+
+
+def test_a_watched_demo_has_a_dashboard_that_ends_with_it(tmp_path):
+    def listens():
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", server.port)) == 0
+
+    with started("demo", "--watch", "--out", tmp_path / "run") as demo:
+        server = Dashboard(re.search(r"http://\S+", demo.stderr.readline())[0], demo)
+        wait_for(lambda: server.cards().get(".", {}).get("state") == "running", "the run's card")
+        demo.kill()
+        wait_for(lambda: not listens(), "the dashboard to end")
+
+
+def test_a_port_that_is_taken_starts_no_run(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        refusal = hil("demo", "--watch", "--port", taken.getsockname()[1], cwd=tmp_path, code=2)
+    assert "choose another" in refusal.err
+    assert not list(tmp_path.iterdir())
