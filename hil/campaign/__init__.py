@@ -1,0 +1,1 @@
+"""A queue or a factorial plan of runs, with one life table."""

@@ -1,0 +1,226 @@
+"""A campaign file in, its checked runs out, in their order. No instrument is touched."""
+
+import hashlib
+import itertools
+import json
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from calibration.files import Context, InputError, Place, Problem, Problems, Source, Text, validate
+from calibration.units import UnitError
+from hil.assembly import check_simulation
+from hil.campaign.factors import Column, column_of
+from hil.campaign.file import CampaignFile, ListedRun
+from hil.launch.job import Job, load_job, on_disk
+from instruments.resources import same_instrument_key
+
+
+@dataclass(frozen=True)
+class _Draft:
+    """One run as the file gives it. `index` is its place before any shuffling."""
+
+    index: int
+    entry: ListedRun
+    levels: dict[str, Text]
+    replicate: int
+
+
+@dataclass(frozen=True)
+class PlannedRun:
+    folder: str
+    index: int
+    replicate: int
+    job: Job
+    factors: dict[str, str]
+    fingerprint: str
+
+    @property
+    def equipment(self) -> frozenset[str]:
+        """Runs that share any of this cannot go side by side."""
+        bench = self.job.bench
+        instruments = (same_instrument_key(driver.settings.resource) for driver in bench.drivers.values())
+        return frozenset((f"bench {bench.name}", *instruments))
+
+    def seed(self, campaign_seed: int) -> int:
+        return _draw("specimen", campaign_seed, self.index) % 2**31
+
+
+@dataclass(frozen=True)
+class Campaign:
+    name: str
+    source: Source
+    runs: list[PlannedRun]
+    columns: dict[str, Column]
+    warnings: list[Problem]
+
+
+def read_campaign(path: Path) -> Campaign:
+    """Raises one InputError with every error of every run."""
+    source, problems = on_disk(path), Problems()
+    tree = source.yaml(problems)
+    if isinstance(tree, dict) and ("steps" in tree or "instruments" in tree):
+        raise InputError("this is not a campaign, which has `runs` or `factors`", Place(source.name, 1))
+    file = validate(CampaignFile, tree, Context(problems, source))
+    problems.raise_if_any()
+    assert file
+    drafts = list(_drafts(file))
+    if file.shuffle is not None:
+        drafts.sort(key=lambda draft: _draw("order", file.shuffle, draft.index))
+    numbers = [f"{number:0{max(2, len(str(len(drafts))))}d}" for number in range(1, len(drafts) + 1)]
+    loader = _Loader(file, source, problems)
+    jobs = [loader.job(draft, number) for draft, number in zip(drafts, numbers, strict=True)]
+    problems.raise_if_any()
+    listed = (name for run in file.runs for name in (*run.labels, *run.parameters))
+    names = list(dict.fromkeys((*listed, *file.factors)))
+    runs = [
+        _planned(draft, number, job, names, file.replicates > 1)
+        for draft, number, job in zip(drafts, numbers, jobs, strict=True)
+        if job
+    ]
+    _check_levels_differ(file, drafts, runs, problems)
+    columns = _columns(names, sorted(runs, key=lambda run: run.index), file, problems)
+    problems.raise_if_any()
+    return Campaign(file.name or source.path.stem, source, runs, columns, problems.warnings)
+
+
+def fingerprint(sequence: Source, keys: Iterable[str]) -> str:
+    """Of a sequence and the files that it names. Comments and layout do not count."""
+    files = [sequence.beside(key) for key in sorted(keys)]
+    contents = [
+        one.yaml(Problems()) if one.key == sequence.key or one.key.endswith((".yaml", ".yml")) else one.text()
+        for one in files
+    ]
+    return hashlib.sha256(json.dumps(contents).encode()).hexdigest()[:16]
+
+
+def _draw(*what: object) -> int:
+    """Unlike `random`, this is the same in every version of Python, as a stored plan must be."""
+    return int.from_bytes(hashlib.sha256(" ".join(map(str, what)).encode()).digest()[:8])
+
+
+def _drafts(file: CampaignFile) -> Iterator[_Draft]:
+    """One of everything before any replicate, so that a campaign cut short is still balanced."""
+    combinations = itertools.product(*file.factors.values())
+    cells = itertools.product(range(file.replicates), file.runs or (ListedRun(),), combinations)
+    for index, (replicate, entry, levels) in enumerate(cells):
+        yield _Draft(index, entry, dict(zip(file.factors, levels, strict=True)), replicate + 1)
+
+
+class _Loader:
+    def __init__(self, file: CampaignFile, source: Source, problems: Problems) -> None:
+        self._file = file
+        self._source = source
+        self._problems = problems
+        self._jobs: dict[str, Job | None] = {}
+        self._turns: dict[tuple[Text, ...], Iterator[Text]] = {}
+        self._told: set[Problem] = set()
+
+    def job(self, draft: _Draft, number: str) -> Job | None:
+        file, entry = self._file, draft.entry
+        benches = entry.bench or file.bench
+        bench = next(self._turns.setdefault(benches, itertools.cycle(benches)), None)
+        sequence = entry.sequence or file.sequence
+        assert sequence
+        values = {**file.parameters, **entry.parameters, **draft.levels}
+        specimens = [name.replace("{run}", number) for name in entry.specimens or file.specimens]
+        key = json.dumps([sequence, bench, values, specimens])
+        if key not in self._jobs:
+            self._jobs[key] = self._load(draft, sequence, bench, values, specimens)
+        return self._jobs[key]
+
+    def _load(
+        self, draft: _Draft, sequence: Text, bench: Text | None, values: dict[str, Text], specimens: list[str]
+    ) -> Job | None:
+        sources = {name: self._named(name) for name in (sequence, bench) if name}
+        if not all(sources.values()) or not (source := sources[sequence]):
+            return None
+        found = Problems()
+        try:
+            overrides = {name: str(value) for name, value in values.items()}
+            job = load_job(source, sources[bench] if bench else None, overrides, specimens, found)
+            check_simulation(job.bench, job.plan, found)
+            found.raise_if_any()
+        except InputError as error:
+            for problem in error.problems:
+                self._report(problem, draft, values)
+            return None
+        for warning in found.warnings:
+            self._problems.warn(warning.place, warning.message)
+        return job
+
+    def _named(self, name: Text) -> Source | None:
+        try:
+            return on_disk(self._source.named(name).name)
+        except ValueError as error:
+            self._problems.error(name.place, str(error))
+            return None
+
+    def _report(self, problem: Problem, draft: _Draft, values: dict[str, Text]) -> None:
+        """What `hil run` would blame on a flag stands on a line of the campaign file."""
+        flag, _, name = problem.place.file.partition(" ")
+        if flag == "--set":
+            name = name or next(one for one in values if f"parameter {one!r}" in problem.message)
+            self._problems.error(values[name].place, problem.message)
+        elif flag == "--specimen":
+            entry = draft.entry if draft.entry.specimens else self._file
+            self._problems.error(entry.at("specimens"), problem.message)
+        elif problem not in self._told:
+            self._told.add(problem)
+            given = ", ".join(f"{name} {value} from {value.place}" for name, value in values.items())
+            self._problems.error(problem.place, problem.message + (f" (with {given})" if given else ""))
+
+
+def _planned(draft: _Draft, number: str, job: Job, names: list[str], replicated: bool) -> PlannedRun:
+    known = {**job.plan.parameters, **draft.entry.labels}
+    factors = {name: str(known[name]) for name in names if name in known}
+    own = (
+        [draft.entry.name]
+        if draft.entry.name
+        else [*draft.entry.labels.values(), *draft.entry.parameters.values()]
+    )
+    words = [*own, *(factors[name] for name in draft.levels)] or [job.sequence.path.stem]
+    slug = "-".join(filter(None, map(_slug, words)))[:60].strip("-.")
+    folder = "-".join(filter(None, (number, slug, f"r{draft.replicate}" if replicated else "")))
+    digest = fingerprint(job.sequence, job.sequence.files.texts)
+    return PlannedRun(folder, draft.index, draft.replicate, job, factors, digest)
+
+
+def _slug(word: str) -> str:
+    compact = re.sub(r"(?<=\d) |°", "", re.sub(r"^[-−](?=\d)", "minus", word)).replace("µ", "u")
+    return re.sub(r"[^A-Za-z0-9.]+", "-", compact).strip("-")
+
+
+def _check_levels_differ(
+    file: CampaignFile, drafts: list[_Draft], runs: list[PlannedRun], problems: Problems
+) -> None:
+    for name, levels in file.factors.items():
+        read = {draft.levels[name]: run.factors[name] for draft, run in zip(drafts, runs, strict=True)}
+        try:
+            column = column_of(name, list(read.values()))
+        except UnitError:
+            continue  # `_columns` says so
+        cells = [column.cell(read[level]) for level in levels]
+        for at, level in enumerate(levels):
+            if cells[at] in cells[:at]:
+                problems.error(
+                    level.place, f"{name} has the level {level} twice; to repeat runs, use `replicates`"
+                )
+
+
+def _columns(
+    names: list[str], runs: list[PlannedRun], file: CampaignFile, problems: Problems
+) -> dict[str, Column]:
+    columns: dict[str, Column] = {}
+    for name in names:
+        place = file.at("factors" if name in file.factors else "runs")
+        try:
+            column = column_of(name, [run.factors[name] for run in runs if name in run.factors])
+        except UnitError as error:
+            problems.error(place, f"the levels of {name} do not fit one column: {error}")
+            continue
+        if any(other.heading == column.heading for other in columns.values()):
+            problems.error(place, f"two factors would have the column {column.heading}; rename one")
+        columns[name] = column
+    return columns

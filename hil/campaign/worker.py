@@ -1,0 +1,63 @@
+"""The process of one run. It stops when its standard input closes, so also if the campaign is killed."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from typing import Any
+
+from calibration.files import InputError
+from hil import system
+
+
+class Worker:
+    """The campaign's end. `order` holds the arguments of `hil.run`, or with `run` those of `hil.resume`."""
+
+    def __init__(self, order: dict[str, Any]) -> None:
+        self._reply = tempfile.TemporaryFile()  # noqa: SIM115 - closed by `reply`
+        self._process = system.start_apart(
+            ["-m", __name__, json.dumps(order)], stdin=subprocess.PIPE, stdout=self._reply
+        )
+
+    @property
+    def has_ended(self) -> bool:
+        return self._process.poll() is not None
+
+    def stop(self) -> None:
+        assert self._process.stdin
+        self._process.stdin.close()
+
+    def reply(self) -> dict[str, Any]:
+        """At its end: its `outcome`, `reason` and `safe`, or its `errors`. Nothing if it was killed."""
+        self._process.wait()
+        self.stop()
+        with self._reply as stream:
+            stream.seek(0)
+            try:
+                return dict(json.loads(stream.read().splitlines()[-1]))
+            except (ValueError, TypeError, IndexError):
+                return {}
+
+
+def _stop_with_the_campaign() -> None:
+    while os.read(0, 1024):
+        pass
+    signal.raise_signal(signal.SIGTERM)
+
+
+def _work(order: dict[str, Any]) -> dict[str, Any]:
+    threading.Thread(target=_stop_with_the_campaign, daemon=True).start()
+    from hil.launch import api
+
+    try:
+        result = api.resume(**order) if "run" in order else api.run(**order)
+    except InputError as error:
+        return {"errors": [str(problem) for problem in error.problems]}
+    return {key: result[key] for key in ("outcome", "reason", "safe")}
+
+
+if __name__ == "__main__":
+    print("\n" + json.dumps(_work(json.loads(sys.argv[1]))))
