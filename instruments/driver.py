@@ -102,7 +102,8 @@ class Driver:
 
     async def attempt(self, request: Callable[[], Awaitable[T]], *, repeatable: bool = True) -> T:
         """Run `request` on the bare link, alone. After a fault, reconnect and, if that is safe, repeat it."""
-        async with self._lock:
+        await self._lock.acquire()
+        try:
             self.requests += 1
             if not self._trusted:
                 return await self._recover(request, repeatable, None)
@@ -117,6 +118,8 @@ class Driver:
                 raise
             self._trusted = True
             return result
+        finally:
+            self._lock.release()
 
     async def _recover(
         self, request: Callable[[], Awaitable[T]], repeatable: bool, fault: LinkFault | None

@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 
 from instruments.channels import Reading
 from instruments.errors import BadReply
@@ -23,7 +24,7 @@ def number(reply: str) -> float:
 
 def reading(reply: str, *, overload_is_open: bool = False) -> Reading:
     """A measured value. SCPI's 9.9E37 is an overload, and 9.91E37 is no value at all."""
-    value = number(reply)
+    value = float(reply) if _NUMBER.fullmatch(reply) else number(reply)
     if -_OVERLOAD < value < _OVERLOAD:
         return Reading(value)
     if math.isclose(abs(value), 9.91e37, rel_tol=1e-4):
@@ -48,6 +49,7 @@ def agrees(reply: str, wanted: float | str, tolerance: float = 0.0) -> bool:
     return math.isclose(number(reply), wanted, rel_tol=1e-5, abs_tol=tolerance)
 
 
+@lru_cache(maxsize=256)
 def _canonical(word: str) -> str:
     word = word.strip().strip("\"'").upper()
     return f"{float(word):g}" if _NUMBER.fullmatch(word) else {"ON": "1", "OFF": "0"}.get(word, word)

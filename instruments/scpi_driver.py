@@ -1,7 +1,7 @@
 """What the built-in SCPI drivers share: read-back, the error queue, and noticing a power cycle."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from instruments import replies
@@ -19,6 +19,7 @@ class Setting(NamedTuple):
     tolerance: float = 0.0
 
 
+@lru_cache(maxsize=4096)
 def setting(header: str, value: float | str, tolerance: float = 0.0, channels: str = "") -> Setting:
     """`channels` is a channel list such as (@2), for instruments that take one with each command."""
     text = value if isinstance(value, str) else f"{value + 0.0:.9g}"

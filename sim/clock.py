@@ -1,82 +1,133 @@
-"""Virtual time: an event loop that jumps to its next timer instead of waiting for it."""
+"""Virtual time: an event loop that jumps to its next timer instead of waiting for it.
+
+Timers are most of a simulation's work, so this loop keeps them in a plain heap of its own.
+"""
 
 import asyncio
-import selectors
+import contextvars
 import time
+from collections.abc import Callable
+from heapq import heapify, heappop, heappush
 from typing import Any
 
-# With the default of a nanosecond, a timer is never due once the clock has passed 194 days.
-_RESOLUTION = 1e-6
-_POLL_EVERY = 4096
+_BATCH = 512  # callbacks between two looks at the sockets
+_TIDY_AT = 4096
+
+
+class _Call:
+    """As much of a TimerHandle as asyncio's own code uses."""
+
+    __slots__ = ("_args", "_callback", "_cancelled", "_context", "_when")
+
+    def __init__(
+        self,
+        when: float,
+        callback: Callable[..., object],
+        args: tuple[Any, ...],
+        context: contextvars.Context | None,
+    ) -> None:
+        self._when = when
+        self._callback = callback
+        self._args = args
+        self._context = context
+        self._cancelled = False
+
+    def cancel(self) -> None:
+        self._cancelled = True
+
+    def cancelled(self) -> bool:
+        return self._cancelled
+
+    def when(self) -> float:
+        return self._when
 
 
 class VirtualLoop(asyncio.SelectorEventLoop):
     """`speed` is simulated seconds per real second; None is as fast as possible."""
 
     _ready: Any
-    _scheduled: list[asyncio.TimerHandle]
+    _selector: Any
+    _stopping: bool
+    _process_events: Callable[[Any], None]
 
     def __init__(self, start: float = 0.0, speed: float | None = None) -> None:
         self.now = start
-        self.speed: float | None = None
-        self._anchor = (0.0, 0.0)
+        self._timers: list[tuple[float, int, _Call]] = []
+        self._order = 0
+        self._tidy_at = _TIDY_AT
         self.set_speed(speed)
-        super().__init__(_JumpingSelector(self))
-        self._clock_resolution = _RESOLUTION
+        super().__init__()
 
     def time(self) -> float:
         return self.now
 
     def set_speed(self, speed: float | None) -> None:
         self.speed = speed
-        self.anchor()
-
-    def anchor(self) -> None:
         self._anchor = (self.now, time.monotonic())
-
-    def paced_time(self) -> float:
-        """Where the clock would be at exactly `speed`."""
-        simulated, real = self._anchor
-        return simulated + (time.monotonic() - real) * (self.speed or 0.0)
 
     def skip(self, seconds: float) -> bool:
         """Pass this time on the spot, if nothing else would run meanwhile. It saves a turn of the loop."""
         until = self.now + seconds
-        if (
-            self.speed
-            or self._ready
-            or (self._scheduled and self._scheduled[0].when() <= until + _RESOLUTION)
-        ):
+        if self.speed or self._ready or (self._timers and self._timers[0][0] <= until):
             return False
         self.now = until
         return True
 
-    def jump(self) -> None:
-        self.now = max(self.now, self._scheduled[0].when())
+    def call_soon(self, callback: Any, *args: Any, context: Any = None) -> Any:
+        self._ready.append(call := _Call(self.now, callback, args, context))
+        return call
 
+    def call_later(self, delay: float, callback: Any, *args: Any, context: Any = None) -> Any:
+        when = self.now + delay
+        self._order += 1
+        heappush(self._timers, (when, self._order, call := _Call(when, callback, args, context)))
+        return call
 
-class _JumpingSelector(selectors.SelectSelector):
-    def __init__(self, loop: VirtualLoop) -> None:
-        super().__init__()
-        self._loop = loop
-        self._calls = 0
+    def call_at(self, when: float, callback: Any, *args: Any, context: Any = None) -> Any:
+        self._order += 1
+        heappush(self._timers, (when, self._order, call := _Call(when, callback, args, context)))
+        return call
 
-    def select(self, timeout: float | None = None) -> list[tuple[selectors.SelectorKey, int]]:
-        loop = self._loop
-        if timeout is None:
-            events = super().select(None)
-            loop.anchor()
-            return events
-        if timeout and loop.speed:
-            due = loop.now + timeout
-            if (ahead := (due - loop.paced_time()) / loop.speed) > 0.001 and (
-                events := super().select(ahead)
-            ):
-                loop.now = min(due, max(loop.now, loop.paced_time()))
-                return events
-            loop.now = due
-        elif timeout:
-            loop.jump()
-        # Other threads put their callbacks straight on the loop; this only drains their wake-up calls.
-        self._calls += 1
-        return [] if self._calls % _POLL_EVERY else super().select(0)
+    def _run_once(self) -> None:
+        ready, timers = self._ready, self._timers
+        for _ in range(_BATCH):
+            if ready:
+                call = ready.popleft()
+            elif self._stopping:
+                return
+            elif not timers or (self.speed and timers[0][0] > self.now and not timers[0][2]._cancelled):
+                self._wait()
+                continue
+            else:
+                when, _, call = heappop(timers)
+                if when > self.now and not call._cancelled:
+                    self.now = when
+            if call._cancelled:
+                continue
+            try:
+                if call._context is None:
+                    call._callback(*call._args)
+                else:
+                    call._context.run(call._callback, *call._args)
+            except (SystemExit, KeyboardInterrupt):
+                raise
+            except BaseException as error:
+                self.call_exception_handler({"message": "a callback failed", "exception": error})
+        self._process_events(self._selector.select(0))
+        if len(timers) > self._tidy_at:
+            timers[:] = [timer for timer in timers if not timer[2]._cancelled]
+            heapify(timers)
+            self._tidy_at = max(_TIDY_AT, 2 * len(timers))
+
+    def _wait(self) -> None:
+        """In real time: for the next timer at `speed`, or else for another thread to wake the loop."""
+        if not (self._timers and self.speed):
+            self._process_events(self._selector.select(None))
+            self.set_speed(self.speed)
+            return
+        due, (simulated, real) = self._timers[0][0], self._anchor
+        ahead = real + (due - simulated) / self.speed - time.monotonic()
+        if ahead > 0.001 and (events := self._selector.select(min(ahead, 3600.0))):
+            self._process_events(events)
+            due = min(due, simulated + (time.monotonic() - real) * self.speed)
+        self.now = max(self.now, due)

@@ -1,7 +1,7 @@
 """The in-process link from a real driver to a simulated text instrument."""
 
 import asyncio
-from collections.abc import Sequence
+from collections.abc import Awaitable, Sequence
 from typing import TYPE_CHECKING
 
 from instruments.errors import LinkFault
@@ -10,6 +10,7 @@ from sim.wire import garble
 if TYPE_CHECKING:
     from sim.device import Device
 
+_CLOSED = "the instrument closed the connection"
 _MESSAGE_TIME = 0.0002
 # Shorter delays are added up, since a timer for each would be most of a simulation's work.
 _SHORTEST_WAIT = 0.005
@@ -40,14 +41,20 @@ class Connection:
 
     def require_open(self) -> None:
         if not self.is_open:
-            raise LinkFault("the instrument closed the connection")
+            raise LinkFault(_CLOSED)
 
     async def spend(self, seconds: float) -> None:
-        self._owed += seconds
-        if self._owed >= _SHORTEST_WAIT:
-            owed, self._owed = self._owed, 0.0
-            if not self.device.world.skip(owed):
-                await asyncio.sleep(owed)
+        if owed := self._owe(seconds):
+            await asyncio.sleep(owed)
+
+    def _owe(self, seconds: float) -> float:
+        """The time that must now really be waited for."""
+        owed = self._owed + seconds
+        if owed < _SHORTEST_WAIT:
+            self._owed = owed
+            return 0.0
+        self._owed = 0.0
+        return 0.0 if self.device.world.skip(owed) else owed
 
     async def time_out(self, timeout: float) -> LinkFault:
         await self.spend(timeout)
@@ -65,31 +72,30 @@ class TextConnection(Connection):
         self._unread.clear()
 
     async def exchange(self, commands: Sequence[str], queries: Sequence[str], timeout: float) -> list[str]:
-        self.require_open()
+        if not self.is_open:
+            raise LinkFault(_CLOSED)
         device, unread = self.device, self._unread
         device.world.advance()
-        device.busy = 0.0
-        replies = []
-        for index, message in enumerate((*commands, *queries)):
+        device.busy = _MESSAGE_TIME * (len(commands) + len(queries))
+        replies: list[str] = []
+        unanswered = len(commands)
+        for message in (*commands, *queries) if commands else queries:
             reply = device.respond(message)
             if reply is not None and not isinstance(reply, str):
-                try:
-                    async with asyncio.timeout(timeout):
-                        reply = await reply
-                except TimeoutError:
-                    raise LinkFault(f"no answer within {timeout:g} s") from None
-            device.busy += _MESSAGE_TIME
+                reply = await _within(timeout, reply)
             if reply is not None:
                 unread.append(
                     self._deliver(reply, timeout) if device.wire.lasting or device.wire.once else reply
                 )
-            if index >= len(commands):
-                if not unread or device.busy > timeout:
-                    raise await self.time_out(timeout)
+            if unanswered:
+                unanswered -= 1
+            elif unread and device.busy <= timeout:
                 replies.append(unread.pop(0))
-        await self.spend(device.busy)
-        if not self.is_open:
-            raise LinkFault("the instrument closed the connection")
+            else:
+                raise await self.time_out(timeout)
+        if owed := self._owe(device.busy):
+            await asyncio.sleep(owed)
+            self.require_open()
         return replies
 
     def _deliver(self, reply: str, timeout: float) -> str:
@@ -100,3 +106,11 @@ class TextConnection(Connection):
             return garble(reply, device.world.noise)
         device.busy += mishap.delay
         return reply[len(reply) // 2 :] if mishap.kind == "split_reply" and device.busy > timeout else reply
+
+
+async def _within(timeout: float, reply: Awaitable[str | None]) -> str | None:
+    try:
+        async with asyncio.timeout(timeout):
+            return await reply
+    except TimeoutError:
+        raise LinkFault(f"no answer within {timeout:g} s") from None

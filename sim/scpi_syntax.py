@@ -141,4 +141,4 @@ def channel_list(text: str, valid: Sequence[int]) -> list[int]:
 
 
 def real(value: float) -> str:
-    return f"{math.copysign(9.9e37, value) if math.isinf(value) else value:+.8E}"
+    return f"{value if -1e37 < value < 1e37 else math.copysign(9.9e37, value):+.8E}"

@@ -1,5 +1,6 @@
 """The command line. Each module under `commands` adds one command, and imports its work only when run."""
 
+import gc
 import os
 import pkgutil
 import sys
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 
 def main() -> NoReturn:
     _steady_streams()
+    gc.set_threshold(20_000)  # the default collects so often that it slows every start
     try:
         require_own_packages()
     except ImportError as error:

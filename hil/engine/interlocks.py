@@ -24,6 +24,7 @@ class Watch:
         self._loop = asyncio.get_running_loop()
         self._due = self._loop.time()
         self._warned = False
+        self._is_relative = interlock.is_relative
         self._channels = [
             (name, specimen, Streak(interlock))
             for name, specimen in channels(interlock.signal, run.signals, run.specimens)
@@ -35,8 +36,12 @@ class Watch:
         while not self.is_clear and self.interlock.action != "warn":
             await self._poll()
 
-    async def watch(self) -> None:
+    async def watch(self, phase: float = 0.0) -> None:
+        """`phase` is a share of the period. Interlocks that take turns do not queue for one meter."""
+        self._due -= phase * self.interlock.every
         while True:
+            if (delay := self._due - self._loop.time()) > 0:
+                await asyncio.sleep(delay)
             await self._poll()
 
     async def wait_until_clear(self) -> None:
@@ -49,7 +54,8 @@ class Watch:
         run, now = self._run, self._loop.time()
         if self._due > now:
             await asyncio.sleep(self._due - now)
-        self._due = max(self._due, now) + self.interlock.every
+        every = self.interlock.every
+        self._due = self._due + every if now - self._due < every else now + every
         clear = True
         for name, specimen, streak in self._channels:
             if specimen and not run.is_under_test(specimen):
@@ -70,7 +76,9 @@ class Watch:
                 if reading.problem:
                     tripped = streak.count(True, now)
                 else:
-                    tripped = streak.update(reading.value, now, run.first_readings(name, specimen))
+                    tripped = streak.update(
+                        reading.value, now, run.first_readings(name, specimen) if self._is_relative else ()
+                    )
                 clear = clear and not streak.readings
             if tripped and act:
                 self._trip(name, specimen, reading)

@@ -149,8 +149,8 @@ class Supervisor:
             self._machine.fire("start")
             self._journal.position.elapsed.start()
             self.status.write()
-            for watch in watches:
-                self._spawn(watch.watch())
+            for index, watch in enumerate(watches):
+                self._spawn(watch.watch(index / len(watches)))
             for monitor in sequence.monitor:
                 self._spawn(background.log(monitor, run))
             for driver in self._bench.drivers.values():

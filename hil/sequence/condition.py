@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from functools import cached_property
 from statistics import linear_regression
 from typing import Annotated, Any, NamedTuple
@@ -153,7 +154,7 @@ class Streak:
         self._since = 0.0
         self._window: deque[tuple[float, float]] = deque()
 
-    def update(self, value: float, now: float, first_readings: list[float]) -> bool:
+    def update(self, value: float, now: float, first_readings: Sequence[float]) -> bool:
         """Take a reading, and say whether the condition is met. An invalid one changes nothing."""
         if math.isnan(value):
             return False
@@ -161,7 +162,7 @@ class Streak:
         if condition.steady is not None:
             return self.count(self._is_steady(value, now), now)
         baseline = None
-        if len(first_readings) >= condition.baseline:
+        if first_readings and len(first_readings) >= condition.baseline:
             baseline = math.fsum(first_readings[: condition.baseline]) / condition.baseline
         return self.count(condition.holds(value, baseline), now)
 

@@ -16,7 +16,7 @@ class E36312A(ScpiSupply):
         return [
             setting("CURR", max(amps, _LEAST_AMPS), AMPS_TOLERANCE, at),
             setting("VOLT", volts, VOLTS_TOLERANCE, at),
-            setting("OUTP", "1", channels=at),
+            setting("OUTP", "1", 0.0, at),
         ]
 
     def off(self, channel: int) -> list[Setting]:

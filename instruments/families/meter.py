@@ -4,7 +4,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
 from calibration.files import Context, Count, In, InputError, Place
 from calibration.units import convert
@@ -28,6 +28,7 @@ _UNITS = {"dc_volts": "V", "ac_volts": "V", "dc_amps": "A", "ohms": "Ω", "four_
 _RTDS = {"pt100": 100.0, "pt1000": 1000.0}
 _APERTURES = (0.02, 0.2, 1.0, 10.0, 100.0)
 _MAINS_PERIOD = 0.02
+_KEPT_SCANS = 1024
 
 
 class MeterSignal(SignalSettings):
@@ -72,6 +73,14 @@ def ac_filter(measurement: Measurement) -> float:
     )
 
 
+class _Scan(NamedTuple):
+    query: tuple[str]
+    wait: float
+    fields: int
+    order: list[int]
+    is_resistance: bool
+
+
 class ScpiMeter(ScpiDriver, Declaring, Meter):
     Settings: ClassVar[type[InstrumentSettings]] = MeterSettings
     settling: ClassVar[dict[float, float]] = {3.0: 7.0, 20.0: 1.0, 200.0: 0.1}  # by AC filter
@@ -80,6 +89,7 @@ class ScpiMeter(ScpiDriver, Declaring, Meter):
     def __init__(self, name: str, settings: Any) -> None:
         super().__init__(name, settings)
         self.configured: dict[int, Measurement] = {}
+        self._scans: dict[tuple[tuple[int, ...], Measurement], _Scan] = {}
         for key, signal in settings.signals.items():
             measurement = signal.measurement
             if measurement.function not in self.functions:
@@ -110,32 +120,43 @@ class ScpiMeter(ScpiDriver, Declaring, Meter):
 
     async def measure_many(self, channels: Sequence[int], measurement: Measurement) -> list[Reading]:
         try:
-            return await self.attempt(partial(self._measure, channels, measurement))
+            return await self.attempt(lambda: self._measure(tuple(channels), measurement))
         except Unanswered as error:
             return [Reading.invalid(str(error))] * len(channels)
 
-    async def _measure(self, channels: Sequence[int], measurement: Measurement) -> list[Reading]:
+    async def _measure(self, channels: tuple[int, ...], measurement: Measurement) -> list[Reading]:
         for channel in channels:
             if self.configured.get(channel) != measurement:
                 self.configured.pop(channel, None)
                 await self.select(channel, measurement)
                 self.configured[channel] = measurement
-        ascending = sorted(set(channels))  # the order in which a scanner answers
+        query, wait, count, order, is_resistance = self._scans.get(
+            (channels, measurement)
+        ) or self._plan_scan(channels, measurement)
         try:
-            [reply] = await self.ask(
-                [self.reading_query(ascending)], wait=len(ascending) * self.measuring_time(measurement)
-            )
+            [reply] = await self.ask(query, (), wait)
         except Refused as error:
             self.configured.clear()
             return [Reading.invalid(str(error))] * len(channels)
         fields = reply.split(",")
-        if len(fields) != len(ascending):
-            raise BadReply(f"expected {len(ascending)} readings, but the reply was {reply[:60]!r}")
-        is_resistance = measurement.function.endswith("ohms")
-        return [
-            replies.reading(fields[ascending.index(channel)], overload_is_open=is_resistance)
-            for channel in channels
-        ]
+        if len(fields) != count:
+            raise BadReply(f"expected {count} readings, but the reply was {reply[:60]!r}")
+        if len(order) == 1:
+            return [replies.reading(reply, overload_is_open=is_resistance)]
+        return [replies.reading(fields[index], overload_is_open=is_resistance) for index in order]
+
+    def _plan_scan(self, channels: tuple[int, ...], measurement: Measurement) -> _Scan:
+        ascending = sorted(set(channels))  # the order in which a scanner answers
+        if len(self._scans) >= _KEPT_SCANS:
+            self._scans.clear()
+        scan = self._scans[channels, measurement] = _Scan(
+            (self.reading_query(ascending),),
+            len(ascending) * self.measuring_time(measurement),
+            len(ascending),
+            [ascending.index(channel) for channel in channels],
+            measurement.function.endswith("ohms"),
+        )
+        return scan
 
     async def _read_declared(self, signal: MeterSignal, channel: int, measurement: Measurement) -> Reading:
         reading = await self.measure(channel, measurement)

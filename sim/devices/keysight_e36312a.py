@@ -1,8 +1,15 @@
 """Keysight E36312A."""
 
+from functools import lru_cache
+
 from sim.families.supply import Supply
 from sim.scpi_device import Arguments, command
 from sim.scpi_syntax import argument, boolean, channel_list
+
+
+@lru_cache(maxsize=64)
+def _listed(text: str) -> list[int]:
+    return channel_list(text, (1, 2, 3))
 
 
 class E36312A(Supply):
@@ -11,7 +18,7 @@ class E36312A(Supply):
     ratings = {1: (6.18, 5.15), 2: (25.75, 1.03), 3: (25.75, 1.03)}
 
     def addressed(self, arguments: Arguments, index: int) -> list[int]:
-        return channel_list(arguments[index], (1, 2, 3)) if index < len(arguments) else [self.selected]
+        return _listed(arguments[index]) if index < len(arguments) else [self.selected]
 
     @command("OUTPut[:STATe]")
     def _switch(self, arguments: Arguments) -> None:

@@ -119,7 +119,10 @@ class Meter(ScpiDevice):
         if self.overloaded or abs(value) > 1.2 * (setup.range or _RANGES[function][-1]):
             return math.copysign(math.inf, 1.0 if self.overloaded else value)
         floor, share = _NOISE[function]
-        value += self.world.noise.gauss(0.0, (floor + share * abs(value)) / math.sqrt(min(setup.nplc, 1.0)))
+        deviation = floor + share * abs(value)
+        value += self.world.noise.gauss(
+            0.0, deviation if setup.nplc >= 1 else deviation / math.sqrt(setup.nplc)
+        )
         return abs(value) if function == "VOLT:AC" else value
 
     @staticmethod

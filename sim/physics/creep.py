@@ -14,23 +14,25 @@ _RELAXATION_TIME, _ACTIVATION_KELVIN = 10.0, 6500.0
 _REFERENCE = ((15, 1), (25, 1), (15, 0), (15, -1), (25, -1), (15, 0), (10, 0))
 
 
-def _relaxation_time(celsius: float) -> float:
-    return _RELAXATION_TIME * math.exp(_ACTIVATION_KELVIN * (1 / (celsius + 273.15) - 1 / 343.15))
-
-
 class Joint:
     def __init__(self) -> None:
         self.crept = 0.0
+        self.warm_to(70.0)
 
-    def hold(self, force: float, celsius: float, seconds: float) -> float:
+    def warm_to(self, celsius: float) -> None:
+        self._relaxation = _RELAXATION_TIME * math.exp(
+            _ACTIVATION_KELVIN * (1 / (celsius + 273.15) - 1 / 343.15)
+        )
+
+    def hold(self, force: float, seconds: float) -> float:
         """The creep while a force is held."""
-        flow = (force - self.crept) * -math.expm1(-seconds / _relaxation_time(celsius))
+        flow = (self.crept - force) * math.expm1(-seconds / self._relaxation)
         self.crept += flow
         return abs(flow)
 
-    def swing(self, amplitude: float, period: float, celsius: float, seconds: float) -> float:
+    def swing(self, amplitude: float, period: float, seconds: float) -> float:
         """The creep under a square wave."""
-        return 4 * amplitude * math.tanh(period / 4 / _relaxation_time(celsius)) * seconds / period
+        return 4 * amplitude * math.tanh(period / 4 / self._relaxation) * seconds / period
 
 
 def damage_per_creep() -> float:
@@ -40,8 +42,7 @@ def damage_per_creep() -> float:
         creep = 0.0
         for seconds, end in _REFERENCE:
             creep += sum(
-                joint.hold(force + (end - force) * (step + 0.5) / seconds, 70.0, 1.0)
-                for step in range(seconds)
+                joint.hold(force + (end - force) * (step + 0.5) / seconds, 1.0) for step in range(seconds)
             )
             force = end
     return _STRAIN_PER_NEWTON / _LIFE_TIMES_STRAIN / creep

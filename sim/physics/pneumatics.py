@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from sim.world import World
 
 _DUMP_TIME = 0.1
+_SETTLED = 1e-4
 _FLOW_TIME = 0.05  # of the flow valves, which set the slopes of a square wave
 
 
@@ -39,7 +40,7 @@ class Pneumatics:
         self._target = 0.0
         self._set_point = world.device(rig.regulator, Supply).terminals[rig.regulator.channel or 1]
         self._bar_per_volt = settings.regulator_gain * rig.regulator.full_scale / rig.regulator.volts
-        self._valve = world.device(rig.valve, Generator).connectors[rig.valve.channel or 1]
+        self.valve = world.device(rig.valve, Generator).connectors[rig.valve.channel or 1]
         self._valve_threshold = rig.valve.level / 2
         dump = rig.dump_valve
         self._dump = world.device(dump, Supply).terminals[dump.channel or 1] if dump else None
@@ -52,36 +53,40 @@ class Pneumatics:
 
     def advance(self, seconds: float) -> float:
         """Returns the mean force over that time."""
-        valve = self._valve
-        pulls = valve.is_on and valve.shape == "DC" and valve.offset > self._valve_threshold
+        valve = self.valve
+        pulls = valve.is_on and valve.offset > self._valve_threshold and valve.shape == "DC"
         if pulls != self.pulls and not self.is_stuck:
             self.pulls = pulls
             self.hardest_reversal = max(self.hardest_reversal, self.pressure)
+            self.force = self._through_seals(self.pressure)
         wanted = self._set_point.volts * self._bar_per_volt
-        if not wanted or abs(wanted - self._target) > self._settings.dead_band:
+        if wanted != self._target and (not wanted or abs(wanted - self._target) > self._settings.dead_band):
             self._target = wanted
         if self._dump and self._dump.volts < self._dump_threshold:
             target, lag = 0.0, _DUMP_TIME
         else:
-            target, lag = min(self._target, self.supply), self._settings.lag
+            target, lag = self._target if self._target < self.supply else self.supply, self._settings.lag
         gap = self.pressure - target
-        if not gap and not self.force and not target:
-            return 0.0
+        if not gap:
+            return self.force
         left = math.exp(-seconds / lag)
-        self.pressure = target + gap * left if abs(gap) > 1e-7 else target
-        mean = self._through_seals(target + gap * (1 - left) * lag / seconds)
+        before = self.force
+        self.pressure = target + gap * left if gap > _SETTLED or gap < -_SETTLED else target
         self.force = self._through_seals(self.pressure)
-        return mean
+        # The mean of an exponential approach, from its two ends.
+        return before + (self.force - before) * (1 / (1 - left) - lag / seconds if left < 0.999 else 0.5)
 
     def _through_seals(self, pressure: float) -> float:
         driving = -pressure * self._pull if self.pulls else pressure * self._push
         # The seals grip less as the pressure that spreads them goes.
-        friction = min(self._friction, abs(driving))
-        return min(max(self.force, driving - friction), driving + friction)
+        friction = self._friction if abs(driving) > self._friction else abs(driving)
+        if self.force < driving - friction:
+            return driving - friction
+        return driving + friction if self.force > driving + friction else self.force
 
     def swing(self, seconds: float) -> tuple[float, float] | None:
         """The force's amplitude and period, while a square wave works the valve."""
-        valve = self._valve
+        valve = self.valve
         if valve.shape != "SQU" or not valve.is_on or self.is_stuck:
             return None
         if (

@@ -19,7 +19,7 @@ from sim.plant import Plant
 if TYPE_CHECKING:
     from sim.world import World
 
-_LONGEST_STEP = 2.0
+_LONGEST_STEP, _SLOW_STEP = 2.0, 5.0
 _CRACK_GROWTH = 0.016  # about 40 cycles at ±82 N
 _HEAT_SHARE = 0.7  # the rest leaves as light
 _RUNAWAY_WATTS = 12.0
@@ -59,8 +59,9 @@ class Pneumatic(Plant):
         self._joint = Joint()
         self._damage_per_creep = damage_per_creep() / settings.strength if settings.damage else 0.0
         self.board.celsius = self._sensor = self._ambient = self._hottest = settings.ambient
-        self._watts, self._watts_for = 0.0, (0.0, 0.0)
-        self._slow_due = 0.0
+        self._thermal_lag = settings.thermal_lag
+        self._time = 0.0
+        self._update_heating()
         if port := rig.temperature:
             self._wire(port, lambda function: self._sensor_ohms(port.r0, function))
         pressures: dict[str, Callable[[], float]] = {
@@ -85,42 +86,40 @@ class Pneumatic(Plant):
         self.air.supply = 0.0 if "air_loss" in self.active else self._truth.air.supply
         self.air.is_stuck = "stuck_valve" in self.active
         self.board.is_cut = "open_string" in self.active
-        self._slow_due = 0.0
+        self._update_heating()
 
     def advance(self, seconds: float) -> None:
-        time = self.world.time
         while seconds > _LONGEST_STEP:
-            self._step(time, _LONGEST_STEP)
-            time, seconds = time + _LONGEST_STEP, seconds - _LONGEST_STEP
-        self._step(time, seconds)
-
-    def _step(self, time: float, seconds: float) -> None:
-        board, air, truth = self.board, self.air, self._truth
+            self.advance(_LONGEST_STEP)
+            seconds -= _LONGEST_STEP
+        board, air = self.board, self.air
         force = air.advance(seconds)
         board.force = air.force
-        swing = air.swing(seconds)
-        if swing:
-            board.damage += self._damage_per_creep * self._joint.swing(*swing, board.celsius, seconds)
+        if air.valve.shape == "SQU" and (swing := air.swing(seconds)):
+            board.damage += self._damage_per_creep * self._joint.swing(*swing, seconds)
         else:
-            board.damage += self._damage_per_creep * self._joint.hold(force, board.celsius, seconds)
-        cracked = board.is_cracked
-        if cracked:
+            board.damage += self._damage_per_creep * self._joint.hold(force, seconds)
+        self._time += seconds
+        if board.damage > board.sound_until or board.is_cut:
             self._circuit.tell_witness()
-        limits = board.terminals.volts, board.terminals.amps
-        # The ambient and the forward voltage move so slowly that a few seconds' delay is nothing.
-        if cracked or limits != self._watts_for or time >= self._slow_due:
-            self._watts_for, self._slow_due = limits, time + 5.0
-            volts, amps = board.operating_point()
-            self._watts = _HEAT_SHARE * volts * amps + (
-                _RUNAWAY_WATTS if "runaway_heater" in self.active else 0.0
-            )
-            self._ambient = truth.ambient + truth.ambient_drift / 2 * math.sin(
-                2 * math.pi * time / truth.drift_period
-            )
-            self._hottest = max(self._hottest, board.celsius)
-        steady = self._ambient + truth.thermal_resistance * self._watts
-        board.celsius = steady + (board.celsius - steady) * math.exp(-seconds / truth.thermal_lag)
+            self._update_heating()
+        elif self._time >= self._update_due or board.terminals.amps != self._heating_amps:
+            self._update_heating()
+        board.celsius += (board.celsius - self._steady) * math.expm1(-seconds / self._thermal_lag)
         self._sensor += (board.celsius - self._sensor) * seconds / (_SENSOR_LAG + seconds)
+
+    def _update_heating(self) -> None:
+        """The ambient, the forward voltage and the creep rate move slowly, so a short delay is nothing."""
+        board, truth = self.board, self._truth
+        self._heating_amps, self._update_due = board.terminals.amps, self._time + _SLOW_STEP
+        volts, amps = board.operating_point()
+        watts = _HEAT_SHARE * volts * amps + (_RUNAWAY_WATTS if "runaway_heater" in self.active else 0.0)
+        self._ambient = truth.ambient + truth.ambient_drift / 2 * math.sin(
+            2 * math.pi * self._time / truth.drift_period
+        )
+        self._steady = self._ambient + truth.thermal_resistance * watts
+        self._hottest = max(self._hottest, board.celsius)
+        self._joint.warm_to(board.celsius)
 
     def hazards(self) -> list[str]:
         return ["pressure"] if self.air.pressure > 0.2 else []
@@ -139,6 +138,8 @@ class Pneumatic(Plant):
         self.board.restore(state["board"])
         self._sensor, self._hottest = self.board.celsius, state["hottest"]
         self._joint.crept = state["crept"]
+        self._time = self.world.time
+        self._update_heating()
         self.air.swings, self.air.hardest_reversal = state["swings"], state["hardest_reversal"]
 
 
