@@ -1,0 +1,172 @@
+"""`age`: calibrate, take the reference, have it confirmed, and run the test."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
+
+from pydantic import Field
+
+from calibration.files import AlreadyReported, InputError, Interval, Seconds, as_tuple, suggest
+from calibration.units import parse_unit, show, show_duration
+from hil.rigs.kinds.led_ageing import calibrating
+from hil.rigs.kinds.led_ageing.calibrating import LEADS, REFERENCE
+from hil.rigs.kinds.led_ageing.group import Group
+from hil.rigs.kinds.led_ageing.profiles import Profile
+from hil.rigs.kinds.led_ageing.rounds import take_round
+from hil.rigs.kinds.led_ageing.sensing import TAPS
+from hil.rigs.kinds.led_ageing.states import phase
+from hil.rigs.kinds.led_ageing.strings import String
+from hil.rigs.kinds.led_ageing.together import together
+from hil.sequence.capabilities import Specimen, SpecimenSignal
+from hil.sequence.condition import EPSILON
+from hil.sequence.context import Abort, Frame, RunContext
+from hil.sequence.scope import Scope, SignalName
+from hil.sequence.step import Duration, Step
+
+if TYPE_CHECKING:
+    from hil.rigs.kinds.led_ageing.rig import LedAgeing
+
+_MOST_PROFILES = 8
+Loads = dict[String, list[Specimen]]
+
+
+class Age(Step):
+    """Drive the LEDs by their profiles, and read and judge each once a period."""
+
+    kind = "age"
+    lasting: Interval = Field(alias="for")
+    """How long the test runs, from the confirmation."""
+    profiles: Annotated[tuple[Profile, ...], as_tuple]
+    settle: Seconds = 300.0
+    """How long the LEDs' temperature takes to settle after they are switched on or off."""
+    ambient: SignalName = "temperature"
+    """The air around the LEDs, against which two-wire Pt100s are calibrated."""
+
+    def check(self, context: Scope) -> None:
+        rig: LedAgeing = context.offered.rig
+        if context.in_prepare:
+            raise ValueError("`age` cannot stand in `prepare`; move it to `steps`")
+        if not 1 <= len(self.profiles) <= _MOST_PROFILES:
+            raise ValueError(f"give 1 to {_MOST_PROFILES} profiles, not {len(self.profiles)}")
+        context.tally.measured.update((signal, "") for signal in TAPS)
+        if calibrating.on_two_wires(rig, context.specimens):
+            air = context.offered.signals.get(self.ambient)
+            is_temperature = air and parse_unit(air.unit).dimension == parse_unit("K").dimension
+            if not is_temperature or isinstance(air, SpecimenSignal):
+                message = "two-wire Pt100s are calibrated against the air; name its temperature as `ambient`"
+                context.problems.error(self.at("ambient"), message)
+        try:
+            shares = self._share_out(rig, context.specimens)
+        except InputError as error:
+            context.problems.add(error)
+            raise AlreadyReported from None
+        for profile, loads in shares:
+            self._check_profile(context, profile, loads)
+
+    def _check_profile(self, scope: Scope, profile: Profile, loads: Loads) -> None:
+        rig: LedAgeing = scope.offered.rig
+        needed = rig.sensing.duration([rig.sockets[led.position] for leds in loads.values() for led in leds])
+        if needed > profile.time_to_measure:
+            scope.problems.error(
+                profile.at("period" if profile.constant else "measure_at"),
+                f"reading these LEDs takes {show_duration(needed)}, but the profile leaves "
+                f"{show_duration(profile.time_to_measure)} for it; lengthen that part",
+            )
+        for string in loads:
+            first = scope.tally.levels.setdefault(f"measuring {string.name}", profile.measuring_current)
+            if first != profile.measuring_current:
+                scope.problems.error(profile.at(), _other_current(string, first, profile))
+                return
+
+    def _share_out(self, rig: "LedAgeing", specimens: Sequence[Specimen]) -> list[tuple[Profile, Loads]]:
+        """Each profile that has LEDs, with its strings."""
+        named: dict[str, list[str]] = {position: [position] for position in rig.sockets}
+        for socket in rig.sockets.values():
+            named.setdefault(socket.module, []).append(socket.position)
+        chosen: dict[str, int] = {}
+        for index, profile in enumerate(self.profiles):
+            for name in profile.leds:
+                if name not in named:
+                    message = f"the bench has no module or position {name!r}; {suggest(name, named)}"
+                    raise InputError(message, profile.at("leds"))
+                for position in named[name]:
+                    if chosen.setdefault(position, index) != index:
+                        raise InputError(f"{position} is in two profiles; keep it in one", profile.at("leds"))
+        rest = [index for index, profile in enumerate(self.profiles) if not profile.leds]
+        if rest[1:]:
+            message = "only one profile can take the rest of the LEDs; give this one its `leds`"
+            raise InputError(message, self.profiles[rest[1]].at())
+        shares: list[tuple[Profile, Loads]] = [(profile, {}) for profile in self.profiles]
+        for string, leds in rig.loads(specimens).items():
+            own = {chosen.get(led.position, rest[0] if rest else -1) for led in leds}
+            if len(own) > 1:
+                message = f"{string.name} are in series, so they share one profile; name them all"
+                raise InputError(message, self.profiles[max(own & {*chosen.values()})].at("leds"))
+            if own == {-1}:
+                raise InputError(f"no profile drives {string.name}; add one", self.at("profiles"))
+            shares[own.pop()][1][string] = leds
+        return [share for share in shares if share[1]]
+
+    def duration(self, scope: Scope) -> Duration:
+        return Duration(self.lasting, math.inf)
+
+    def remaining(self, frame: Frame, now: float, expected: float) -> float:
+        return max(0.0, expected - now + frame.get("began", now))
+
+    def reopen(self, frame: Frame) -> bool:
+        return bool(frame["for"] < self.lasting)
+
+    def describe(self) -> str:
+        return f"age for {show_duration(self.lasting)}"
+
+    async def run(self, run: RunContext, frame: Frame) -> None:
+        rig: LedAgeing = run.rig
+        groups = [Group(run, *share) for share in self._share_out(rig, run.specimens)]
+        frame["for"] = self.lasting
+        await run.set("current", 0.0)
+        if run.recall(LEADS) is None:
+            await calibrating.calibrate_leads(run, self.ambient, self.settle)
+        if run.recall(REFERENCE) is None:
+            await calibrating.calibrate_reference(run, groups, self.settle)
+        began = frame.setdefault("began", run.now())
+        due = frame.setdefault("due", {})
+        run.commit()
+        run.stop_if_done()
+        with phase(rig.machine, "running_test"):
+            _require_reference_currents(run, groups)
+            rig.stress.switch(True)
+            await together([*map(partial(self._follow, began, due), groups)])
+            await run.set("current", 0.0)
+
+    async def _follow(self, began: float, due: dict[str, float], group: Group) -> None:
+        """`due` has each group's next measuring instant, from `began`."""
+        run, profile, end = group.run, group.profile, began + self.lasting
+        key = next(iter(group.loads)).name
+        first = due.get(key, profile.instant_from(2 * EPSILON))
+        due[key] = max(first, profile.settled_instant(run.now() - began + self.settle))
+        while began + due[key] <= end + EPSILON:
+            await group.play(began, began + due[key])
+            await take_round(group)
+            due[key] = profile.instant_from(max(due[key], run.now() - began) + 2 * EPSILON)
+            group.rig.stress.switch(True)
+            run.commit()
+            run.stop_if_done()
+        await group.play(began, end)
+
+
+def _other_current(string: String, first: float, profile: Profile) -> str:
+    before, now = (show(amps * 1000, "mA") for amps in (first, profile.measuring_current))
+    return (
+        f"{string.name} would be read at {now}, but judged against a reference taken at {before}; "
+        f"keep {before} at the measuring instant"
+    )
+
+
+def _require_reference_currents(run: RunContext, groups: Sequence[Group]) -> None:
+    """A resume can amend the current. Less light at less current must not fail an LED."""
+    reference = run.recall(REFERENCE)
+    for group in groups:
+        for string, leds in group.loads.items():
+            if (first := reference[leds[0].position]["amps"]) != group.profile.measuring_current:
+                raise Abort(_other_current(string, first, group.profile))

@@ -1,0 +1,78 @@
+"""One round of readings in the test, and what a string without its current means for its LEDs."""
+
+from hil.rigs.kinds.led_ageing.calibrating import REFERENCE
+from hil.rigs.kinds.led_ageing.group import Group, Look
+from hil.rigs.kinds.led_ageing.strings import String
+from hil.sequence.capabilities import Specimen
+from hil.sequence.context import Abort, RunContext
+from instruments.channels import Reading
+
+
+async def take_round(group: Group) -> None:
+    """Nothing is recorded before the last `await`, so a round is on record whole or not at all."""
+    looks = await group.look(group.wanted())
+    if doubtful := [string for string, look in looks.items() if string.fault(look.current)]:
+        # An LED that has failed already may be the one that opened.
+        looks |= await group.look(doubtful, every_led=True)
+    starved = {
+        string: look
+        for string, look in looks.items()
+        if string.fault(look.current) and not look.current.problem
+    }
+    culprits = {string: _culprits(group, string, look) for string, look in starved.items()}
+    lost = [string for string in starved if any(map(group.run.is_under_test, group.loads[string]))]
+    if lost and len(starved) == len(looks) and not any(culprits.values()):
+        raise Abort(
+            f"{lost[0].fault(looks[lost[0]].current)}, and no LED is the cause; "
+            "check the cables and `voltage_limit`, then run `hil resume`"
+        )
+    for string, look in looks.items():
+        _record(group, string, look)
+        if string in starved:
+            _retire(group, string, look, culprits[string])
+
+
+def _culprits(group: Group, string: String, look: Look) -> list[Specimen]:
+    """In a dark string, only an open LED has a voltage. In a dim one, it is an LED whose voltage fails it."""
+    run, reference = group.run, group.run.recall(REFERENCE)
+
+    def is_culprit(led: Specimen) -> bool:
+        volts = look.readings[led.position]["forward_voltage"].value
+        if string.is_dark(look.current.value):
+            return bool(volts > reference[led.position]["volts"])
+        return run.would_fail("forward_voltage", led, "", volts)
+
+    return [*filter(is_culprit, group.loads[string])]
+
+
+def _record(group: Group, string: String, look: Look) -> None:
+    run, fault = group.run, string.fault(look.current)
+    for led in filter(run.is_measured, group.loads[string]):
+        readings = look.readings.get(led.position, {})
+        if not fault and "led_temperature" in readings and run.is_under_test(led):
+            _note_temperature(run, led, readings["led_temperature"])
+        for signal, reading in readings.items():
+            void = fault and signal != "led_temperature"
+            raw = reading.raw if signal == "light" or reading.problem else {"volts": reading.value}
+            run.submit(signal, led, "", Reading.invalid(fault, raw) if void else reading)
+
+
+def _retire(group: Group, string: String, look: Look, culprits: list[Specimen]) -> None:
+    run, is_dark = group.run, string.is_dark(look.current.value)
+    names = " and ".join(led.id for led in culprits)
+    for led in culprits:
+        run.fail(led, "open circuit" if is_dark else "its forward voltage took the source to its limit")
+    if culprits:
+        cause = f"{names} {'opened' if is_dark else 'starved'} its string"
+    else:
+        cause = f"its string lost its current ({string.fault(look.current)})"
+    for led in group.loads[string]:
+        run.suspend(led, cause)
+
+
+def _note_temperature(run: RunContext, led: Specimen, reading: Reading) -> None:
+    if not reading.problem:
+        key = f"led temperature {led.position}"
+        total, count = run.recall(key, (0.0, 0))
+        run.remember(key, (total + reading.value, count + 1))
+        run.note_stresses(led, temperature_C=round((total + reading.value) / (count + 1), 3))

@@ -1,0 +1,120 @@
+"""A current source and the LEDs that it feeds."""
+
+from collections.abc import Mapping
+from typing import TypeVar
+
+from calibration.files import InputError, suggest
+from calibration.units import UnitError, convert, show
+from hil.rigs.kinds.led_ageing.settings import LedAgeingSettings, Socket, Tap
+from hil.rigs.wiring import Wiring
+from instruments.channels import Output, Reading, SafeAction, Signal
+from instruments.driver import Driver
+from instruments.interfaces.supply import Supply
+
+T = TypeVar("T", Output, Signal)
+
+# A source is at its level within this share, plus its own error of reading.
+_TOLERANCE, _READING_ERROR = 0.02, 0.0005
+
+
+def declared(tap: Tap, offered: Mapping[str, T], unit: str) -> tuple[T, float]:
+    """The output or signal that a tap names, and how many of `unit` its own unit is."""
+    if tap.name not in offered:
+        raise InputError(
+            f"{tap.instrument} declares no {tap.name!r}; {suggest(tap.name, offered)}", tap.place
+        )
+    try:
+        return offered[tap.name], convert(1.0, offered[tap.name].unit, unit)
+    except UnitError:
+        fix = f"give it a `unit` such as {unit}" if unit else "it is a count, so remove its `unit`"
+        raise InputError(f"{tap} has the wrong unit for this; {fix}", tap.place) from None
+
+
+class String:
+    """`level` is the current that it was last told to give."""
+
+    def __init__(self, source: Tap, sockets: list[Socket]) -> None:
+        self.source = source
+        self.sockets = sockets
+        self.name = sockets[0].position + (f" to {sockets[-1].position}" if sockets[1:] else "")
+        self.level = 0.0
+
+    async def drive(self, amps: float) -> None:
+        await self._apply(amps)
+        self.level = amps
+
+    async def _apply(self, amps: float) -> None:
+        raise NotImplementedError
+
+    async def current(self) -> Reading:
+        raise NotImplementedError
+
+    def safe_actions(self) -> list[SafeAction]:
+        return []
+
+    def is_at_level(self, amps: float) -> bool:
+        return abs(amps - self.level) <= self.level * _TOLERANCE + _READING_ERROR
+
+    def is_dark(self, amps: float) -> bool:
+        return amps <= self.level * _TOLERANCE + _READING_ERROR
+
+    def fault(self, current: Reading) -> str:
+        """Why a reading of its LEDs would not be one at its level, if so."""
+        if current.problem:
+            return f"the current of {self.source} cannot be read: {current.problem}"
+        if self.is_at_level(current.value):
+            return ""
+        found, wanted = (show(round(amps * 1000, 1), "mA") for amps in (current.value, self.level))
+        return f"{self.source} gives {found}, not {wanted}"
+
+
+class SupplyString(String):
+    def __init__(self, source: Tap, sockets: list[Socket], rig: LedAgeingSettings, wiring: Wiring) -> None:
+        super().__init__(source, sockets)
+        self._supply: Supply = wiring.instrument(source.port, Supply)
+        self._channel = wiring.claim(source.port)
+        self._volts = rig.voltage_limit
+        if self._channel in self._supply.channels:
+            volts, amps = self._supply.limits(self._channel)
+            if rig.voltage_limit > volts or rig.max_current > amps:
+                wiring.context.problems.error(
+                    source.place,
+                    f"{source} gives up to {show(volts, 'V')} and {show(amps, 'A')}; "
+                    "use another channel, or lower `voltage_limit` or `max_current`",
+                )
+
+    async def _apply(self, amps: float) -> None:
+        if amps:
+            await self._supply.apply(self._channel, self._volts, amps)
+        else:
+            await self._supply.switch_off(self._channel)
+
+    async def current(self) -> Reading:
+        return await self._supply.measure_current(self._channel)
+
+    def safe_actions(self) -> list[SafeAction]:
+        return [SafeAction(f"current ({self.source})", self.source.instrument, lambda: self.drive(0.0))]
+
+
+class DeclaredString(String):
+    """Its instrument makes it safe, and confirms the current only as a setting."""
+
+    def __init__(self, source: Tap, sockets: list[Socket], rig: LedAgeingSettings, wiring: Wiring) -> None:
+        super().__init__(source, sockets)
+        driver: Driver = wiring.instrument(source.port, Driver)
+        self._output, self._amps = declared(source, driver.outputs, "A")
+        output, error = self._output, wiring.context.problems.error
+        if sockets[1:]:
+            message = f"{source} cannot report an open string; give each LED its own output, or use a supply"
+            error(source.place, message)
+        if output.safe or not output.repeatable or output.maximum * self._amps < rig.max_current * (1 - 1e-9):
+            message = (
+                f"{source} must be safe at zero, allow `retry`, and reach `max_current`; change its keys"
+            )
+            error(source.place, message)
+
+    async def _apply(self, amps: float) -> None:
+        await self._output.write(amps / self._amps)
+
+    async def current(self) -> Reading:
+        return Reading(self.level)

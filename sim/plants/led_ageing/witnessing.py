@@ -1,0 +1,56 @@
+"""When each LED truly met a failure criterion."""
+
+import math
+from collections.abc import Callable
+
+from sim.plants.led_ageing.led import Led, maintenance
+from sim.witness import Witness
+
+_MOST_DAMAGE = 100.0
+
+
+class Witnessing:
+    """Criteria are relative to a first reading, so the truth is relative to that reading without its noise."""
+
+    def __init__(self, witness: Witness) -> None:
+        self._witness = witness
+        self.first: dict[str, dict[str, tuple[float, float]]] = {}  # value and damage, by position and signal
+        self._fatal: dict[str, float] = {}  # the damage that meets a criterion
+
+    def saw(self, signal: str, position: str, value: float, led: Led) -> None:
+        own = self.first.setdefault(position, {})
+        if signal not in own and value > 0:
+            own[signal] = value, led.damage
+            self._fatal.pop(position, None)
+
+    def aged(self, position: str, led: Led, before: float, seconds: float, ago: float) -> None:
+        """The damage grew from `before` over `seconds`, which ended `ago` seconds ago."""
+        if position not in self._fatal:
+            self._fatal[position] = self._fatal_damage(position, led)
+        fatal = self._fatal[position]
+        if before < fatal <= led.damage:
+            self.failed(position, ago + seconds * (led.damage - fatal) / (led.damage - before))
+
+    def failed(self, position: str, ago: float = 0.0) -> None:
+        if position not in self._witness.first:
+            self._witness.first[position] = round(max(0.0, self._witness.age() - ago / 3600), 9)
+
+    def _fatal_damage(self, position: str, led: Led) -> float:
+        fatal = math.inf
+        for signal, (sound, damage) in self.first.get(position, {}).items():
+            course = maintenance if signal == "light" else led.growth
+            for limit in self._witness.limits(signal, position):
+                fatal = min(fatal, _first_meeting(limit.is_met, course, sound, damage))
+        return fatal
+
+
+def _first_meeting(
+    is_met: Callable[[float, float], bool], course: Callable[[float], float], sound: float, damage: float
+) -> float:
+    scale, low, high = sound / course(damage), damage, _MOST_DAMAGE
+    if not is_met(scale * course(high), sound):
+        return math.inf
+    for _ in range(40):
+        middle = (low + high) / 2
+        low, high = (low, middle) if is_met(scale * course(middle), sound) else (middle, high)
+    return high
