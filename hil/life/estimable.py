@@ -7,6 +7,7 @@ from hil.life.families import Floats
 from hil.life.table import LifeTable
 
 _FIXED_SHAPE = "assume a fixed Weibull shape from earlier tests, such as --shape 2"
+NO_AGEING = f"there is no estimate: the fraction found failed does not rise with age; {_FIXED_SHAPE}"
 
 
 class NoEstimate(InputError):
@@ -26,6 +27,10 @@ def require_estimate(
             "every unit had failed by its first inspection, so there is no estimate: "
             "the data give no lower limit on life; inspect earlier, or lower the stress"
         )
+    if free_shape and not known_good[table.failed].any():
+        oldest, youngest = table.time[table.failed].max(), table.time[~table.failed].min()
+        if oldest <= youngest:
+            raise NoEstimate(NO_AGEING)
     if terms is not None:
         _require_with_terms(known_good, known_failed, terms, free_shape)
     elif free_shape and known_good.max() <= known_failed.min():

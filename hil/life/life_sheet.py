@@ -26,6 +26,7 @@ _TIMES = (
 _COUNTS = ("count", "counts", "quantity", "qty", "number in state")
 _LAST_OK = ("last_ok", "lastok", "last good", "last inspected", "last_ok h", "last_ok cycles")
 _MAYBE_COUNTS = ("n", "number", "freq", "frequency", "units", "weight")
+_SUMMARIES = ("total", "sum", "mean", "average", "median")
 _NAMES = ("specimen", "run")
 KNOWN = ("time", *_TIMES, *STATUS_NAMES, *_COUNTS, *_LAST_OK, "unit", *_NAMES, "temperature_C", "stress")
 
@@ -57,6 +58,11 @@ def life_table(sheet: Sheet, failed: str | None = None, *, recorded: bool = Fals
         for row in np.flatnonzero(wrong).tolist():
             assert column
             problems.error(sheet.place(row), f"{column.heading} {text_of(column.cells[row])} {cause}")
+    for row, label in enumerate(sheet.columns[0].cells[-5:], max(len(sheet) - 5, 0)):
+        if key_of(text_of(label)) in _SUMMARIES and not (status and status.cells[row]):
+            problems.error(
+                sheet.place(row), f"{label!r} sums up the rows above and is no life; delete the row"
+            )
     problems.raise_if_any()
 
     others = [column for column in sheet.columns if column not in (time, status, count, last_ok, unit)]
@@ -132,7 +138,7 @@ def _overlooked(sheet: Sheet, others: Sequence[Column], **found: Column | None) 
         meant = difflib.get_close_matches(key, missing, 1, 0.75)
         if "count" in missing and key in _MAYBE_COUNTS:
             meant = ["count"]
-        if "status" in missing and set(column.texts()) == {"0", "1"}:
+        if not meant and "status" in missing and set(column.texts()) == {"0", "1"}:
             meant = ["status"]
         if meant:
             warnings.append(

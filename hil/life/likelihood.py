@@ -13,8 +13,9 @@ import numpy as np
 from hil.life.families import Distribution, Floats
 from hil.life.table import LifeTable
 
-# An interval narrower than this share of its age is a density times its width, to 12 digits.
-_NARROW = 1e-7
+# An interval narrower than this share of the failures' scatter counts as a density times its width. That is
+# right to about 10 digits, which is more than the difference of two probabilities would keep.
+_NARROW = 1e-5
 _FAR_BELOW = -1e30
 
 
@@ -70,9 +71,14 @@ class Likelihood:
         threshold: float = 0.0,
     ) -> None:
         self.distribution, self.threshold = distribution, threshold
+        shape = shape or distribution.fixed_shape
         time, last_ok, count = table.time - threshold, table.last_ok - threshold, table.count
         width = np.where(table.failed & (last_ok < time), time - last_ok, 0.0)
-        wide = width > _NARROW * time
+        wide = width > 0
+        if wide.any():
+            scatter = 1 / shape if shape else float(self._y(time[table.failed]).std())
+            least = max(_NARROW * scatter, 1e-10) * time if distribution.logarithmic else _NARROW * scatter
+            wide &= (width > least) | (last_ok <= 0)
         exact, between = np.flatnonzero(table.failed & ~wide), np.flatnonzero(table.failed & wide)
         single = np.concatenate([exact, np.flatnonzero(~table.failed & (time > 0))])
         started = last_ok[between] > 0
@@ -86,7 +92,6 @@ class Likelihood:
         self._scale = float(np.sqrt(np.mean((np.concatenate([y, upper, lower]) - self._centre) ** 2))) or 1.0
         terms = np.empty((len(time), 0)) if terms is None else terms
         self._term_centre, self._term_scale = terms.mean(axis=0), terms.std(axis=0)
-        shape = shape or distribution.fixed_shape
         self._tau = shape * self._scale if shape else None
 
         self._rows, self._offset = self._design(terms[single], y)

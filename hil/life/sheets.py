@@ -175,7 +175,7 @@ def read_sheet(
         if best := _best_delimiter(text, keys, name):
             delimiter, index = best
             return _build(name, list(grids.text_rows(text, delimiter, name))[index:], decimal, delimiter)
-    example = f", such as {names[0]!r}" if names else ""
+    example = f", such as {names[0]!r}," if names else ""
     raise InputError(f"found no header; put a row of column names{example} above the numbers", Place(name))
 
 

@@ -11,7 +11,7 @@ from scipy import special
 
 from calibration.files import InputError, Place
 from hil.life.checks import check_fraction
-from hil.life.estimable import NoEstimate
+from hil.life.estimable import NO_AGEING, NoEstimate
 from hil.life.families import Floats
 from hil.life.likelihood import Likelihood, Point, Ratio
 
@@ -53,14 +53,11 @@ class Solution:
         self.likelihood = likelihood
         with np.errstate(all="ignore"):
             top = _climb(likelihood, likelihood(likelihood.start()), None, 1e-11)
-        if top is None:
-            raise NoEstimate("the likelihood has no clear maximum; are the lives nearly all the same?")
+        if top is None or np.linalg.slogdet(top[0].information).sign <= 0:
+            raise NoEstimate("the likelihood has no clear maximum, so the data give no estimate")
         self.top = top[0]
         if not likelihood.has_spread(self.top.theta):
-            raise NoEstimate(
-                "the fraction found failed does not rise with age, so the shape has no estimate; "
-                "assume one with --shape"
-            )
+            raise NoEstimate(NO_AGEING)
 
     @property
     def loglik(self) -> float:
@@ -148,21 +145,22 @@ def _newton(point: Point, plane: Plane | None) -> tuple[Floats, float]:
 def _climb(
     likelihood: Likelihood, point: Point, plane: Plane | None, tolerance: float
 ) -> tuple[Point, float] | None:
+    earlier = math.inf
     for _ in range(200):
         step, pull = _newton(point, plane)
         gain = float(step @ point.information @ step)
         if not math.isfinite(gain + point.value):
             return None
-        if abs(gain) < tolerance:
+        if abs(gain) < tolerance or earlier <= abs(gain) < 1e-6:  # or only rounding is left
             slope = point.slope - point.information @ step
             return Point(point.theta + step, point.value + gain / 2, slope, point.information), pull
         # Close to the top, the gain is less than the rounding of the sum.
-        floor = point.value - (1e-7 + 1e-13 * abs(point.value)) * (gain < 1e-3)
+        floor = point.value - (1e-7 + 1e-10 * abs(point.value)) * (gain < 1e-3)
         for _ in range(200):
             if (tried := likelihood(point.theta + step)).value >= floor:
                 break
             step = step / 2
         else:
             return None
-        point = tried
+        point, earlier = tried, abs(gain)
     return None

@@ -93,8 +93,8 @@ def plan_text(result: Result) -> str:
     allowed = f"at most {result['failures']} may fail" if result["failures"] else "none may fail"
     return (
         f"Test {result['units']:,} units for {_amount(result['duration'], result['unit'])}; {allowed}.\n"
-        f"That shows, with {100 * result['confidence']:g} % confidence, that {100 * result['reliability']:g} % "
-        f"survive {_amount(result['life'], result['unit'])} in use."
+        f"That shows, with {100 * result['confidence']:g} % confidence, "
+        f"that {100 * result['reliability']:g} % survive {_amount(result['life'], result['unit'])} in use."
     )
 
 
