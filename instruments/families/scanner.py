@@ -133,12 +133,16 @@ class Scanner(ScpiMeter, Switch):
 
     async def switch(self, *, open: Sequence[int] = (), close: Sequence[int] = ()) -> None:
         if open:
-            await self.release([_relay(channel, "OPEN", "0") for channel in open])
-        await self.hold([_relay(channel, "CLOS", "1") for channel in close])
+            for channel in open:
+                self.held.pop(_closed(channel).query, None)
+            # One list, since a matrix's relays as separate commands would overrun the input buffer.
+            at = channel_list(open)
+            await self.release([Setting(f"ROUT:OPEN {at}", f"ROUT:CLOS? {at}", ",".join("0" * len(open)))])
+        await self.hold([_closed(channel) for channel in close])
 
     async def _write_relay(self, channel: int, level: float) -> None:
         await (self.switch(close=[channel]) if level else self.switch(open=[channel]))
 
 
-def _relay(channel: int, action: str, state: str) -> Setting:
-    return Setting(f"ROUT:{action} (@{channel})", f"ROUT:CLOS? (@{channel})", state)
+def _closed(channel: int) -> Setting:
+    return Setting(f"ROUT:CLOS (@{channel})", f"ROUT:CLOS? (@{channel})", "1")

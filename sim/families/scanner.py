@@ -34,6 +34,7 @@ class Scanner(Meter):
         )
         self._lists: dict[str, list[int]] = {}
         self.closed: set[int] = set()
+        self.closings = 0  # a contact is made anew with each
         super().__init__(name, settings, world)
 
     def reset(self) -> None:
@@ -156,6 +157,7 @@ class Scanner(Meter):
             if relay.channel in channels and relay.channel not in self.closed:
                 self.world.operated(f"{self.name}.{key}")
         self.closed.update(channels)
+        self.closings += 1
         self.busy += _SWITCHING_TIME
 
     @command("ROUTe:OPEN")

@@ -46,3 +46,19 @@ class Air:
         if slewing > 0:
             gap, elapsed = math.copysign(band, gap), elapsed - slewing
         return target + gap * math.exp(-elapsed / self.time_constant)
+
+    def carry(self, celsius: float, lag: float, seconds: float) -> float:
+        """Where a body at `celsius` will be after `seconds` in this air. `lag` is its time constant."""
+        air, target = self.temperature, ROOM if self.target is None else self.target
+        decay = _COASTING_TIME if self.target is None else self.time_constant
+        slewing = 0.0 if self.target is None else min(abs(air - target) / self.rate - decay, seconds)
+        if slewing > 0:
+            slope = math.copysign(self.rate, target - air)
+            celsius = (celsius - air + slope * lag) * math.exp(-slewing / lag) + air + slope * (slewing - lag)
+            air, seconds = air + slope * slewing, seconds - slewing
+        own = math.exp(-seconds / lag)
+        if math.isclose(decay, lag):
+            pull = seconds / lag * own
+        else:
+            pull = decay / (decay - lag) * (math.exp(-seconds / decay) - own)
+        return target + (celsius - target) * own + (air - target) * pull

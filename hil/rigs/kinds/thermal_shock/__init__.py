@@ -1,0 +1,85 @@
+"""Thermal shock of LED boards, with inspections of the forward voltage (Pinti et al. 2020)."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from calibration.files import Problems
+from hil.rigs.kinds.thermal_shock.fixture import Fixture
+from hil.rigs.kinds.thermal_shock.inspection import Inspect
+from hil.rigs.kinds.thermal_shock.inspector import SIGNAL, Inspector
+from hil.rigs.kinds.thermal_shock.settings import ThermalShockSettings
+from hil.rigs.kinds.thermal_shock.settling import CheckSettling
+from hil.rigs.kinds.thermal_shock.shock import Shock
+from hil.rigs.kinds.thermal_shock.zones import Zones
+from hil.rigs.machine import Transition
+from hil.rigs.rig import Rig
+from hil.rigs.wiring import Wiring
+from hil.sequence.capabilities import Specimen, SpecimenSignal
+from instruments.channels import Reading, SafeAction
+
+
+class ThermalShock(Rig):
+    kind = "thermal-shock"
+    Settings = ThermalShockSettings
+    steps = (Shock, Inspect, CheckSettling)
+    life_unit = "cycles"
+    states = ("preconditioning", "cycling", "settling", "inspecting")
+    transitions = (
+        Transition("precondition", ("running", "cycling"), "preconditioning"),
+        Transition("cycle", ("running", "preconditioning"), "cycling"),
+        Transition("settle", ("running", "cycling"), "settling"),
+        Transition("inspect", ("settling",), "inspecting"),
+        Transition("leave", ("inspecting",), "running"),
+    )
+    # Someone may have their hands in the chamber.
+    forbidden = {"inspecting": ("carriage", "temperature", "cold_zone", "hot_zone")}
+
+    def __init__(self, settings: ThermalShockSettings, wiring: Wiring) -> None:
+        super().__init__(settings, wiring)
+        self.zones = Zones(settings, wiring)
+        self.fixture = Fixture(settings, wiring)
+        self.positions = self.fixture.positions
+        self.outputs.update(self.zones.outputs)
+        self.signals.update(self.zones.signals)
+        self.signals[SIGNAL] = SpecimenSignal(
+            "V", self._read_joint, self.fixture.reading_time, energises=True
+        )
+
+    def enter(self, trigger: str) -> None:
+        if (trigger, self.machine.state) != ("cycle", "cycling"):
+            self.machine.fire(trigger)
+
+    def mount(self, specimens: tuple[Specimen, ...], problems: Problems) -> tuple[Specimen, ...]:
+        """Each group starts on a board of its own, and so do the references."""
+        named = {one.position.partition("-")[0] for one in specimens if one.position}
+        free = (board for board in range(1, self.fixture.boards + 1) if str(board) not in named)
+        places: dict[tuple[str, bool], Iterator[str]] = {}
+        placed = []
+        for one in specimens:
+            own = places.setdefault(
+                (one.group, one.reference),
+                (f"{board}-{led + 1}" for board in free for led in range(self.fixture.leds)),
+            )
+            if not (position := one.position or next(own, "")):
+                room = f"{self.fixture.boards} boards of {self.fixture.leds} LEDs"
+                message = (
+                    f"no board is left for {one.id}: the bench has {room}, and each group starts a board"
+                )
+                problems.error(one.place, f"{message}; add boards, or give each specimen a `position`")
+                return specimens
+            placed.append(replace(one, position=position))
+        self.fixture.check_boards(placed, problems)
+        return super().mount(tuple(placed), problems)
+
+    def safe_actions(self) -> list[SafeAction]:
+        return [*self.fixture.safe_actions(), *self.zones.safe_actions()]
+
+    async def _read_joint(self, specimen: Specimen) -> Reading:
+        """For `measure` and conditions: as in an inspection, at whatever temperature the boards have."""
+        async with self.fixture.in_use:
+            if self.fixture.by_hand:
+                await self.fixture.announce(specimen)
+                await self.run.ask(f"Place the probes on {self.fixture.label(specimen)}.")
+            drift = 0.0 if specimen.reference else self.run.recall("drift", 0.0)
+            [finding] = await Inspector(self.run).read([specimen], drift)
+        return finding.reading

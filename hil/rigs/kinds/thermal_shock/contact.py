@@ -1,0 +1,31 @@
+"""Tells a changed joint from a bad probe contact, which differs each time that it is made."""
+
+import math
+from collections.abc import Callable, Sequence
+from statistics import median_low
+
+from instruments.channels import Reading
+
+ATTEMPTS = 5
+
+
+def verdict(
+    tries: Sequence[Reading], last: float | None, fails: Callable[[float], bool], repeatability: float
+) -> Reading | None:
+    """The reading to believe, or None if the contact must be made once more.
+
+    A sound value counts once it agrees with the joint's last one, or with another try. A failing value counts
+    only if it comes at all tries but one, however much it scatters: so does a crack.
+    """
+    *earlier, latest = tries
+    witnesses = [one.value for one in earlier] + ([] if last is None else [last])
+    if any(abs(latest.value - other) <= repeatability for other in witnesses) and not fails(latest.value):
+        return latest
+    if len(tries) < ATTEMPTS:
+        return None
+    failing = [one for one in tries if not one.problem and (one.value == math.inf or fails(one.value))]
+    if len(failing) >= ATTEMPTS - 1:
+        middle = median_low(one.value for one in failing)
+        return next(one for one in failing if one.value == middle)
+    problems = [one.problem for one in tries if one.problem]
+    return Reading.invalid(problems[-1] if problems else f"{ATTEMPTS} readings disagree; check the contact")

@@ -1,0 +1,151 @@
+"""`inspect`."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from typing import Annotated
+
+from calibration.files import In, Interval, Name, Seconds
+from calibration.units import show
+from hil.rigs.kinds.thermal_shock.fixture import Fixture
+from hil.rigs.kinds.thermal_shock.inspector import SIGNAL, Finding, Inspector, drift_of
+from hil.rigs.kinds.thermal_shock.zones import POLL, Zones, await_temperature
+from hil.sequence.capabilities import Specimen
+from hil.sequence.context import Abort, Frame, RunContext
+from hil.sequence.scope import Scope
+from hil.sequence.step import Duration, Step
+from instruments.families.chamber import Celsius
+
+# The boards are steady once they have moved less than this, in kelvin, over the soak.
+_STEADY = 0.5
+
+
+class Inspect(Step):
+    """Bring the boards to a temperature, then read and judge every joint."""
+
+    kind = "inspect"
+    shorthand = "temperature"
+    temperature: Celsius = 25.0
+    within: Annotated[float, In("K", difference=True, above=0)] = 5.0
+    """What is left of this is corrected for."""
+    soak: Seconds = 300.0
+    """How long the boards must have been there, and steady."""
+    timeout: Interval = 7200.0
+    """Abort if that takes longer."""
+    tag: Name = ""
+
+    def check(self, context: Scope) -> None:
+        zones: Zones = context.offered.rig.zones
+        context.tally.measured.add((SIGNAL, self.tag))
+        zones.outputs[zones.zone(zones.side_for(self.temperature))].check(self.temperature)
+        if self.timeout <= self.soak:
+            raise ValueError("the `timeout` is no longer than the `soak`; raise it")
+
+    def duration(self, scope: Scope) -> Duration:
+        fixture: Fixture = scope.offered.rig.fixture
+        least = self.soak + len(scope.specimens) * fixture.reading_time
+        return Duration(least, math.inf if fixture.by_hand else least + self.timeout)
+
+    async def run(self, run: RunContext, frame: Frame) -> None:
+        await self._settle(run)
+        run.rig.enter("inspect")
+        async with run.rig.fixture.in_use:
+            await self._read_seats(run, frame)
+        self._conclude(run, frame)
+
+    async def _read_seats(self, run: RunContext, frame: Frame) -> None:
+        fixture: Fixture = run.rig.fixture
+        for key, start in (("done", 0), ("valid", 0), ("invalid", 0), ("changes", [])):
+            frame.setdefault(key, start)
+        seats = [[one for one in seat if run.is_measured(one)] for seat in fixture.seats(run.specimens)]
+        todo = [(index, seat) for index, seat in enumerate(seats) if seat and index >= frame["done"]]
+        inspector, answer = Inspector(run, self.tag), ""
+        for number, (index, seat) in enumerate(todo):
+            drift = 0.0 if seat[0].reference else drift_of(frame["changes"])
+            if fixture.by_hand:
+                following = todo[number + 1][1] if number + 1 < len(todo) else None
+                findings, answer = await _with_operator(run, inspector, seat, following, drift, answer)
+            else:
+                findings = await inspector.read(seat, drift)
+            for finding in findings:
+                change = inspector.record(finding)
+                frame["invalid" if finding.reading.problem else "valid"] += 1
+                if finding.reading.problem:
+                    frame["problem"] = f"{finding.specimen.id}: {finding.reading.problem}"
+                if finding.specimen.reference and change is not None:
+                    frame["changes"].append(change)
+            frame["done"] = index + 1
+            run.commit()
+        if fixture.by_hand:
+            await fixture.announce(None)
+            await run.ask(
+                "Put the cycled boards back in the chamber, leave any references outside, and close it."
+            )
+
+    async def _settle(self, run: RunContext) -> None:
+        zones: Zones = run.rig.zones
+        side = zones.side_for(self.temperature)
+        goal = f"{self.at()}: the boards did not settle at {show(self.temperature, '°C')}"
+        recent: deque[float] = deque(maxlen=math.ceil(self.soak / POLL) + 1)
+
+        def is_near(celsius: float) -> bool:
+            return abs(celsius - self.temperature) <= self.within
+
+        def is_steady(celsius: float) -> bool:
+            recent.append(celsius)
+            return len(recent) == recent.maxlen and is_near(celsius) and max(recent) - min(recent) <= _STEADY
+
+        run.rig.enter("settle")
+        await run.set(zones.zone(side), self.temperature)
+        # Carried over any sooner, the boards would get a shock that nobody counts.
+        await await_temperature(run, zones.zone(side), is_near, self.timeout, goal)
+        await zones.carry(run, side)
+        await await_temperature(run, zones.load(side), is_steady, self.timeout, goal)
+
+    def _conclude(self, run: RunContext, frame: Frame) -> None:
+        valid, invalid, problem = frame["valid"], frame["invalid"], frame.get("problem")
+        drift = drift_of(frame["changes"])
+        frame.clear()
+        if invalid and not valid:
+            raise Abort(f"{self.at()}: no joint could be read ({problem}); mend that, then resume")
+        run.remember("drift", drift)
+        message = f"inspected {valid} joints after {run.cycle} cycles"
+        run.event("inspected", valid=valid, invalid=invalid, drift_V=drift, message=message)
+        if invalid:
+            message = f"{invalid} joints have no reading at this inspection, such as {problem}"
+            run.event("joints_unread", count=invalid, message=message)
+        run.rig.enter("leave")
+
+
+async def _with_operator(
+    run: RunContext,
+    inspector: Inspector,
+    seat: Sequence[Specimen],
+    following: Sequence[Specimen] | None,
+    drift: float,
+    answer: str,
+) -> tuple[list[Finding], str]:
+    """One prompt accepts a seat and asks for the next. `answer` is what it said of this one, if anything."""
+    fixture: Fixture = run.rig.fixture
+    label = fixture.label(seat[0])
+    while True:
+        if answer in ("", "repeat"):
+            await fixture.announce(seat[0])
+            answer = await run.ask(f"Place the probes on {label}.", ("continue", "skip"))
+        if answer == "skip":
+            run.event("skipped", specimens=[one.id for one in seat], message=f"{label} was not inspected")
+            return [], ""
+        findings = await inspector.read(seat, drift)
+        unread = sum(bool(one.reading.problem) for one in findings)
+        failing = sum(
+            run.would_fail(SIGNAL, one.specimen, inspector.tag, one.reading.value) for one in findings
+        )
+        summary = f"{label}: {len(findings) - unread} read, {failing} failing, {unread} unread."
+        if following:
+            await fixture.announce(following[0])
+            text = f"{summary} Place the probes on {fixture.label(following[0])}, or repeat {label}."
+            answer = await run.ask(text, ("continue", "repeat", "skip"))
+        else:
+            answer = await run.ask(f"{summary} Continue, or repeat it.", ("continue", "repeat"))
+        if answer != "repeat":
+            return findings, answer

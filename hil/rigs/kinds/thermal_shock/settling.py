@@ -1,0 +1,75 @@
+"""`check_settling`."""
+
+import math
+from typing import Annotated
+
+from calibration.files import In
+from calibration.units import show
+from hil.rigs.kinds.thermal_shock.contact import ATTEMPTS
+from hil.rigs.kinds.thermal_shock.fixture import Fixture
+from hil.rigs.kinds.thermal_shock.inspector import SIGNAL
+from hil.sequence.capabilities import Specimen
+from hil.sequence.context import Abort, CheckFailed, Frame, RunContext
+from hil.sequence.scope import Scope, SpecimenId
+from hil.sequence.step import Duration, Step
+from instruments.channels import Reading
+
+_DELAY_FACTORS = (0.0, 0.125, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
+_LONGEST_DELAY = 0.05
+
+
+class CheckSettling(Step):
+    """Sweep the source delay on one LED, and require that the bench's delay reads as the longer ones do."""
+
+    kind = "check_settling"
+    shorthand = "within"
+    within: Annotated[float, In("V", above=0)] = 0.001
+    specimen: SpecimenId | None = None
+    """The default is the first that an inspection reads."""
+
+    def duration(self, scope: Scope) -> Duration:
+        fixture: Fixture = scope.offered.rig.fixture
+        least = (len(_DELAY_FACTORS) + 1) * fixture.reading_time
+        return Duration(least, math.inf if fixture.by_hand else least)
+
+    async def run(self, run: RunContext, frame: Frame) -> None:
+        fixture: Fixture = run.rig.fixture
+        specimen = next(
+            one for seat in fixture.seats(run.specimens) for one in seat if self.specimen in (None, one.id)
+        )
+        own = fixture.pulse.delay
+        delays = sorted({own * factor for factor in _DELAY_FACTORS} | {_LONGEST_DELAY})
+        async with fixture.in_use:
+            sweep = await self._sweep(run, specimen, delays)
+        for delay, reading in sweep.items():
+            run.submit(SIGNAL, specimen, show(delay * 1000, "ms"), reading, "settling")
+        errors = {
+            delay: max(abs(sweep[delay].value - sweep[later].value) for later in delays if later >= delay)
+            for delay in delays
+        }
+        passed, name = errors[own] <= self.within, "the pulse has settled"
+        detail = (
+            f"after {show(own * 1000, 'ms')} it is {show(errors[own] * 1000, 'mV', digits=3)} from its end"
+        )
+        if not passed:
+            enough = next(delay for delay in delays if errors[delay] <= self.within)
+            detail += f"; raise the bench's `delay` to {show(enough * 1000, 'ms')} or more"
+        message = f"{self.at()}: check {'passed' if passed else 'failed'}: {name} ({detail})"
+        run.event("check", name=name, passed=passed, value=errors[own], place=str(self.at()), message=message)
+        if not passed:
+            raise CheckFailed(message)
+
+    async def _sweep(self, run: RunContext, specimen: Specimen, delays: list[float]) -> dict[float, Reading]:
+        """All on one contact, so that a poor one shifts every reading alike."""
+        fixture: Fixture = run.rig.fixture
+        for _ in range(ATTEMPTS):
+            if fixture.by_hand:
+                await fixture.announce(specimen)
+                await run.ask(f"Place the probes on {fixture.label(specimen)}.")
+            sweep = {one: await fixture.read(specimen, fixture.pulse._replace(delay=one)) for one in delays}
+            await fixture.connect(None)
+            if all(math.isfinite(reading.value) for reading in sweep.values()):
+                return sweep
+        raise Abort(
+            f"{self.at()}: {specimen.id} cannot be read; check its contact, or name another `specimen`"
+        )

@@ -1,0 +1,133 @@
+"""`shock`: one cold and one hot dwell."""
+
+from typing import Annotated, Literal
+
+from calibration.files import In, Interval, Seconds
+from calibration.units import show
+from hil.rigs.kinds.thermal_shock.zones import SIDES, Zones, await_temperature, temperature
+from hil.sequence.context import Abort, Frame, RunContext
+from hil.sequence.scope import Scope
+from hil.sequence.step import Duration, Step
+from hil.sequence.steps.timed import ramp
+from instruments.channels import Reading
+from instruments.families.chamber import Celsius
+
+
+class Shock(Step):
+    """Take the boards through one cycle: cold, then hot."""
+
+    kind = "shock"
+    cold: Celsius
+    hot: Celsius
+    dwell: Interval
+    """The time at each end."""
+    offset: Annotated[float, In("K", difference=True, at_least=0)] = 0.0
+    """How far beyond `cold` and `hot` the air is set."""
+    timed_from: Literal["air", "load"] = "air"
+    """A dwell starts once the boards are in air at temperature, or once they have reached it themselves."""
+    within: Annotated[float, In("K", difference=True, above=0)] = 5.0
+    """How far short of `cold` or `hot` still counts as there."""
+    precondition: Seconds = 0.0
+    """How long two zones are held at new set points before a cycle starts."""
+    rate: Annotated[float | None, In("K/min", difference=True, above=0)] = None
+    """For one chamber: the slope of its set point. The default is a step."""
+    timeout: Interval = 7200.0
+    """Abort if a temperature takes longer to reach."""
+
+    def check(self, context: Scope) -> None:
+        zones: Zones = context.offered.rig.zones
+        error = context.problems.error
+        if not context.in_cycle:
+            raise ValueError("`shock` must stand inside a `cycle`, which counts it")
+        if self.cold >= self.hot:
+            error(
+                self.at("cold"), f"cold ({show(self.cold, '°C')}) must be below hot ({show(self.hot, '°C')})"
+            )
+        for side in SIDES:
+            try:
+                zones.outputs[zones.zone(side)].check(self._set_point(side))
+            except ValueError as cause:
+                error(self.at(side), f"{side}{' with its offset' if self.offset else ''}: {cause}")
+        if self.timed_from == "load" and "load_temperature" not in zones.signals:
+            error(self.at("timed_from"), "timing from the load needs `load_temperature` in the bench's rig")
+        if self.rate and zones.has_carriage:
+            error(self.at("rate"), "`rate` is for one chamber, but this bench has a carriage; remove it")
+        if self.precondition and not zones.has_carriage:
+            error(
+                self.at("precondition"), "`precondition` is for two zones, but this bench has one; remove it"
+            )
+
+    def duration(self, scope: Scope) -> Duration:
+        carriage = scope.offered.rig.settings.carriage
+        span = self._set_point("hot") - self._set_point("cold")
+        change = carriage.transfer if carriage else span / self.rate * 60 if self.rate else 0.0
+        least = 2 * (self.dwell + change)
+        waits = self.timed_from == "load" or not (carriage or self.rate)
+        return Duration(least, least + 2 * self.timeout * waits)
+
+    async def run(self, run: RunContext, frame: Frame) -> None:
+        zones: Zones = run.rig.zones
+        if "until" in frame:
+            frame["left"] = max(0.0, frame.pop("until") - run.now())
+            message = "a dwell was interrupted; the rest of it follows once the temperature is back"
+            run.event("dwell_interrupted", left_s=frame["left"], message=message)
+        if zones.has_carriage:
+            await self._precondition(run, frame)
+        run.rig.enter("cycle")
+        while (done := frame.get("done", 0)) < len(SIDES):
+            await self._dwell(run, frame, SIDES[done])
+            frame["done"] = done + 1
+
+    def _set_point(self, side: str) -> float:
+        return self.cold - self.offset if side == "cold" else self.hot + self.offset
+
+    def _is_there(self, side: str, celsius: float) -> bool:
+        return celsius <= self.cold + self.within if side == "cold" else celsius >= self.hot - self.within
+
+    async def _reach(self, run: RunContext, side: str, signal: str, what: str) -> None:
+        goal = f"{self.at()}: {what} did not reach {show(getattr(self, side), '°C')}"
+        await await_temperature(
+            run, signal, lambda celsius: self._is_there(side, celsius), self.timeout, goal
+        )
+
+    async def _precondition(self, run: RunContext, frame: Frame) -> None:
+        levels = {f"{side}_zone": self._set_point(side) for side in SIDES}
+        for zone, level in levels.items():
+            if run.level(zone) != level:
+                frame["precondition"] = True
+            # At its safe level a zone may be off.
+            if run.level(zone) != level or level == run.outputs[zone].safe:
+                await run.set(zone, level)
+        if "precondition" in frame:
+            run.rig.enter("precondition")
+            await run.rig.zones.carry(run, "cold")
+            for side in SIDES:
+                await self._reach(run, side, f"{side}_zone", f"the {side} zone")
+            await run.sleep_until(run.now() + self.precondition)
+            del frame["precondition"]
+
+    async def _dwell(self, run: RunContext, frame: Frame, side: str) -> None:
+        zones: Zones = run.rig.zones
+        zone, level = zones.zone(side), self._set_point(side)
+        if not zones.has_carriage:
+            start = run.level(zone)
+            await ramp(
+                run, zone, start, level, run.now(), abs(level - start) / self.rate * 60 if self.rate else 0
+            )
+        await self._reach(run, side, zone, "the air")
+        await zones.carry(run, side)
+        if self.timed_from == "load" or "left" in frame:
+            await self._reach(run, side, zones.load(side), "the load")
+        frame["until"] = run.now() + frame.pop("left", self.dwell)
+        run.commit()
+        await run.sleep_until(frame["until"])
+        celsius = await temperature(run, zones.load(side))
+        del frame["until"]
+        # A carriage that has jammed would otherwise go on adding cycles that the boards never saw.
+        if not self._is_there(side, celsius):
+            raise Abort(
+                f"{self.at()}: {zones.load(side)} is {show(celsius, '°C', digits=4)} after the {side} dwell, "
+                f"short of {show(getattr(self, side), '°C')}; check the chamber and its carriage, "
+                "or lengthen `dwell`"
+            )
+        run.submit(zones.load(side), None, side, Reading(celsius), "dwell")
