@@ -6,6 +6,7 @@ from instruments.families.generator import ScpiGenerator
 class Keysight33220A(ScpiGenerator):
     kind = "keysight-33220a"
     models = ("33220A",)
+    most_cycles = 50_000
 
     def header(self, channel: int, command: str) -> str:
         return command

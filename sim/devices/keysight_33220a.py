@@ -8,4 +8,5 @@ class Keysight33220A(Generator):
     identity = "Agilent Technologies,33220A,{serial},2.07-2.06-22-2"
     channel_count = 1
     least_amplitude = 0.02
+    most_cycles = 50_000
     number_format = "+.13E"

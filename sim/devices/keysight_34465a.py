@@ -1,10 +1,10 @@
 """Keysight 34465A."""
 
-from sim.families.multimeter import Multimeter
+from sim.families.digitiser import Digitiser
 from sim.scpi_device import Arguments, command
 
 
-class Keysight34465A(Multimeter):
+class Keysight34465A(Digitiser):
     kind = "keysight-34465a"
     identity = "Keysight Technologies,34465A,{serial},A.02.14-02.40-02.14-00.49-01-01"
     memory = 50_000

@@ -1,9 +1,11 @@
 """Function generators of the 33220A and 33500 families."""
 
 import math
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 from calibration.units import convert
+from sim.device import Reply
 from sim.scpi_device import Arguments, ScpiDevice, command
 from sim.scpi_syntax import ScpiError, argument, boolean, choice, number, within
 
@@ -16,6 +18,7 @@ class Connector:
 
     def __init__(self) -> None:
         self.load = _SOURCE_OHMS
+        self.on_burst: Callable[[], None] = lambda: None
         self.reset()
 
     def reset(self) -> None:
@@ -27,6 +30,25 @@ class Connector:
         self.unit = "VPP"
         self.since = 0.0  # when the waveform last began
         self.bursts = False
+        self.burst_mode = "TRIG"
+        self.burst_cycles = 1.0
+        self.burst_phase = 0.0  # in degrees
+        self.trigger_source = "IMM"
+        self.burst_ends = 0.0
+
+    @property
+    def moves_until(self) -> float:
+        """When the output comes to rest. Bursts that trigger themselves never do."""
+        if not self.is_on or self.shape == "DC" or (self.bursts and self.burst_mode == "GAT"):
+            return 0.0
+        return self.burst_ends if self.bursts and self.trigger_source != "IMM" else math.inf
+
+    @property
+    def resting_level(self) -> float:
+        if not self.is_on:
+            return 0.0
+        swing = 0.0 if self.shape == "DC" else math.sin(math.radians(self.burst_phase)) * self.amplitude / 2
+        return self.offset + swing
 
     @property
     def share(self) -> float:
@@ -41,6 +63,7 @@ class Connector:
 class Generator(ScpiDevice):
     channel_count: ClassVar[int]
     least_amplitude: ClassVar[float]
+    most_cycles: ClassVar[int]
     number_format: ClassVar[str]
 
     def __init__(self, name: str, settings: Any, world: Any) -> None:
@@ -55,6 +78,8 @@ class Generator(ScpiDevice):
     def reset(self) -> None:
         for connector in self.connectors.values():
             connector.reset()
+        self.sync_is_on, self.sync_source = True, 1
+        self._flag_is_wanted = False
 
     def is_energised(self) -> bool:
         standing = {output.channel or 1 for output in self.settings.outputs.values() if output.safe}
@@ -146,7 +171,8 @@ class Generator(ScpiDevice):
     def switch(self, arguments: Arguments) -> None:
         connector, is_on = self.addressed, boolean(argument(arguments))
         if is_on and not connector.is_on:
-            connector.since = self.world.time
+            if connector.burst_ends <= self.world.time:
+                connector.since = self.world.time
             for key, output in self.settings.outputs.items():
                 if (output.channel or 1) == self.suffix:
                     self.world.operated(f"{self.name}.{key}")
@@ -158,8 +184,90 @@ class Generator(ScpiDevice):
 
     @command("[SOURce#:]BURSt:STATe")
     def set_bursts(self, arguments: Arguments) -> None:
-        self.addressed.bursts = boolean(argument(arguments))
+        connector, bursts = self.addressed, boolean(argument(arguments))
+        if bursts and connector.shape == "DC":
+            raise ScpiError(-221)
+        if bursts != connector.bursts:
+            connector.bursts, connector.burst_ends = bursts, 0.0
 
     @command("[SOURce#:]BURSt:STATe?")
     def _bursts(self, arguments: Arguments) -> str:
         return f"{self.addressed.bursts:d}"
+
+    @command("[SOURce#:]BURSt:MODE")
+    def _set_burst_mode(self, arguments: Arguments) -> None:
+        self.addressed.burst_mode = choice(argument(arguments), "TRIGgered", "GATed")
+
+    @command("[SOURce#:]BURSt:MODE?")
+    def _burst_mode(self, arguments: Arguments) -> str:
+        return self.addressed.burst_mode
+
+    @command("[SOURce#:]BURSt:NCYCles")
+    def _set_cycles(self, arguments: Arguments) -> None:
+        text = argument(arguments)
+        endless = text in ("INF", "INFINITY")
+        self.addressed.burst_cycles = math.inf if endless else round(self.clamped(text, 1, self.most_cycles))
+
+    @command("[SOURce#:]BURSt:NCYCles?")
+    def _cycles(self, arguments: Arguments) -> str:
+        return self.real(self.addressed.burst_cycles)
+
+    @command("[SOURce#:]BURSt:PHASe")
+    def _set_phase(self, arguments: Arguments) -> None:
+        self.addressed.burst_phase = self.clamped(argument(arguments), -360.0, 360.0, 0.0)
+
+    @command("[SOURce#:]BURSt:PHASe?")
+    def _phase(self, arguments: Arguments) -> str:
+        return self.real(self.addressed.burst_phase)
+
+    @command("TRIGger#:SOURce")
+    def _set_trigger_source(self, arguments: Arguments) -> None:
+        self.addressed.trigger_source = choice(argument(arguments), "IMMediate", "EXTernal", "BUS")
+
+    @command("TRIGger#:SOURce?")
+    def _trigger_source(self, arguments: Arguments) -> str:
+        return self.addressed.trigger_source
+
+    @command("OUTPut:SYNC[:STATe]")
+    def _switch_sync(self, arguments: Arguments) -> None:
+        self.sync_is_on = boolean(argument(arguments))
+
+    @command("OUTPut:SYNC[:STATe]?")
+    def _sync(self, arguments: Arguments) -> str:
+        return f"{self.sync_is_on:d}"
+
+    @command("*TRG")
+    def _trigger(self, arguments: Arguments) -> None:
+        now = self.world.time
+        waiting = [one for one in self.connectors.values() if one.bursts and one.trigger_source == "BUS"]
+        if not waiting:
+            raise ScpiError(-211)
+        for connector in waiting:
+            if connector.burst_mode == "TRIG" and connector.burst_ends <= now:
+                connector.since = now
+                connector.burst_ends = now + connector.burst_cycles / connector.frequency
+                connector.on_burst()
+
+    def _seconds_to_go(self) -> float:
+        return max(connector.burst_ends for connector in self.connectors.values()) - self.world.time
+
+    async def _after_the_burst(self, answer: str | None) -> str | None:
+        # In short naps, since another client may end the burst.
+        while (seconds := self._seconds_to_go()) > 0:
+            await self.world.sleep(min(seconds + 1e-6, 0.5))
+        return answer
+
+    def flag_completion(self, arguments: Arguments) -> None:
+        self._flag_is_wanted = True
+
+    def read_events(self, arguments: Arguments) -> str:
+        if self._flag_is_wanted and self._seconds_to_go() <= 0:
+            self._flag_is_wanted = False
+            self.events |= 1
+        return super().read_events(arguments)
+
+    def await_completion(self, arguments: Arguments) -> Reply:
+        return self._after_the_burst("1") if self._seconds_to_go() > 0 else "1"
+
+    def wait(self, arguments: Arguments) -> Reply:
+        return self._after_the_burst(None) if self._seconds_to_go() > 0 else None

@@ -1,0 +1,147 @@
+"""The generator, amplifier and shaker, and the loop that holds a static force."""
+
+import asyncio
+import math
+from collections.abc import Awaitable, Callable
+
+from calibration.units import show
+from hil.rigs.kinds.shaker.settings import ShakerSettings
+from hil.rigs.parts.load_cell import LoadCell
+from hil.rigs.wiring import Wiring
+from hil.sequence.context import Abort
+from instruments.channels import Reading
+from instruments.interfaces.burster import Burster
+from instruments.interfaces.generator import Waveform
+
+LOST_FORCE = "the board or the linkage may be broken, or the amplifier off"
+# Force per volt below these shares of the stated and of the proven one is a loss of force.
+OF_STATED, OF_PROVEN = 0.25, 0.5
+
+_HALVINGS = 5
+_TRIMS = 6
+_READ_TRIES, _READ_PAUSE = 5, 1.0
+# A smaller force says too little about the gain.
+_TELLING_FORCE = 1.0
+_FIRST_SHARE, _GROWTH = 0.25, 3.0
+
+
+class Actuator:
+    """Hold `moving` while the force changes: the gauges are read in turn, and would disagree."""
+
+    def __init__(self, settings: ShakerSettings, cell: LoadCell, wiring: Wiring) -> None:
+        self.settings = settings
+        self.generator: Burster = wiring.instrument(settings.drive, Burster)
+        self.channel = wiring.claim(settings.drive)
+        self.moving = asyncio.Lock()
+        self.move_time = (_HALVINGS + 1) * settings.drive.settling + cell.duration
+        self._cell = cell
+        self.reset()
+
+    def reset(self) -> None:
+        """The bench is safe, and the specimen may have been touched: nothing learnt is trusted."""
+        self.force = 0.0
+        self.waveform = Waveform("sine", 10.0, self.generator.least_amplitude, 0.0)
+        self._cycles = 1
+        self._gains: dict[bool, float] = {}  # by whether the force is positive
+        self._reach = 0.0
+
+    def gain(self, force: float) -> float:
+        """Newtons per volt. A board need not be equally stiff both ways."""
+        return self._gains.get(force > 0) or self._gains.get(force <= 0) or self.settings.drive.gain
+
+    async def arm(self, waveform: Waveform, cycles: int) -> None:
+        waveform = waveform._replace(
+            amplitude=max(round(waveform.amplitude, 3), self.generator.least_amplitude),
+            offset=round(waveform.offset, 3),
+        )
+        self._require_drive(abs(waveform.offset) + waveform.amplitude / 2)
+        await self.generator.arm(self.channel, waveform, cycles)
+        self.waveform, self._cycles = waveform, cycles
+
+    async def tare(self) -> None:
+        async with self.moving:
+            await self._valid(self._cell.tare)
+
+    async def set_force(self, force: float) -> None:
+        if force == 0:
+            async with self.moving:
+                await self._glide(0.0)
+                await self._valid(self._cell.tare)
+        else:
+            # The stated gain is only a guess, so a new force is approached in measured stages.
+            while abs(force) > max(_GROWTH * self._reach, 1.5 * _TELLING_FORCE):
+                stage = max(_GROWTH * self._reach, _FIRST_SHARE * abs(force), _TELLING_FORCE)
+                await self._try(math.copysign(stage, force) / self.gain(force))
+                self._reach = stage
+            await self._settle_on(force)
+            self._reach = max(self._reach, abs(force))
+        self.force = force
+
+    def refuse_over_force(self, *forces: float) -> None:
+        worst, limit = max(forces, key=abs), self.settings.trips_at
+        if abs(worst) > limit:
+            raise Abort(
+                f"over-force: the load cell shows {worst:.1f} N, and the rig trips at ±{show(limit, 'N')}"
+            )
+
+    async def _settle_on(self, force: float) -> None:
+        volts = force / self.gain(force)
+        for _ in range(_TRIMS):
+            error = force - await self._try(volts)
+            if abs(error) <= self.settings.drive.tolerance:
+                return
+            volts += error / self.gain(force)
+        raise Abort(
+            f"the force does not settle at {show(force, 'N')}: it is {-error:+.2f} N off; "
+            "check the linkage for play, or raise the drive's `tolerance` or `settling`"
+        )
+
+    async def _try(self, volts: float) -> float:
+        async with self.moving:
+            await self._glide(volts)
+            force = await self._valid(self._cell.force)
+        self.refuse_over_force(force)
+        stated, side = self.settings.drive.gain, volts * self.settings.drive.gain > 0
+        expected = volts * self.gain(volts * stated)
+        if abs(expected) >= _TELLING_FORCE * (1 - 1e-9):
+            gain = force / volts
+            if gain / stated < OF_STATED or (side in self._gains and force / expected < OF_PROVEN):
+                await self.generator.is_bursting(self.channel)  # it raises if the generator is the cause
+                seen = f"{volts:.2f} V gives {force:.2f} N, not {expected:.2f} N"
+                if gain / stated < -OF_STATED:
+                    raise Abort(
+                        f"the force goes the wrong way: {seen}; change the sign of the drive's `gain`"
+                    )
+                raise Abort(f"loss of force: {seen}; {LOST_FORCE}")
+            self._gains[side] = gain
+        return force
+
+    async def _glide(self, volts: float) -> None:
+        """A step rings by at most its own size, so going half of the way each time never overshoots."""
+        drive = self.settings.drive
+        self._require_drive(abs(volts) + self.generator.least_amplitude / 2)
+        start = self.waveform.offset
+        gaps = [(volts - start) / 2**halving for halving in range(1, _HALVINGS + 1)]
+        for gap in [*(gap for gap in gaps if abs(2 * gap * drive.gain) > drive.tolerance), 0.0]:
+            # The idle amplitude is kept if it fits, since changing it works the attenuator's relays.
+            room = max(2 * (drive.max - abs(volts - gap)) - 0.004, 0.0)
+            amplitude = min(self.waveform.amplitude, room)
+            await self.arm(self.waveform._replace(amplitude=amplitude, offset=volts - gap), self._cycles)
+            await asyncio.sleep(drive.settling)
+
+    def _require_drive(self, volts: float) -> None:
+        most = self.settings.drive.max
+        if volts > most + 1e-9:
+            raise Abort(
+                f"the force would need {volts:.2f} V, beyond the drive's max of {show(most, 'V')}; "
+                "the board has softened, or the amplifier's gain is too low"
+            )
+
+    async def _valid(self, read: Callable[[], Awaitable[Reading]]) -> float:
+        for _ in range(_READ_TRIES - 1):
+            if not (reading := await read()).problem:
+                return reading.value
+            await asyncio.sleep(_READ_PAUSE)
+        if (reading := await read()).problem:
+            raise Abort(f"load cell: {reading.problem}")
+        return reading.value

@@ -1,0 +1,104 @@
+"""A load cell on any meters, for forces that stand still."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated
+
+from calibration.files import Context, In, Name, Section, suggest
+from calibration.records import record_file
+from calibration.records.load_cell import SUPPLY, LoadCellRecord
+from calibration.units import show
+from hil.rigs.wiring import Port, Wiring
+from instruments.channels import Reading, Signal
+from instruments.interfaces.meter import Measurement, Meter
+
+if TYPE_CHECKING:
+    from calibration.sensors.load_cell import Forces
+
+
+class LoadCellSettings(Section):
+    calibration: Annotated[LoadCellRecord, record_file(LoadCellRecord)]
+    """The load cell's calibration record."""
+    inputs: dict[Name, Port]
+    """A DC voltmeter for each gauge of the record, or for `bridge`. `unloaded` and `supply` are optional."""
+    tare_within: Annotated[float, In("N", above=0)] = 2.0
+    """The most that the cell may show at no load. Up to that is drift, and is subtracted."""
+
+    def check(self, context: Context) -> None:
+        record = self.calibration
+        known = (*record.columns, *record.optional_columns)
+        unknown = [name for name in self.inputs if name not in known]
+        for name in unknown:
+            message = f"the calibration record has no {name!r}; {suggest(name, known)}"
+            context.problems.error(self.inputs[name].at(), message)
+        if not unknown and (missing := [name for name in record.columns if name not in self.inputs]):
+            context.problems.error(self.at("inputs"), f"no meter reads {', '.join(missing)}; add it here")
+
+
+class LoadCell:
+    def __init__(self, settings: LoadCellSettings, wiring: Wiring) -> None:
+        self.settings = settings
+        self.record = record = settings.calibration
+        # An open gauge gives half of the supply, which the range must take for it to be named.
+        self.range = record.supply * (2 * abs(record.sensitivity) / 1000 if record.sensitivity else 1)
+        self._inputs: dict[str, tuple[Meter, int, Measurement]] = {
+            name: (
+                wiring.instrument(port, Meter),
+                wiring.claim(port),
+                Measurement("dc_volts", record.supply if name == SUPPLY else self.range),
+            )
+            for name, port in settings.inputs.items()
+        }
+        self._tare: Sequence[float] | float = record.tare
+        self._slow: dict[str, list[float]] = {}  # the latest supply and unloaded gauge
+        self.duration = sum(meter.measuring_time(how) for meter, _, how in self._inputs.values())
+        self.signals = {"force": Signal("N", self.force, self.duration)}
+        if len(record.gauges) > 1:
+            self.signals["bending"] = Signal("N", self.bending, self.duration)
+
+    async def volts(self) -> dict[str, Reading]:
+        """The raw voltages, by the record's names for its columns."""
+        return {
+            name: await meter.measure(channel, how) for name, (meter, channel, how) in self._inputs.items()
+        }
+
+    async def force(self) -> Reading:
+        return (await self._read())[0]
+
+    async def bending(self) -> Reading:
+        reading, forces = await self._read()
+        return reading._replace(value=float(forces.bending[0])) if forces else reading
+
+    async def tare(self) -> Reading:
+        """Take the present reading as no load. It gives the drift, or why that is refused."""
+        reading, forces = await self._read()
+        if forces is None:
+            return reading
+        gauges = forces.gauges[:, 0] + self._tare
+        drift = float(gauges.mean()) - self.record.tare
+        if abs(drift) > self.settings.tare_within:
+            return Reading.invalid(
+                f"it shows {drift:.2f} N with no load, beyond its tare_within of "
+                f"{show(self.settings.tare_within, 'N')}; check the mounting, or calibrate it",
+                reading.raw,
+            )
+        self._tare = gauges.tolist()
+        return reading._replace(value=drift)
+
+    def convert(self, volts: Mapping[str, Sequence[float]]) -> "Forces":
+        """The supply and the temperature move slowly, so their latest readings serve for any samples."""
+        volts = {**self._slow, **volts}
+        return self.record.cell.forces(volts, volts.get(SUPPLY, self.record.supply), self._tare)
+
+    async def _read(self) -> "tuple[Reading, Forces | None]":
+        volts = await self.volts()
+        raw = {f"{name}_V": one.value for name, one in volts.items() if math.isfinite(one.value)}
+        for name, one in volts.items():
+            if one.problem:
+                return Reading.invalid(f"{name}: {one.problem}", raw), None
+        columns = {name: [one.value] for name, one in volts.items()}
+        forces = self.convert(columns)
+        if forces.problems:
+            return Reading.invalid(forces.problems[0], raw), None
+        self._slow = {name: columns[name] for name in self.record.optional_columns if name in columns}
+        return Reading(float(forces.axial[0]), "", raw), forces

@@ -1,0 +1,150 @@
+"""A load cell, from force to bridge voltages. It shares no equation with the controller's conversion."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any
+
+from calibration.files import In, InputError, Interval, Name, Number, Section, suggest
+from sim.families.meter import Meter
+
+if TYPE_CHECKING:
+    from sim.world import World
+
+# R0(t) = R0 (1 + a (t − 25) + b (t − 25)²), typical of N-type silicon.
+_A, _B = 1.2e-3, 5e-6
+_FOIL_OHMS = 350.0
+# The share of `bending` at each gauge, in order round the beam.
+_ROUND_THE_BEAM = (0.92, 0.39, -0.92, -0.39)
+
+
+class GaugeTruth(Section):
+    r0: Annotated[float | None, In("Ω", above=0)] = None
+    c1: Number | None = None
+    c2: Number | None = None
+
+
+class LoadCellTruth(Section):
+    """A constant that is not given here is as the rig's calibration record says."""
+
+    gauges: dict[Name, GaugeTruth] = {}
+    modulus: Annotated[float | None, In("Pa", above=0)] = None
+    sensitivity: Annotated[float | None, In("mV/V")] = None
+    zero: Annotated[float | None, In("mV/V")] = None
+    supply: Annotated[float | None, In("V", at_least=0)] = None
+    tare: Annotated[float | None, In("N")] = None
+    bending: Annotated[float, In("%", at_least=0, at_most=1000)] = 10.0
+    """Of the axial strain."""
+    drift: Annotated[float, In("N", at_least=0)] = 0.03
+    """Of each gauge's zero in the first hour. It grows with the root of time."""
+    temperature: Annotated[float, In("°C")] = 25.0
+    temperature_swing: Annotated[float, In("K", difference=True, at_least=0)] = 2.0
+    """From the lowest to the highest, once in `swing_period`."""
+    swing_period: Interval = 86400.0
+
+
+class Beam:
+    """`record` holds the stated constants. `broken` maps a gauge to `open` or `detached`."""
+
+    def __init__(self, record: Any, truth: LoadCellTruth) -> None:
+        for name, gauge in truth.gauges.items():
+            if name not in record.gauges:
+                message = f"the calibration record has no gauge {name!r}; {suggest(name, record.gauges)}"
+                raise InputError(message, gauge.at())
+        self.celsius = truth.temperature
+        self.shunt = 0.0
+        self.broken: dict[str, str] = {}
+        self.offsets = dict.fromkeys(record.columns, 0.0)
+        self._true = record.model_copy(
+            update=_given(truth, "modulus", "sensitivity", "zero", "supply", "tare")
+        )
+        self._gauges = {
+            name: gauge.model_copy(update=_given(truth.gauges.get(name), "r0", "c1", "c2"))
+            for name, gauge in record.gauges.items()
+        }
+        names = list(record.gauges)
+        order = record.faces or [*names[::2], *names[1::2]]
+        shares = {4: _ROUND_THE_BEAM, 2: (1.0, -1.0)}.get(len(names), (0.0,) * len(names))
+        self._shares = {
+            name: 1 + truth.bending / 100 * share for name, share in zip(order, shares, strict=True)
+        }
+
+    def volts(self, name: str, forces: Sequence[float]) -> list[float]:
+        true = self._true
+        if name == "supply":
+            return [true.supply] * len(forces)
+        warming = 1 + _A * (self.celsius - 25) + _B * (self.celsius - 25) ** 2
+        if name == "unloaded":
+            return self._bridge(true.unloaded, [true.unloaded.r0 * warming] * len(forces))
+        fault = self.broken.get(name)
+        if name not in self._gauges:
+            return [true.supply / 2] * len(forces) if fault == "open" else self._foil(name, forces)
+        gauge, per_newton = self._gauges[name], 1 / (true.modulus * true.area)
+        share, offset = (0.0 if fault else self._shares[name]), true.tare + self.offsets[name]
+        r0, c1, c2 = 1e12 if fault == "open" else gauge.r0 * warming, gauge.c1, gauge.c2
+        strains = [(force * share + offset) * per_newton for force in forces]
+        ohms = [r0 * (1 + c1 * strain + c2 * strain * strain) for strain in strains]
+        if self.shunt:
+            ohms = [one * self.shunt / (one + self.shunt) for one in ohms]
+        return self._bridge(gauge, ohms)
+
+    def _bridge(self, arms: Any, ohms: list[float]) -> list[float]:
+        supply, r2 = self._true.supply, arms.r2
+        fixed = supply * arms.r3 / (arms.r3 + arms.r1)
+        return [fixed - supply * r2 / (one + r2) for one in ohms]
+
+    def _foil(self, name: str, forces: Sequence[float]) -> list[float]:
+        true = self._true
+        per_newton = true.sensitivity / 1000 / true.capacity
+        rest = true.zero / 1000 + per_newton * (true.tare + self.offsets[name])
+        if self.shunt:
+            rest += _FOIL_OHMS / (4 * self.shunt + 2 * _FOIL_OHMS)
+        slope = 0.0 if name in self.broken else per_newton
+        return [true.supply * (rest + slope * force) for force in forces]
+
+
+class WiredCell:
+    """A beam on its meters. `wiring` is the rig's `load_cell` section, and `force` gives the force now."""
+
+    faults = ("open_gauge", "detached_gauge")
+
+    def __init__(self, world: "World", wiring: Any, truth: LoadCellTruth, force: Callable[[], float]) -> None:
+        self.beam = Beam(wiring.calibration, truth)
+        self._world = world
+        self._truth = truth
+        self._force = force
+        self._weight = 0.0
+        self._aged_at = -math.inf
+        random = world.random("load cell")
+        self._drifts = {name: random.gauss(0.0, truth.drift) for name in self.beam.offsets}
+        for name, port in wiring.inputs.items():
+            world.device(port, Meter).inputs[port.channel or 1] = partial(self._input, name)
+
+    def handle(self, action: str, value: float) -> bool:
+        """`hang` puts newtons on the cell, and `shunt` puts ohms across each gauge. Zero takes either off."""
+        if action == "hang":
+            self._weight = value
+        elif action == "shunt":
+            self.beam.shunt = value
+        return action in ("hang", "shunt")
+
+    def strike(self, active: Sequence[str]) -> None:
+        """A fault breaks the first gauge."""
+        kinds = [fault.removesuffix("_gauge") for fault in self.faults if fault in active]
+        self.beam.broken = dict(zip(self._drifts, kinds[:1], strict=False))
+
+    def volts(self, name: str, forces: Sequence[float]) -> list[float]:
+        now, truth = self._world.time, self._truth
+        if now > self._aged_at + 1:
+            self._aged_at = now
+            swing = truth.temperature_swing / 2 * math.sin(2 * math.pi * now / truth.swing_period)
+            self.beam.celsius = truth.temperature + swing
+            self.beam.offsets = {gauge: rate * math.sqrt(now / 3600) for gauge, rate in self._drifts.items()}
+        return self.beam.volts(name, [force + self._weight for force in forces] if self._weight else forces)
+
+    def _input(self, name: str, function: str) -> float:
+        return self.volts(name, (self._force(),))[0] if function == "VOLT" else 0.0
+
+
+def _given(section: Section | None, *keys: str) -> dict[str, float]:
+    return {key: value for key in keys if (value := getattr(section, key, None)) is not None}
