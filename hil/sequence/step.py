@@ -13,7 +13,7 @@ from calibration.files.plugins import load_entry_point
 from hil.sequence.context import Frame, RunContext
 from hil.sequence.scope import Scope, scope_of
 
-MAX_STEPS = 50_000
+MAX_STEPS = 20_000
 MAX_NESTING = 24
 STEPS_SCHEMA = {"type": "array", "items": {"x-step": True}}
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import Field
 
 from calibration.files import In, Interval, Section
+from sim.families.chamber import chamber_air
 from sim.families.meter import Meter
 from sim.families.supply import Supply
 from sim.physics.board import Board, BoardSettings
@@ -61,6 +62,7 @@ class Pneumatic(Plant):
         self.board.celsius = self._sensor = self._ambient = self._hottest = settings.ambient
         self._thermal_lag = settings.thermal_lag
         self._time = 0.0
+        self._chamber = chamber_air(world, rig.chamber) if rig.chamber else None
         self._update_heating()
         if port := rig.temperature:
             self._wire(port, lambda function: self._sensor_ohms(port.r0, function))
@@ -114,9 +116,11 @@ class Pneumatic(Plant):
         self._heating_amps, self._update_due = board.terminals.amps, self._time + _SLOW_STEP
         volts, amps = board.operating_point()
         watts = _HEAT_SHARE * volts * amps + (_RUNAWAY_WATTS if "runaway_heater" in self.active else 0.0)
-        self._ambient = truth.ambient + truth.ambient_drift / 2 * math.sin(
-            2 * math.pi * self._time / truth.drift_period
-        )
+        if self._chamber:
+            self._ambient = self._chamber.after(self._time - self.world.time)
+        else:
+            swing = math.sin(2 * math.pi * self._time / truth.drift_period)
+            self._ambient = truth.ambient + truth.ambient_drift / 2 * swing
         self._steady = self._ambient + truth.thermal_resistance * watts
         self._hottest = max(self._hottest, board.celsius)
         self._joint.warm_to(board.celsius)
@@ -131,6 +135,7 @@ class Pneumatic(Plant):
             "force": self.air.force,
             "swings": self.air.swings,
             "hardest_reversal": self.air.hardest_reversal,
+            "ambient": self._ambient,
             "hottest": self._hottest,
         }
 
@@ -139,6 +144,8 @@ class Pneumatic(Plant):
         self._sensor, self._hottest = self.board.celsius, state["hottest"]
         self._joint.crept = state["crept"]
         self._time = self.world.time
+        if self._chamber:
+            self._chamber.temperature = state["ambient"]
         self._update_heating()
         self.air.swings, self.air.hardest_reversal = state["swings"], state["hardest_reversal"]
 

@@ -30,10 +30,12 @@ def _included(node: Any, info: ValidationInfo) -> Block:
     if len(scope.includes) >= MAX_INCLUDE_DEPTH:
         raise ValueError(f"includes are nested deeper than the limit of {MAX_INCLUDE_DEPTH}")
     try:
-        tree = source.yaml(scope.problems)
+        if source.key not in scope.tally.included:
+            scope.tally.included[source.key] = source.yaml(scope.problems)
     except InputError as error:
         scope.problems.add(error)
         raise AlreadyReported from None
+    tree = scope.tally.included[source.key]
     if isinstance(tree, list):
         steps, tree = tree, Keys(steps=tree)
         tree.place = steps.place  # type: ignore[attr-defined]

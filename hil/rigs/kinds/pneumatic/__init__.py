@@ -8,6 +8,7 @@ from hil.rigs.kinds.pneumatic.heater import Heater
 from hil.rigs.kinds.pneumatic.settings import PneumaticSettings
 from hil.rigs.kinds.pneumatic.square import Square
 from hil.rigs.machine import Transition
+from hil.rigs.parts.chamber import ChamberControl
 from hil.rigs.parts.crack_detector import CrackDetector
 from hil.rigs.parts.led_string import LedString
 from hil.rigs.parts.onset import Onset
@@ -48,6 +49,10 @@ class Pneumatic(Rig):
         self.signals.update({name: sensor.signal for name, sensor in self.cylinder.sensors.items()})
         self.signals["led_current"] = Signal("A", self._string.current, 0.05)
         self.signals["led_voltage"] = Signal("V", self._string.voltage, 0.05)
+        self._chamber = ChamberControl(settings.chamber, wiring) if settings.chamber else None
+        if self._chamber:
+            self.outputs["temperature"] = self._chamber.output
+            self.signals["temperature"] = self.signals["chamber_temperature"] = self._chamber.signal
         if settings.temperature:
             sensor = Rtd(settings.temperature, wiring)
             self.signals["temperature"] = sensor.signal
@@ -70,6 +75,7 @@ class Pneumatic(Rig):
             *self.cylinder.pressure_off(),
             *self._string.safe_actions(),
             *self._detector.safe_actions(),
+            *(self._chamber.safe_actions() if self._chamber else ()),
             *self.cylinder.valve_off(),
         ]
 

@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from calibration.files import Context, In, Interval, Section
+from hil.rigs.parts.chamber import ChamberSettings
 from hil.rigs.parts.crack_detector import DetectorSettings
 from hil.rigs.parts.led_string import StringSettings
 from hil.rigs.parts.onset import OnsetSettings
@@ -79,12 +80,16 @@ class PneumaticSettings(RigSettings):
     """The sensor on the board."""
     heating: HeatingSettings | None = None
     """Heat the board by its own LEDs."""
+    chamber: ChamberSettings | None = None
+    """Or heat it with a chamber."""
     detector: DetectorSettings
     onset: OnsetSettings = Field(default_factory=OnsetSettings)
     open_for: Interval = 10.0
     """A string that stays open for this long has ended its own heating, and its specimen has failed."""
 
     def check(self, context: Context) -> None:
+        if self.heating and self.chamber:
+            raise ValueError("give `heating` or `chamber`, not both")
         if self.heating and not self.temperature:
             raise ValueError("`heating` needs a `temperature` sensor")
         if self.pull_pressure and not self.pressure:
