@@ -18,7 +18,7 @@ UNLOADED = "unloaded"
 _SHORTED, _OPEN = 0.3, 3.0
 _UNLOADED_SPAN = 0.2
 _LEAST_SUPPLY = 0.1
-_AGREEMENT_SHARE = 0.1
+_AGREEMENT_SHARE = 0.05
 _DETACHED_SHARE = 0.25
 _OVERLOAD = 1.5
 
@@ -42,7 +42,7 @@ class GaugeCell:
 
     gauges: Mapping[str, Gauge]
     stiffness: float  # modulus times area
-    agreement: float = 1.0  # newtons by which the two opposite pairs may differ, beyond a tenth of the load
+    agreement: float = 1.0  # newtons by which the two opposite pairs may differ, beyond 5 % of the load
     unloaded: Gauge | None = None
     faces: Sequence[str] = ()  # the gauges in order round the beam, if that is known
 

@@ -91,6 +91,11 @@ class LoadCell:
         return self.record.cell.forces(volts, volts.get(SUPPLY, self.record.supply), self._tare)
 
     async def _read(self) -> "tuple[Reading, Forces | None]":
+        """The gauges are read in turn, so one step of the force can make sound ones disagree, once."""
+        reading, forces = await self._read_once()
+        return (reading, forces) if forces else await self._read_once()
+
+    async def _read_once(self) -> "tuple[Reading, Forces | None]":
         volts = await self.volts()
         raw = {f"{name}_V": one.value for name, one in volts.items() if math.isfinite(one.value)}
         for name, one in volts.items():
