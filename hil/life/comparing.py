@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from calibration.files import InputError, Place
+from calibration.files import InputError
 from hil.life import cautions
 from hil.life.checks import check_shape
 from hil.life.estimable import NoEstimate
@@ -52,11 +52,12 @@ def compare(
     check_shape(shape, distribution)
     by = table.require(by, "--by")
     levels, group_of = table.levels(by)
+    others = ", ".join(name for name in table.varied(MAX_GROUPS) if name != by)
+    regroup = f"; or group by one of {others} with --by" if others else ""
     if not 2 <= len(levels) <= MAX_GROUPS:
         raise InputError(
             f"a comparison needs 2 to {MAX_GROUPS} groups, and {by} gives {len(levels)}; "
-            "name two files or runs, or the column that tells the groups apart",
-            Place("--by"),
+            f"name two files or runs{regroup}"
         )
     parts = replace(table, warnings=()).groups(by)
     for name, part in parts.items():
@@ -65,7 +66,10 @@ def compare(
                 f"no unit of {name!r} failed, so its life has no finite estimate to compare; "
                 "`hil life bound` gives its zero-failure bound"
             )
-    shared, pooled = solve(table, law, indicators(group_of), shape), solve(table, law, shape=shape)
+    try:
+        shared, pooled = solve(table, law, indicators(group_of), shape), solve(table, law, shape=shape)
+    except NoEstimate as error:
+        raise NoEstimate(f"{error}{regroup}") from None
     groups = []
     for index, (name, part) in enumerate(parts.items()):
         contrast = partial(Likelihood.quantile, x=np.eye(len(parts))[index])

@@ -24,7 +24,6 @@ from hil.life.table import LifeTable
 Term = tuple[str, ...]
 
 _MAX_LEVELS, _MAX_FACTORS, _MAX_COLUMNS = 12, 12, 200
-_LABELS = ("source", "run", "specimen")
 
 
 @dataclass(frozen=True)
@@ -112,13 +111,7 @@ def _factors(
     table: LifeTable, names: Sequence[str] | None
 ) -> tuple[dict[str, list[Cell]], dict[str, Floats]]:
     place = Place("--factor")
-    if not names:
-        names = [
-            name
-            for name in table.factors or [name for name in table.columns if name not in _LABELS]
-            if "" not in (cells := set(table.columns[name].tolist()))
-            and 1 < len(cells) <= min(_MAX_LEVELS, len(table) - (not table.factors and len(table) > 2))
-        ]
+    names = names or table.varied(min(_MAX_LEVELS, max(table.units - 1, 2)))
     if not 0 < len(names) <= _MAX_FACTORS:
         raise InputError(f"name 1 to {_MAX_FACTORS} columns or parameters that the test varied", place)
     levels, codes = {}, {}

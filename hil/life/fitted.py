@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, Protocol, overload
 
@@ -19,6 +20,8 @@ from hil.life.stress import Stress
 from hil.life.table import LifeTable
 
 Many = Sequence[float] | Floats
+
+_MAX_STRESS_LEVELS = 20
 
 
 class Solved(Protocol):
@@ -117,19 +120,30 @@ class Fit:
         """Whether every stress has the same shape. None without two stresses that can each be fitted."""
         if not self.stress or self.fixed_shape or not self._law.spread:
             return None
-        return common_shape_test(self.table, self._law, np.unique(self.stress.values, return_inverse=True)[1])
+        levels, level_of = np.unique(self.stress.values, return_inverse=True)
+        if len(levels) <= _MAX_STRESS_LEVELS:
+            return common_shape_test(self.table, self._law, level_of)
+        # Each specimen has a measured stress of its own: compare the runs, with the model's effect taken out.
+        if "run" not in self.table.columns or "" in self.table.columns["run"]:
+            return None
+        terms = self.stress.term(self.stress.values)
+        factor = np.exp(self._slope() * (terms.mean() - terms))
+        adjusted = replace(self.table, time=self.table.time * factor, last_ok=self.table.last_ok * factor)
+        return common_shape_test(adjusted, self._law, self.table.levels("run")[1])
 
     @cached_property
     def warnings(self) -> list[str]:
         found = [*self.table.warnings, *cautions.few_failures(self.table, self._solved.size)]
         if self.stress:
-            slope = self._solved.value(lambda likelihood: likelihood.quantile(np.array([0.0, 1.0])))
-            return found + cautions.about_model(slope, self.common_shape, self.confidence)
+            return found + cautions.about_model(self._slope(), self.common_shape, self.confidence)
         median = self._solved.value(_life(np.ones(1), float(self.score(0.5))))
         median = math.exp(min(median, 700)) if self._law.logarithmic else median
         if (threshold := getattr(self._solved, "threshold", None)) is not None:
             found += cautions.about_threshold(threshold, math.exp(self._solved.value(Likelihood.log_shape)))
         return found + cautions.far_in_time(self.table, "the median life", median)
+
+    def _slope(self) -> float:
+        return self._solved.value(lambda likelihood: likelihood.quantile(np.array([0.0, 1.0])))
 
     def _estimate(self, target: Target) -> Estimate[float]:
         return self._solved.estimate(target, self._bounds)

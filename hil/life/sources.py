@@ -67,6 +67,8 @@ def _run(folder: Path, units: dict[str, str]) -> LifeTable:
     own = dict.fromkeys(name for row in lives for name in row)
     columns = [Column(name, [_cell(row.get(name), settings.get(name, "")) for row in lives]) for name in own]
     table = life_table(Sheet(str(folder), 0, columns, [0] * len(lives), "point"), recorded=True)
+    # What the rig measured on each specimen takes the name, and the setting stays as a factor.
+    settings = {f"set_{name}" if name in own else name: value for name, value in settings.items()}
     added = {
         name: np.full(len(table), value, dtype=object)
         for name, value in {**settings, "run": folder.resolve().name}.items()

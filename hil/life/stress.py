@@ -13,7 +13,7 @@ from calibration.units import UnitError, convert, evaluate, show
 from hil.life import numerals
 from hil.life.families import Floats
 from hil.life.sheets import Cell, Column, key_of, text_of
-from hil.life.table import LifeTable
+from hil.life.table import LABELS, LifeTable
 
 ModelName = Literal["arrhenius", "power"]
 
@@ -87,7 +87,7 @@ def _usual_column(table: LifeTable, model: ModelName) -> str:
     for name in usual:
         if found := table.find(name):
             return found
-    others = [name for name in table.columns if name not in ("source", "run", "specimen")]
+    others = [name for name in table.columns if name not in LABELS]
     fix = f"name one of {', '.join(others[:24])} with --stress" if others else "add it"
     raise InputError(f"{model} needs a column or parameter {usual[0]!r}; {fix}", Place("--model"))
 

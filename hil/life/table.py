@@ -1,5 +1,6 @@
 """Life data in memory."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -10,9 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 from calibration.files import InputError, Place, suggest
 from hil.life.sheets import Cell, key_of, text_of
 
+LABELS = ("source", "run", "specimen")
 MAX_COUNT = 1e9
 # Far beyond any real life, and far enough inside floating point that squares and ratios stay finite.
 SHORTEST, LONGEST = 1e-30, 1e30
+_UNIT_SUFFIX = re.compile(r"_[^_]+(_per_[^_]+)?$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +106,7 @@ class LifeTable:
         """The column that a name means, in any letter case and with or without its unit."""
         key = key_of(name)
         found = [one for one in self.columns if key_of(one) == key]
-        found = found or [one for one in self.columns if key_of(one).rpartition("_")[0] == key]
+        found = found or [one for one in self.columns if _UNIT_SUFFIX.sub("", key_of(one)) == key]
         return found[0] if len(found) == 1 else None
 
     def require(self, name: str, option: str) -> str:
@@ -112,6 +115,15 @@ class LifeTable:
         raise InputError(
             f"there is no column or parameter {name!r}; {suggest(name, self.columns)}", Place(option)
         )
+
+    def varied(self, most: int) -> list[str]:
+        """A campaign's factors; or else the columns, other than labels, that have 2 to `most` values."""
+        counts = {
+            name: len(cells)
+            for name in self.factors or self.columns
+            if name not in LABELS and "" not in (cells := set(self.columns[name].tolist()))
+        }
+        return [name for name, count in counts.items() if count > 1 and (self.factors or count <= most)]
 
     def levels(self, name: str) -> tuple[list[Cell], NDArray[np.intp]]:
         """A column's distinct values, numbers in rising order and text as met; and each row's among them."""

@@ -66,6 +66,17 @@ def test_common_shape():
     assert not any("shape differs" in warning for warning in life.fit(ovens(), model="arrhenius").warnings)
 
 
+def test_with_a_measured_stress_for_each_unit_the_shapes_of_the_runs_are_compared():
+    random = np.random.default_rng(1)
+    heat = np.repeat([85, 105], 30) + random.normal(0, 3, 60)
+    times = np.exp(15_000 / (heat + 273.15) - 35 + random.normal(0, np.repeat([0.05, 0.25], 30)))
+    test = life.fit(
+        ovens(times, temperature_C=heat, run=np.repeat(["a", "b"], 30)), model="arrhenius"
+    ).common_shape
+    assert (test.df, test.p_value < 1e-6) == (1, True)
+    assert life.fit(ovens(times, temperature_C=heat), model="arrhenius").common_shape is None
+
+
 def test_failures_at_the_middle_stress_alone_still_give_an_estimate():
     fit = life.fit(ovens(failed=OVENS == 105), model="arrhenius")
     assert math.isfinite(fit.parameters["activation_energy_eV"].upper)

@@ -100,6 +100,14 @@ def test_parameters_of_runs_are_columns(runs):
     assert power.stress.parse("0.02 A") == 20
 
 
+def test_a_measured_stress_wins_over_the_parameter(runs, monkeypatch):
+    (row,) = runs[0].life()
+    monkeypatch.setattr(type(runs[0]), "life", lambda _: [{**row, "temperature_C": 97.5}, row])
+    table = life.read(runs[0])
+    assert table.columns[table.find("temperature")].tolist() == [97.5, 85]
+    assert table.columns["set_temperature_C"].tolist() == [85, 85]
+
+
 def test_what_must_not_be_pooled(runs, tmp_path):
     with pytest.raises(InputError, match=r"hours\.csv: .*never pooled"):
         life.read(runs[0], write(tmp_path / "hours.csv", "hours\n5\n"))
