@@ -31,6 +31,6 @@ prepare:
 steps:
   - age:
       for: $duration
-      settle: 5 min
+      settle: 3 min
       profiles:
         - {constant: $current, period: $interval}

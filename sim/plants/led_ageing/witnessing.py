@@ -10,7 +10,7 @@ _MOST_DAMAGE = 100.0
 
 
 class Witnessing:
-    """Criteria are relative to a first reading, so the truth is relative to that reading without its noise."""
+    """Criteria are relative to a first reading, so the truth is relative to that one without its noise."""
 
     def __init__(self, witness: Witness) -> None:
         self._witness = witness

@@ -78,7 +78,7 @@ class LedAgeing(Rig):
         return mounted
 
     def loads(self, specimens: Sequence[Specimen]) -> dict[String, list[Specimen]]:
-        """The strings that hold specimens. No other is ever driven."""
+        """The strings that hold specimens."""
         loads: dict[String, list[Specimen]] = {}
         for specimen in specimens:
             if specimen.position in self.string_at:
@@ -98,7 +98,6 @@ class LedAgeing(Rig):
         run.spawn(self.stress.mark_when_interrupted())
         with phase(self.machine, "starting_up"):
             for string in self.strings:
-                string.level = 0.0
                 current = await string.current()
                 if not current.problem and not string.is_at_level(current.value):
                     raise Abort(
@@ -110,12 +109,13 @@ class LedAgeing(Rig):
             self.machine.fire("recall_leads")
 
     def safe_actions(self) -> list[SafeAction]:
-        actions = [action for string in self.strings for action in string.safe_actions()]
+        actions = [string.safe_action() for string in self.strings]
         return actions + (self._chamber.safe_actions() if self._chamber else [])
 
     async def _drive_all(self, milliamps: float) -> None:
-        for string, leds in self.loads(self.run.specimens).items():
-            await string.drive(0.0 if leds[0].reference else milliamps / 1000)
+        spared = self.loads([led for led in self.run.specimens if led.reference])
+        for string in self.strings:
+            await string.drive(0.0 if string in spared else milliamps / 1000)
         self.stress.switch(milliamps > 0)
 
     async def _read(self, signal: str, specimen: Specimen) -> Reading:

@@ -7,13 +7,12 @@ from hil.sequence.capabilities import Specimen
 from hil.sequence.context import Abort, RunContext
 from instruments.channels import Reading
 
+_SECOND_LOOKS = 3
+
 
 async def take_round(group: Group) -> None:
     """Nothing is recorded before the last `await`, so a round is on record whole or not at all."""
-    looks = await group.look(group.wanted())
-    if doubtful := [string for string, look in looks.items() if string.fault(look.current)]:
-        # An LED that has failed already may be the one that opened.
-        looks |= await group.look(doubtful, every_led=True)
+    looks = await _confirmed_looks(group)
     starved = {
         string: look
         for string, look in looks.items()
@@ -21,7 +20,7 @@ async def take_round(group: Group) -> None:
     }
     culprits = {string: _culprits(group, string, look) for string, look in starved.items()}
     lost = [string for string in starved if any(map(group.run.is_under_test, group.loads[string]))]
-    if lost and len(starved) == len(looks) and not any(culprits.values()):
+    if lost and not any(culprits.values()) and not await _is_any_lit(group.rig.strings):
         raise Abort(
             f"{lost[0].fault(looks[lost[0]].current)}, and no LED is the cause; "
             "check the cables and `voltage_limit`, then run `hil resume`"
@@ -30,6 +29,38 @@ async def take_round(group: Group) -> None:
         _record(group, string, look)
         if string in starved:
             _retire(group, string, look, culprits[string])
+
+
+async def _confirmed_looks(group: Group) -> dict[String, Look]:
+    """A contact can flicker, so bad news must be the same twice in a row."""
+    looks = await group.look(group.wanted())
+    news = dict.fromkeys(looks, "")
+    for _ in range(_SECOND_LOOKS):
+        latest = {string: _bad_news(group, string, looks[string]) for string in news}
+        news = {string: bad for string, bad in latest.items() if bad not in ("", news[string])}
+        if not news:
+            break
+        # An LED that has failed already may be the one that opened.
+        looks |= await group.look(news, every_led=True)
+    return looks
+
+
+def _bad_news(group: Group, string: String, look: Look) -> str:
+    if string.fault(look.current):
+        return "current"
+    failing = any(
+        group.run.would_fail(signal, led, "", reading.value)
+        for led in group.loads[string]
+        for signal, reading in look.readings.get(led.position, {}).items()
+    )
+    return "failure" if failing else ""
+
+
+async def _is_any_lit(strings: list[String]) -> bool:
+    for string in strings:
+        if string.level and not string.fault(await string.current()):
+            return True
+    return False
 
 
 def _culprits(group: Group, string: String, look: Look) -> list[Specimen]:

@@ -49,8 +49,8 @@ class String:
     async def current(self) -> Reading:
         raise NotImplementedError
 
-    def safe_actions(self) -> list[SafeAction]:
-        return []
+    def safe_action(self) -> SafeAction:
+        return SafeAction(f"current ({self.source})", self.source.instrument, lambda: self.drive(0.0))
 
     def is_at_level(self, amps: float) -> bool:
         return abs(amps - self.level) <= self.level * _TOLERANCE + _READING_ERROR
@@ -92,12 +92,9 @@ class SupplyString(String):
     async def current(self) -> Reading:
         return await self._supply.measure_current(self._channel)
 
-    def safe_actions(self) -> list[SafeAction]:
-        return [SafeAction(f"current ({self.source})", self.source.instrument, lambda: self.drive(0.0))]
-
 
 class DeclaredString(String):
-    """Its instrument makes it safe, and confirms the current only as a setting."""
+    """A declared output confirms its current only as a setting."""
 
     def __init__(self, source: Tap, sockets: list[Socket], rig: LedAgeingSettings, wiring: Wiring) -> None:
         super().__init__(source, sockets)
