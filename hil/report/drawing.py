@@ -87,7 +87,7 @@ def drawing(
             axes.set_ylabel(shortened(y_label, int(height * 15)))
             axes.yaxis.set_label_coords(0.16 / _WIDTH, 0.55, figure.transFigure)
             axes.set_title("", y=1)
-            axes.locator_params(axis="y", nbins=5, steps=[1, 2, 5, 10])
+            axes.locator_params(axis="y", nbins=7, steps=[1, 2, 5, 10])
             yield axes
             stream = io.StringIO()
             FigureCanvasSVG(figure).print_svg(stream)  # type: ignore[no-untyped-call]
@@ -100,9 +100,10 @@ def plain_log_ticks(axis: "Axis") -> None:
 
     low, high = sorted(axis.get_view_interval())
     if high < 6 * low:
-        axis.set_major_locator(ticker.MaxNLocator(7, steps=[1, 2, 5, 10]))
+        axis.set_major_locator(ticker.MaxNLocator(9, steps=[1, 2, 5, 10]))
     else:
-        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 2000 * low else (1,), numticks=12))
+        steps = (1, 2, 3, 5, 7) if high < 30 * low else (1, 2, 5) if high < 2000 * low else (1,)
+        axis.set_major_locator(ticker.LogLocator(subs=steps, numticks=12))
     axis.set_major_formatter(lambda value, _: number(value))
     axis.set_minor_locator(ticker.NullLocator())
 

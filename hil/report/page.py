@@ -8,6 +8,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from calibration.units import show_duration
 from hil.record.reader import iso
 from hil.report import wording
+from hil.report.life_section import CONFIDENCE, life_section
+from hil.report.populations import populations
 from hil.report.run_section import run_section
 from hil.report.subject import Subject
 from hil.report.verdict import overall_verdict
@@ -22,12 +24,17 @@ def render(subject: Subject) -> str:
         run_section(member, _MOST_PLOTS if alone else share, alone=alone) for member in subject.members
     ]
     verdicts = [section.verdict for section in sections]
+    verdict = verdicts[0] if alone else overall_verdict(subject, verdicts)
+    analyses = [life_section(population) for population in populations(subject.members)]
+    if len(analyses) == 1:
+        verdict.lines[:0] = analyses[0].findings
     template = _environment().get_template("report.html")
     return template.render(
         subject=subject,
         sections=sections,
-        verdict=verdicts[0] if alone else overall_verdict(subject, verdicts),
-        analyses=[],
+        verdict=verdict,
+        analyses=analyses,
+        confidence=wording.number(100 * CONFIDENCE),
         written=iso(time.time()),
         version=_version(),
     )

@@ -32,10 +32,13 @@ class RunSection:
 def run_section(member: Member, most_plots: int, *, alone: bool) -> RunSection:
     """Beside other runs, one gets no close-ups and no waveforms."""
     history, series = read_history(member.run), read_series(member.run)
-    judged = {signal for criterion in member.about["failure"] for signal in criterion["signal"]}
-    charts = sort_into_charts(series, member.about["life_unit"])
+    judged = [signal for criterion in member.about["failure"] for signal in criterion["signal"]]
+    charts = sort_into_charts(_worth_plotting(series), member.about["life_unit"])
     charts = [chart for chart in charts if any(one.count > 1 for one in chart.series)]
-    charts.sort(key=lambda chart: (chart.series[0].source != "measure", chart.signals[0] not in judged))
+    rank = {signal: judged.index(signal) for signal in judged}
+    charts.sort(
+        key=lambda chart: (chart.series[0].source != "measure", rank.get(chart.signals[0], len(judged)))
+    )
     charts = _join_temperatures(charts, judged)
     painter, plots = SignalPlots(member, history), []
     for chart in charts[:most_plots]:
@@ -52,16 +55,27 @@ def run_section(member: Member, most_plots: int, *, alone: bool) -> RunSection:
     )
 
 
-def _join_temperatures(charts: list[Chart], judged: set[str]) -> list[Chart]:
+def _worth_plotting(series: list[Series]) -> list[Series]:
+    """A rig's trial readings of a signal, such as contact checks, would be mistaken for its measurements."""
+    measured = {one.signal for one in series if one.source == "measure" and one.count > 1}
+    return [one for one in series if one.source in ("measure", "monitor") or one.signal not in measured]
+
+
+def _join_temperatures(charts: list[Chart], judged: list[str]) -> list[Chart]:
     """Temperatures at several points are read against each other."""
     joined: list[Chart] = []
-    shared: dict[tuple[str, str], Chart] = {}
+    shared: dict[tuple[str, bool], Chart] = {}
     for chart in charts:
-        first, key = chart.series[0], (chart.axis, chart.series[0].source)
-        if first.unit != "°C" or len(chart.series) > 1 or first.signal in judged:
+        first = chart.series[0]
+        key = chart.axis, first.source == "measure"
+        if (
+            first.unit != "°C"
+            or first.signal in judged
+            or len({(s.specimen, s.tag) for s in chart.series}) > 1
+        ):
             joined.append(chart)
-        elif key in shared and len(shared[key].series) < len(COLOURS):
-            shared[key].series.append(first)
+        elif key in shared and len(shared[key].signals) < len(COLOURS):
+            shared[key].series += chart.series
         else:
             joined.append(chart)
             shared[key] = chart
@@ -70,7 +84,7 @@ def _join_temperatures(charts: list[Chart], judged: set[str]) -> list[Chart]:
 
 def _totals(series: list[Series]) -> list[Row]:
     groups: dict[tuple[str, str, str, str], list[Series]] = {}
-    for one in series:
+    for one in sorted(series, key=lambda one: (one.source != "measure", one.signal)):
         groups.setdefault((one.signal, one.tag, one.source, one.unit), []).append(one)
     return [
         {

@@ -94,7 +94,7 @@ def read_series(run: Run) -> list[Series]:
             index, signal, specimen, tag = json.loads(key.removeprefix(_CRITERION))
             track = json.loads(text)
             # A signal that belongs to no specimen is judged for all of them.
-            for one in judged.get((signal, specimen, tag)) or judged.get((signal, "", tag), ()):
+            for one in judged.get((signal, specimen, tag)) or judged.get((signal, "", tag), []):
                 if track.get("limit") is not None:
                     one.limits[index] = track["limit"]
                     if track["baseline"]:

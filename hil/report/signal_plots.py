@@ -1,23 +1,24 @@
 """Signals against cycles or time, with their baselines, limits, failures and interruptions."""
 
+import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from hil.record.reader import Row
 from hil.report import series as record
 from hil.report.drawing import AMBER, COLOURS, GREY, INK, PALE, RED, Plot, drawing, plain_log_ticks
 from hil.report.history import History
-from hil.report.series import Chart, Series
+from hil.report.series import Chart
 from hil.report.subject import Member
-from hil.report.traces import Traces, finite, lines_of, read_traces
-from hil.report.wording import age, counted, quantity
+from hil.report.traces import Line, Traces, finite, is_crowd, lines_of, read_traces
+from hil.report.wording import age, counted, number, quantity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_CLOSE_UP_READINGS = 120
+_CLOSE_UP_READINGS = 60
 _DOTTED_UP_TO = 130
 _LEVELS_UP_TO = 8
 _MARKS_UP_TO = 200
@@ -32,7 +33,8 @@ class SignalPlots:
     def whole(self, chart: Chart) -> Plot:
         traces = read_traces(self.member, chart)
         tags = {one.tag for one in chart.series}
-        title = ", ".join(chart.signals) + (f" ({tags.pop()})" if len(tags) == 1 and all(tags) else "")
+        title = "Temperatures" if chart.signals[1:] else chart.signals[0]
+        title += f" ({tags.pop()})" if len(tags) == 1 and all(tags) else ""
         plot = Plot(f"{title} against {'cycles' if chart.axis == 'cycle' else 'time'}")
         plot.caption = self._caption(chart, traces)
         return self._draw(plot, chart, traces, chart.span)
@@ -43,21 +45,21 @@ class SignalPlots:
         own = [one for one in chart.series if one.specimen in ("", specimen["id"])][: len(COLOURS)]
         if not event or event.get("signal", chart.signals[0]) not in chart.signals:
             return None
-        if not any(one.count > 2 * _CLOSE_UP_READINGS for one in own):
+        if not any(one.count > 4 * _CLOSE_UP_READINGS for one in own):
             return None
         readings = record.around(self.member.run, own, event["elapsed_s"], _CLOSE_UP_READINGS)
         traces = Traces(lines_of(self.member, own))
         for line in traces.lines:
             for cycle, elapsed, value in readings[line.series.id]:
-                line.x.append(x := cycle if chart.axis == "cycle" else elapsed)
-                line.y.append(finite(value))
+                line.add(x := cycle if chart.axis == "cycle" else elapsed, finite(value), finite(value))
                 if not math.isfinite(value):
                     marks = traces.invalid if math.isnan(value) else traces.opens
                     marks[len(marks)] = x
         if not (places := [x for line in traces.lines for x in line.x]):
             return None
         plot = Plot(f"The failure of {specimen['id']}", "Each dot is one reading.")
-        return self._draw(plot, Chart(own, chart.axis), traces, (min(places), max(places)))
+        limits_only = Chart([replace(one, baseline=None) for one in own], chart.axis)
+        return self._draw(plot, limits_only, traces, (min(places), max(places)))
 
     def _caption(self, chart: Chart, traces: Traces) -> str:
         series = chart.series
@@ -69,7 +71,9 @@ class SignalPlots:
         if invalid := sum(one.invalid for one in series):
             why = record.first_problem(self.member.run, next(one for one in series if one.invalid))
             parts.append(f"{invalid} invalid" + (f" (the first: {why})" if why else ""))
-        thinned = " Each short stretch is drawn from its lowest to its highest reading."
+        thinned = " A trace spans the lowest and the highest reading of each short stretch."
+        if traces.band and len(traces.lines) < len(self.member.failed):
+            parts.append(f"only the first {len(traces.lines)} failures have a line")
         return "; ".join(parts) + "." + (thinned if traces.is_thinned else "")
 
     def _draw(self, plot: Plot, chart: Chart, traces: Traces, span: tuple[float, float]) -> Plot:
@@ -114,7 +118,9 @@ class SignalPlots:
                     axes.axhline(value, color=colour, linestyle=style, linewidth=0.8, zorder=3)
             else:
                 axes.axhspan(low, high, color=colour, alpha=0.12, linewidth=0)
-            text = quantity(low, unit, 4) + (f" to {quantity(high, unit, 4)}" if high > low else "")
+            text = (f"{number(low)} to " if number(low) != number(high) else "") + quantity(high, unit, 4)
+            if colour == AMBER and len(values) <= _LEVELS_UP_TO:
+                text = ", ".join(quantity(value, unit, 4) for value in sorted(values))
             plot.key(style if len(values) <= _LEVELS_UP_TO else "band", colour, f"{label} {text}")
 
     def _draw_events(
@@ -122,17 +128,19 @@ class SignalPlots:
     ) -> None:
         def place(event: Row) -> float:
             where = event.get("life", event["cycle"]) if chart.axis == "cycle" else event["elapsed_s"]
-            return float(where)
+            return float(where or 0)
 
         breaks = self.history.breaks
         for x in {place(event) for event in (*breaks.first, *breaks.last)}:
             if span[0] <= x <= span[1]:
                 axes.axvline(x / per, color=GREY, linewidth=0.8, linestyle=(0, (4, 2, 1, 2)), zorder=1)
                 plot.key("|", GREY, "interruption")
-        drawn = {(line.series.specimen, line.series.tag): line.series for line in traces.lines}
+        drawn = {(line.series.specimen, line.series.tag): line for line in traces.lines}
         specimens = {one.specimen for one in chart.series}
         for label, colour, marker, events in self._kinds():
             own = [event for name, event in events.items() if name in specimens or "" in specimens]
+            if events is not self.history.failures:
+                own = [event for event in own if event.get("signal") in (None, *chart.signals)]
             if len(self.member.tested) == 1 or len(own) == len(specimens) == 1:
                 for event in own:
                     if span[0] <= place(event) <= span[1] + 0.015 * (span[1] - span[0]):
@@ -145,8 +153,8 @@ class SignalPlots:
                 (place(event) / per, y)
                 for event in own
                 if event.get("signal", chart.signals[0]) in chart.signals
-                and (series := drawn.get((event["specimen"], event.get("tag", chart.series[0].tag))))
-                and not math.isnan(y := _height(traces, series, place(event)))
+                and (line := drawn.get((event["specimen"], event.get("tag", chart.series[0].tag))))
+                and not math.isnan(y := line.height(place(event)))
             ][:_MARKS_UP_TO]
             if points:
                 axes.plot(
@@ -156,8 +164,8 @@ class SignalPlots:
 
     def _kinds(self) -> Iterator[tuple[str, str, str, dict[str, Row]]]:
         yield "onset", COLOURS[5], "D", self.history.onsets
-        for name, events in self.history.noted.items():
-            yield name, AMBER, "o", events
+        for (name, events), marker in zip(self.history.noted.items(), itertools.cycle("osv")):
+            yield name, AMBER, marker, events
         yield "failure", RED, "X", self.history.failures
 
 
@@ -166,11 +174,19 @@ def time_axis(seconds: float) -> tuple[float, str]:
     return per, f"Running time, {unit}"
 
 
-def _height(traces: Traces, series: Series, x: float) -> float:
-    """Where a series' line is at `x`, or was last."""
-    line = next(line for line in traces.lines if line.series is series)
-    points = [(abs(at - x), y) for at, y in zip(line.x, line.y, strict=True) if not math.isnan(y)]
-    return min(points)[1] if points else math.nan
+def _draw_line(axes: "Axes", line: Line, per: float, *, crowded: bool) -> None:
+    x, width, alpha = [at / per for at in line.x], 0.6 if crowded else 0.9, 0.55 if crowded else 0.85
+    gaps = [True, *map(math.isnan, line.low), True]
+    # A reading between two gaps has no line to show it.
+    dots = [at for at in range(len(x)) if gaps[at] and gaps[at + 2] and not gaps[at + 1]]
+    if any(low < high for low, high in zip(line.low, line.high, strict=True)):
+        axes.fill_between(x, line.low, line.high, color=line.colour, linewidth=width, alpha=alpha, zorder=2)
+    else:
+        axes.plot(x, line.low, color=line.colour, linewidth=width, alpha=alpha)
+        if not crowded and len(x) <= _DOTTED_UP_TO:
+            dots = list(range(len(x)))
+    if dots:
+        axes.plot([x[at] for at in dots], [line.high[at] for at in dots], ".", color=line.colour)
 
 
 def _draw_traces(axes: "Axes", plot: Plot, traces: Traces, per: float) -> None:
@@ -178,21 +194,9 @@ def _draw_traces(axes: "Axes", plot: Plot, traces: Traces, per: float) -> None:
         x, low, high = zip(*sorted(traces.band.values()), strict=True)
         axes.fill_between([at / per for at in x], low, high, color=PALE, linewidth=0.8)
         plot.key("band", PALE, "range of all others" if traces.lines else "range of all")
-    crowded = len(traces.lines) > len(COLOURS)
+    crowded = is_crowd([line.series for line in traces.lines])
     for line in traces.lines:
-        dotted = not crowded and len(line.x) <= _DOTTED_UP_TO
-        padded = [math.nan, *line.y, math.nan]
-        # A reading between two gaps has no line to show it.
-        alone = [math.isnan(padded[at]) and math.isnan(padded[at + 2]) for at in range(len(line.y))]
-        axes.plot(
-            [at / per for at in line.x],
-            line.y,
-            color=line.colour,
-            linewidth=0.6 if crowded else 0.9,
-            alpha=0.6 if crowded else 1,
-            marker=".",
-            markevery=None if dotted else alone,
-        )
+        _draw_line(axes, line, per, crowded=crowded)
         if line.label:
             plot.key("-", line.colour, line.label)
     for marks, height, marker, colour, label in (
@@ -206,7 +210,7 @@ def _draw_traces(axes: "Axes", plot: Plot, traces: Traces, per: float) -> None:
                 places, [height] * len(places), marker, color=colour, transform=edge, clip_on=False, ms=5
             )
             plot.key(marker, colour, label)
-    if not traces.band and all(math.isnan(y) for line in traces.lines for y in line.y):
+    if not traces.band and all(math.isnan(y) for line in traces.lines for y in line.low):
         axes.set_yticks([])
 
 
@@ -216,7 +220,7 @@ def _choose_scale(axes: "Axes", traces: Traces) -> None:
     if traces.relative and high > 100 * _LOGARITHMIC_FROM:
         axes.set_yscale("symlog", linthresh=100)
         axes.set_ylim(min(low, 0) - 5, 2 * high)
-        axes.yaxis.set_major_formatter(lambda value, _: quantity(value, ""))
+        axes.yaxis.set_major_formatter(lambda value, _: number(value))
     elif any(line.series.limits for line in traces.lines) and 0 < _LOGARITHMIC_FROM * low < high:
         axes.set_yscale("log")
         plain_log_ticks(axes.yaxis)

@@ -1,8 +1,10 @@
 """What a report is about: runs, and the campaign that they belong to."""
 
 import json
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from calibration.files import InputError, Place, read_text
@@ -11,6 +13,7 @@ from hil.record.reader import ENDED, Row, Run
 
 CAMPAIGN = "campaign.json"
 _CAMPAIGN_FORMAT = 1
+_SIMULATOR = re.compile(r"^hil,simulated instrument,|,SIM\d{6},")
 
 
 @dataclass
@@ -22,6 +25,12 @@ class Member:
     about: Row
     result: Row
     factors: dict[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def simulated(self) -> bool:
+        """Also without --sim, where the instruments were those of `hil sim serve`."""
+        identities = (one["identity"] or "" for one in self.about["instruments"].values())
+        return bool(self.about["simulated"]) or any(map(_SIMULATOR.search, identities))
 
     @property
     def is_live(self) -> bool:
@@ -56,11 +65,11 @@ class Subject:
 
     @property
     def simulated(self) -> bool:
-        return self.planned_as_simulated or any(member.about["simulated"] for member in self.members)
+        return self.planned_as_simulated or any(member.simulated for member in self.members)
 
     @property
     def partly_real(self) -> bool:
-        return not all(member.about["simulated"] for member in self.members)
+        return not all(member.simulated for member in self.members)
 
     @property
     def factors(self) -> list[str]:
@@ -86,6 +95,9 @@ def read_subject(sources: Sequence[Path]) -> Subject:
     subject.members = list(unique.values())
     if loose:
         _add_differing_parameters(subject.members)
+    if len({member.about["name"] for member in subject.members}) > 1:
+        for member in subject.members:
+            member.factors.setdefault("sequence", member.about["name"])
     _tell_apart(subject.members)
     return subject
 
@@ -123,6 +135,7 @@ def _add_campaign(subject: Subject, folder: Path) -> None:
             (folder / entry["folder"], {name: str(level) for name, level in entry["factors"].items()})
             for entry in campaign["runs"]
         ]
+        skipped = {folder / entry["folder"] for entry in campaign["runs"] if entry.get("skipped")}
         subject.campaigns.append(str(campaign["name"]))
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
@@ -132,7 +145,8 @@ def _add_campaign(subject: Subject, folder: Path) -> None:
         try:
             subject.members.append(_member(path, factors))
         except InputError as error:
-            why = error.problems[0].message if _holds(path, schema.RECORD) else "not run"
+            state = "skipped" if path in skipped else "not run"
+            why = f"unreadable: {error.problems[0].message}" if _holds(path, schema.RECORD) else state
             subject.missing.append((path.name, factors, why))
 
 

@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass, field
 
 from hil.report import series as record
-from hil.report.drawing import COLOURS, GREY, RED
-from hil.report.series import Bin, Chart, Series
+from hil.report.drawing import COLOURS, GREY
+from hil.report.series import Chart, Series
 from hil.report.subject import Member
 
-_MOST_LINES = 80
-_POINTS, _FEWEST_BINS, _MOST_BINS = 5000, 60, 480
-_STATUSES = {"failed": (RED, "failed"), "reference": (COLOURS[2], "reference")}
+_MOST_LINES = 100
+_POINTS, _FEWEST_BINS, _MOST_BINS = 10_000, 60, 480
+_STATUSES = {"failed": (COLOURS[0], "specimens that failed"), "reference": (COLOURS[2], "references")}
 
 
 @dataclass
@@ -19,7 +19,19 @@ class Line:
     colour: str
     label: str
     x: list[float] = field(default_factory=list)
-    y: list[float] = field(default_factory=list)
+    low: list[float] = field(default_factory=list)
+    high: list[float] = field(default_factory=list)
+
+    def add(self, x: float, low: float, high: float) -> None:
+        self.x.append(x)
+        self.low.append(low)
+        self.high.append(high)
+
+    def height(self, x: float) -> float:
+        """Of its nearest point that has a value."""
+        points = zip(self.x, self.low, self.high, strict=True)
+        known = [(abs(at - x), (low + high) / 2) for at, low, high in points if not math.isnan(low)]
+        return min(known)[1] if known else math.nan
 
 
 @dataclass
@@ -37,24 +49,30 @@ class Traces:
         return 100 * (value / series.baseline - 1) if self.relative and series.baseline else value
 
 
+def is_crowd(series: list[Series]) -> bool:
+    return len(set(map(_name, series))) > len(COLOURS)
+
+
+def _name(series: Series) -> tuple[str, str, str]:
+    """A signal looks the same whether a monitor or a step read it."""
+    return series.signal, series.specimen, series.tag
+
+
 def lines_of(member: Member, series: list[Series]) -> list[Line]:
     """A few series each get a colour and a name. Many are coloured by status, the failed ones first."""
-    if len(series) <= len(COLOURS):
-        parts = [
-            part
-            for part in ("signal", "specimen", "tag", "source")
-            if len({getattr(s, part) for s in series}) > 1
-        ]
+    if not is_crowd(series):
+        names = dict(zip(dict.fromkeys(map(_name, series)), COLOURS, strict=False))
+        differing = [at for at in range(3) if len({name[at] for name in names}) > 1]
         return [
-            Line(one, colour, ", ".join(filter(None, (getattr(one, part) for part in parts))) or one.tag)
-            for one, colour in zip(series, COLOURS, strict=False)
+            Line(one, names[_name(one)], ", ".join(filter(None, (_name(one)[at] for at in differing))))
+            for one in series
         ]
     status = {one["id"]: one["status"] for one in member.result["specimens"]}
     if len(series) > _MOST_LINES:
         order = {one["id"]: rank for rank, one in enumerate(member.failed)}
         series = sorted((s for s in series if s.specimen in order), key=lambda one: order[one.specimen])
     return [
-        Line(one, *_STATUSES.get(status.get(one.specimen, ""), (GREY, "not failed")))
+        Line(one, *_STATUSES.get(status.get(one.specimen, ""), (GREY, "specimens that did not fail")))
         for one in series[:_MOST_LINES]
     ]
 
@@ -73,9 +91,9 @@ def read_traces(member: Member, chart: Chart) -> Traces:
         if content.invalid:
             traces.invalid.setdefault(index, middle)
         low, high = (traces.scaled(series, finite(value)) for value in (content.low, content.high))
-        traces.is_thinned |= content.first < content.last
+        traces.is_thinned |= low < high
         if line := lines.get(number):
-            _extend(line, content, low, high)
+            line.add(middle, low, high)
         elif not math.isnan(low + high):
             x, lowest, highest = traces.band.get(index, (middle, low, high))
             traces.band[index] = x, min(low, lowest), max(high, highest)
@@ -85,17 +103,6 @@ def read_traces(member: Member, chart: Chart) -> Traces:
 def finite(value: float | None) -> float:
     """Anything that an axis cannot hold becomes a gap."""
     return value if value is not None and abs(value) < 1e100 else math.nan
-
-
-def _extend(line: Line, content: Bin, low: float, high: float) -> None:
-    if content.first == content.last and not low < high:
-        line.x.append(content.first)
-        line.y.append(low)
-        return
-    # Starting at the nearer extreme keeps a steady trend from looking like a saw.
-    falling = bool(line.y) and abs(line.y[-1] - high) < abs(line.y[-1] - low)
-    line.x += [content.first, content.last]
-    line.y += [high, low] if falling else [low, high]
 
 
 def _shares_relative_limits(series: list[Series]) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from hil.report.history import History
 from hil.report.subject import Member, Subject
-from hil.report.wording import age, counted, number, sentence
+from hil.report.wording import age, counted, number
 
 OUTCOMES = {
     "completed": "Completed",
@@ -21,7 +21,7 @@ OUTCOMES = {
 
 @dataclass
 class Verdict:
-    # "done", "open" or "bad". A specimen that fails is a result, so it does not make a run bad.
+    # "done", "open" or "bad". A specimen that fails is a result, so `done` is neither green nor red.
     tone: str
     outcome: str
     headline: str
@@ -34,10 +34,12 @@ def run_verdict(member: Member, history: History) -> Verdict:
     unsafe = not result["safe"] and outcome != "running"
     bad = unsafe or outcome in ("check_failed", "aborted", "crashed")
     tone = "bad" if bad else "done" if outcome == "completed" else "open"
-    verdict = Verdict(tone, OUTCOMES.get(outcome, outcome), _headline(member, history))
+    verdict = Verdict(tone, OUTCOMES[outcome], _headline(member, history))
     if len(member.tested) == 1 and member.failed:
         one = member.failed[0]
         verdict.lines.append(f"Cause: {one['reason']}. Last good at {age(one['last_ok'], one['unit'])}.")
+        if onset := history.onsets.get(one["id"]):
+            verdict.lines.append(f"The onset was detected at cycle {number(onset['cycle'])}.")
         if outcome != "completed":
             verdict.lines.append(f"{verdict.outcome}: {result['reason']}.")
     else:
@@ -91,10 +93,10 @@ def overall_verdict(subject: Subject, verdicts: list[Verdict]) -> Verdict:
         f"{number(failed)} of {counted(tested, 'specimen')} failed" if members else "No run has a record yet",
     )
     others = Counter(own.outcome.lower() for own in verdicts if own.outcome != OUTCOMES["completed"])
-    others.update("not run" if why == "not run" else "unreadable" for _, _, why in subject.missing)
+    others.update(why.partition(":")[0] for _, _, why in subject.missing)
     if others:
         verdict.cautions.append(
-            sentence("Not completed: " + ", ".join(f"{n} {why}" for why, n in others.items()))
+            "; ".join(f"{why.capitalize()}: {counted(count, 'run')}" for why, count in others.items()) + "."
         )
     for member, own in zip(members, verdicts, strict=True):
         verdict.cautions += (f"{member.label}: {caution}" for caution in own.cautions)
@@ -120,7 +122,8 @@ def _headline(member: Member, history: History) -> str:
     if not oldest:
         return "The test has not begun" if member.is_live else "The run ended before the test began"
     if len(tested) == 1:
-        return (
-            f"{tested[0]['id']} {'has not failed in' if member.is_live else 'survived'} {age(oldest, unit)}"
+        ended = (
+            "survived" if member.result["outcome"] == "completed" else "had not failed when the run ended, at"
         )
+        return f"{tested[0]['id']} {'has not failed in' if member.is_live else ended} {age(oldest, unit)}"
     return f"None of {counted(len(tested), 'specimen')} failed within {age(oldest, unit)}"

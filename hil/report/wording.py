@@ -5,9 +5,9 @@ import math
 from calibration.units import show
 
 
-def number(value: float | str | None, digits: int = 4) -> str:
+def number(value: float | None, digits: int = 4) -> str:
     """Thousands are parted by a narrow space, which no country reads as a decimal sign."""
-    if value is None or math.isnan(value := float(value)):
+    if value is None or math.isnan(value):
         return "–"
     if math.isinf(value):
         return "∞" if value > 0 else "−∞"
@@ -18,12 +18,17 @@ def number(value: float | str | None, digits: int = 4) -> str:
     return text.replace("-", "−")
 
 
-def quantity(value: float | str | None, unit: str, digits: int = 5) -> str:
+def quantity(value: float | None, unit: str, digits: int = 5) -> str:
     return number(value, digits) + ("" if value is None or unit in ("", "1") else f"\u00a0{unit}")
 
 
 def age(value: float | None, unit: str) -> str:
     return quantity(value, "cycle" if (value, unit) == (1, "cycles") else unit, 4)
+
+
+def bounded(figure: tuple[float, float, float], digits: int = 4) -> str:
+    value, lower, upper = (number(one, digits) for one in figure)
+    return f"{value} ({lower} to {upper})"
 
 
 def counted(count: int, noun: str) -> str:
@@ -32,10 +37,6 @@ def counted(count: int, noun: str) -> str:
 
 def moment(iso_time: str) -> str:
     return iso_time[:19].replace("T", " ")
-
-
-def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:] + ("" if text.endswith(".") else ".")
 
 
 def shortened(text: str, length: int) -> str:

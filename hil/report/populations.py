@@ -1,0 +1,117 @@
+"""Sorts the specimens of a report into the samples whose lives belong together."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from calibration.units import Quantity, UnitError, evaluate
+from hil.record.reader import Row
+from hil.report.subject import Member
+
+if TYPE_CHECKING:
+    from hil.life import LifeTable
+
+
+@dataclass
+class Condition:
+    """The runs that share the level of every factor."""
+
+    levels: dict[str, str]
+    runs: int = 0
+    lives: list[Row] = field(default_factory=list)
+
+    @property
+    def label(self) -> str:
+        return label_of(self.levels)
+
+    @property
+    def failures(self) -> int:
+        return sum(one["status"] == "failed" for one in self.lives)
+
+
+@dataclass
+class Population:
+    """Lives in different units are never pooled, and neither are simulated and measured ones."""
+
+    unit: str
+    simulated: bool
+    conditions: list[Condition]
+    # For each factor whose levels are all quantities of one kind: their unit, and each level's number.
+    scales: dict[str, tuple[str, dict[str, float]]]
+    # Specimens that failed at age 0, which is no life.
+    stillborn: int
+
+    @property
+    def factors(self) -> list[str]:
+        return list(self.conditions[0].levels)
+
+    def table(self, conditions: list[Condition]) -> "LifeTable":
+        """Each factor is a column of text."""
+        from hil.life import LifeTable
+
+        rows = [(one, condition) for condition in conditions for one in condition.lives]
+        return LifeTable.of(
+            [one["life"] for one, _ in rows],
+            [one["status"] == "failed" for one, _ in rows],
+            last_ok=[_last_good(one) for one, _ in rows],
+            columns={name: [condition.levels[name] for _, condition in rows] for name in self.factors},
+            unit=self.unit,
+        )
+
+
+def label_of(levels: dict[str, str]) -> str:
+    return ", ".join(f"{name} {level}" for name, level in levels.items())
+
+
+def populations(members: list[Member]) -> list[Population]:
+    """Only those with a failure criterion or a failure, and with more than one life."""
+    kinds: dict[tuple[str, bool], list[Member]] = {}
+    for member in members:
+        if (member.about["failure"] or member.failed) and any(one["life"] for one in member.tested):
+            kinds.setdefault((member.about["life_unit"], member.simulated), []).append(member)
+    found = [_population(unit, simulated, own) for (unit, simulated), own in kinds.items()]
+    return [one for one in found if sum(len(condition.lives) for condition in one.conditions) > 1]
+
+
+def _population(unit: str, simulated: bool, members: list[Member]) -> Population:
+    names = dict.fromkeys(name for member in members for name in member.factors)
+    columns, scales = {}, {}
+    for name in names:
+        levels = [member.factors.get(name, "–") for member in members]
+        if scale := _scale(levels):
+            spelt = {number: level for level, number in reversed(scale[1].items())}
+            levels = [spelt[scale[1][level]] for level in levels]  # 0.1 A and 100 mA are one level
+        if len(set(levels)) > 1:
+            columns[name] = levels
+            if scale:
+                scales[name] = scale
+    conditions: dict[tuple[str, ...], Condition] = {}
+    for index, member in enumerate(members):
+        own = {name: levels[index] for name, levels in columns.items()}
+        condition = conditions.setdefault(tuple(own.values()), Condition(own))
+        condition.runs += 1
+        condition.lives += (one for one in member.tested if one["life"] > 0)
+
+    def order(condition: Condition) -> list[float]:
+        return [
+            scales[name][1][level] if name in scales else columns[name].index(level)
+            for name, level in condition.levels.items()
+        ]
+
+    stillborn = sum(not one["life"] for member in members for one in member.failed)
+    return Population(unit, simulated, sorted(conditions.values(), key=order), scales, stillborn)
+
+
+def _scale(levels: list[str]) -> tuple[str, dict[str, float]] | None:
+    try:
+        quantities: dict[str, Quantity] = {level: evaluate(level) for level in levels}
+        first = quantities[levels[0]]
+        unit = "°C" if any(one.zero for one in quantities.values()) else first.unit
+        return unit, {level: one.to(unit) for level, one in quantities.items()}
+    except UnitError:
+        return None
+
+
+def _last_good(specimen: Row) -> float | None:
+    """As in the exported life table, so that `hil life fit` gives the same figures."""
+    last_ok: float | None = specimen["last_ok"]
+    return last_ok if specimen["status"] == "failed" and specimen["last_ok"] < specimen["life"] else None
