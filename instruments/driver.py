@@ -13,6 +13,7 @@ from instruments.visa import VisaLink
 T = TypeVar("T")
 
 _BAD_REPLIES = 3
+_FIRST_CONTACT = 1.5
 
 
 class Driver:
@@ -72,8 +73,7 @@ class Driver:
         """Open the link and check the identity. Nothing is set."""
         where = f"{self.name} at {self.settings.resource}"
         try:
-            await self.link.open()
-            self.identity = await self.identify()
+            self.identity = await self._first_identity()
         except LinkFault as fault:
             raise InstrumentError(
                 f"{where} does not answer ({fault}); check its power, cable and address"
@@ -86,6 +86,23 @@ class Driver:
             raise InstrumentError(
                 f"{where} has the serial number {self.serial_number!r}, not {self.settings.serial_number!r}"
             )
+
+    async def _first_identity(self) -> str:
+        """It is asked twice, since a garbled one would make the right instrument a stranger ever after."""
+        loop = asyncio.get_running_loop()
+        deadline = None
+        while True:
+            try:
+                await self.link.open()
+                identity = await self.identify()
+                if identity != await self.identify():
+                    raise BadReply("its identity changes from one answer to the next")
+                return identity
+            except LinkFault:
+                deadline = deadline or loop.time() + _FIRST_CONTACT
+                if loop.time() >= deadline:
+                    raise
+            await asyncio.sleep(0.1)
 
     async def set_up(self) -> None:
         """Initialise a link that `connect` has just opened."""

@@ -11,7 +11,7 @@ interlocks:
   - {signal: psu.coil_current, above: 100 mA, action: abort}
 
 failure:
-  - {signal: dmm.contact, rise: 100 %, baseline: 10, consecutive: 3}
+  - {signal: dmm.contact, rise: 100 %, baseline: 10, consecutive: 5}
 
 prepare:
   - set: {psu.enable: on}

@@ -51,11 +51,12 @@ class Conditions:
 def conduct(job: Job, stage: Stage, folder: Path, opening: Opening, conditions: Conditions) -> dict[str, Any]:
     """The result. InputError is raised only before anything is energised."""
     conductor = _Conductor(job, stage, folder, opening, conditions)
-    with stop_signals(conductor.on_signal), contextlib.ExitStack() as observers:
-        with asyncio.Runner(loop_factory=stage.new_loop) as runner:
-            ending = runner.run(conductor.run(observers))
-        # The controller's own word counts, also where a full disk kept it out of the record.
-        return {**Run(folder).result(), **ending}
+    with (
+        stop_signals(conductor.on_signal),
+        contextlib.ExitStack() as observers,
+        asyncio.Runner(loop_factory=stage.new_loop) as runner,
+    ):
+        return runner.run(conductor.run(observers))
 
 
 class _Conductor:
@@ -93,6 +94,7 @@ class _Conductor:
                 stack.callback(record.close)
                 inbox = Inbox(self._folder)
                 supervisor = self._open(record)
+                result = Run(self._folder).result()
             except (OSError, RecordError) as error:
                 cause = getattr(error, "strerror", None) or error
                 raise InputError(f"cannot write the run here: {cause}", Place(str(self._folder))) from None
@@ -100,8 +102,10 @@ class _Conductor:
                 observers.enter_context(observer(self._folder))
             await self._supervise(supervisor, inbox)
             record.flush_at_any_cost()
-            status = supervisor.status
-            return {"outcome": status.outcome, "reason": status.reason, "safe": status.safe}
+            with contextlib.suppress(InputError):
+                result = Run(self._folder).result()
+            # The controller's own word counts, also where a failing disk kept it out of the record.
+            return {**result, **supervisor.status.as_data(), "alive": False}
 
     def _open(self, record: RecordWriter) -> Supervisor:
         journal = Journal(record, self._stage.wall)

@@ -30,6 +30,6 @@ instruments:
         duration: 50 ms
         sim:
           value: 45 mΩ
-          noise: 1 %
+          noise: 0.05 %
           needs: psu.coil
           wear: {of: psu.coil, doubles_after: 6000, scatter: 15 %}

@@ -76,7 +76,7 @@ def test_for_each_if_and_include(simulate, tmp_path):
 def test_wait_until_needs_the_whole_time(simulate):
     run = simulate(
         "steps: [{wait_until: {signal: dmm.temperature, within: 1 °C, of: 25 °C, for: 1 min}}]",
-        faults="faults: [{fault: stuck_reading, signal: dmm.temperature, value: 27 °C, at: 30.5 s, for: 10 s}]",
+        faults="faults: [{fault: stuck_reading, signal: dmm.temperature, value: 27°C, at: 30.5s, for: 10s}]",
     )
     assert run.result()["elapsed_s"] == pytest.approx(101, abs=0.1)
 
