@@ -16,7 +16,8 @@ interlocks:
 
 failure:
   - {signal: resistance, rise: 20 %, consecutive: 2, baseline: 3}
-  - {signal: force_per_volt, drop: 20 %, consecutive: 3, baseline: 3, name: softened}
+  # Only noted, since an amplifier that loses gain looks the same.
+  - {signal: force_per_volt, drop: 20 %, consecutive: 3, baseline: 3, name: softened, action: note}
 
 steps:
   - repeat:

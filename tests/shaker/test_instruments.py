@@ -153,3 +153,19 @@ def test_pymeasure_can_burst_the_simulated_generators(tmp_path):
         finally:
             old.adapter.close()
             new.adapter.close()
+
+
+def test_a_weight_and_a_shunt_reach_the_load_cell(bench):
+    rig_bench = load_bench(on_disk(bench("{load_cell: {gauges: {T2: {r0: 356.2 Ω}}}}")))
+    cell = rig_bench.rig.load_cell
+    with working(rig_bench, Simulation()) as runner:
+        runner.run(connecting.connect(rig_bench))
+        plant = rig_bench.drivers["generator"].link.device.world.plant
+        runner.run(cell.tare())
+        plant.handle("hang", 9.81)
+        assert runner.run(cell.force()).value == pytest.approx(9.81, abs=0.01)
+        plant.handle("hang", 0)
+        plant.handle("shunt", 10_000)
+        ohms = 1 / (1 / 356.2 + 1 / 10_000)
+        expected = 5 * (325.74 / (325.74 + 325.09) - 325.69 / (ohms + 325.69))
+        assert runner.run(cell.volts())["T2"].value == pytest.approx(expected, abs=2e-5)
