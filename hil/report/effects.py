@@ -63,7 +63,7 @@ def _main_effects(found: life.Effects, levels: dict[str, list[str]], y_label: st
             estimates = [found.life({name: level}) for level in own]
             _draw_lives(axes, x, estimates, index)
             axes.text(
-                np.mean(x), -0.2, shortened(name, 24), transform=axes.get_xaxis_transform(), ha="center"
+                sum(x) / len(x), -0.2, shortened(name, 24), transform=axes.get_xaxis_transform(), ha="center"
             )
             ticks |= dict(zip(x, own, strict=True))
             lives += estimates

@@ -41,14 +41,14 @@ def test_one_odd_reading_among_many_survives(recorded, report, monkeypatch, raw_
 
 def test_the_failure_is_marked_at_its_cycle_and_shown_reading_by_reading(recorded, report):
     readings = [("A", cycle, 5.0 if cycle < 2500 else 7.0) for cycle in range(1, 5001)]
-    onset = [(2450, "onset", {"specimen": "A", "life": 2440})]
+    onset = [(2450, "onset", {"specimen": "A", "life": 2445})]
     page = report(recorded(lives={"A": 2500}, readings=readings, events=onset, fill=judged({"A": 5.0})))
     mark_and_limit = page.figure("ohms against cycles").points(RED)
     assert [y for _, y in mark_and_limit[2:]] == pytest.approx([6, 6], abs=0.01)
     assert [x for x, _ in mark_and_limit[:2]] == pytest.approx([2500, 2500], abs=1)
     close_up = page.figure("The failure of A")
     assert {round(x) for x, _ in close_up.points(BLUE)} == set(range(2441, 2501))
-    assert "onset at 2440 cycles" in close_up.text
+    assert "onset at 2445 cycles" in close_up.text
 
 
 def test_a_nearly_open_joint_does_not_flatten_the_limit(recorded, report):
