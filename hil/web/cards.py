@@ -10,8 +10,9 @@ Card = dict[str, Any]
 
 LIVE = ("running", "paused", "holding")
 ALARMS = (
-    *("interlock", "hold", "unsafe", "crashed", "specimen_failed"),
+    *("interlock", "hold", "unsafe", "crashed", "specimen_failed", "crack_onset"),
     *("link_fault", "output_restored", "output_uncertain", "cycles_uncertain"),
+    *("dwell_interrupted", "joints_unread"),
 )
 # These are alarms only when they went badly.
 VERDICTS = ("check", "finished")

@@ -41,9 +41,10 @@ def decimate(spans: Spans, axis: str, start: float, end: float, *, exact: bool) 
     x = np.clip((spans[:, first] + spans[:, last]) / 2, start, end)
     order = np.argsort(x, kind="stable")
     x, spans = x[order], spans[order]
-    is_few = exact and len(x) <= COLUMNS
-    column = x if is_few else np.floor((x - start) / ((end - start) or 1) * COLUMNS)
-    starts = np.flatnonzero(np.diff(column, prepend=-np.inf))
+    if exact and len(x) <= COLUMNS:
+        starts = np.flatnonzero(np.diff(x, prepend=-np.inf))
+    else:
+        starts = _column_starts((x - start) / ((end - start) or 1) * COLUMNS)
     places = (x[starts] + np.maximum.reduceat(x, starts)) / 2
     low, high = np.fmin.reduceat(spans[:, LOW], starts), np.fmax.reduceat(spans[:, HIGH], starts)
     return {
@@ -54,6 +55,14 @@ def decimate(spans: Spans, axis: str, start: float, end: float, *, exact: bool) 
         "opens": places[np.add.reduceat(spans[:, OPENS], starts) > 0].tolist(),
         "invalid": places[np.add.reduceat(spans[:, INVALID], starts) > 0].tolist(),
     }
+
+
+def _column_starts(columns: NDArray[np.float64]) -> NDArray[np.intp]:
+    """Where readings come in brief scans, a scan stays whole: half of one would show as a notch."""
+    scans = np.flatnonzero(np.diff(columns, prepend=-np.inf) >= 1)
+    if np.all(np.maximum.reduceat(columns, scans) - columns[scans] <= 1):
+        return scans
+    return np.flatnonzero(np.diff(np.floor(columns), prepend=-np.inf))
 
 
 def with_gaps(values: NDArray[np.float64]) -> list[float | None]:

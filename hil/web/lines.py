@@ -14,8 +14,9 @@ from hil.record import schema
 from hil.web import decimation
 from hil.web.decimation import AXES, BLOCK, COLUMNS, COUNT, Spans
 
-_MOST_LINES = 8
-_BLOCKS_AT_ONCE = 128
+_MAIN_SOURCES = ("measure", "monitor")
+_MOST_LINES, _MOST_BESIDE = 8, 3
+_BLOCKS_AT_ONCE = 64
 # A block may stand for its readings while it is no wider than this many columns.
 _COARSEST = 3
 
@@ -37,15 +38,21 @@ class Series(NamedTuple):
     id: int
     specimen: str
     tag: str
+    source: str
 
 
 @dataclass(frozen=True)
 class Line:
-    """One specimen's readings with one tag, or, where either is None, the range over all of them."""
+    """One specimen's readings with one tag and source. None stands for the range over all of those."""
 
     specimen: str | None
     tag: str | None
+    source: str
     series: Sequence[Series]
+
+    @property
+    def key(self) -> tuple[str | None, ...]:
+        return self.specimen, self.tag, self.source
 
     @property
     def is_range(self) -> bool:
@@ -68,14 +75,27 @@ class Line:
 
 
 def into_lines(series: Sequence[Series]) -> list[Line]:
-    """As many lines as can be told apart."""
+    """Those of the main source come first."""
+    sources = dict.fromkeys(one.source for one in series)
+    main = next((source for source in (*_MAIN_SOURCES, *sources) if source in sources), None)
+    return [
+        line
+        for source in sorted(sources, key=lambda source: source != main)
+        for line in _told_apart(
+            [one for one in series if one.source == source], _MOST_LINES if source == main else _MOST_BESIDE
+        )
+    ]
+
+
+def _told_apart(series: Sequence[Series], most: int) -> list[Line]:
+    source = series[0].source
     for by_specimen in (True, False):
         groups: defaultdict[tuple[str | None, str], list[Series]] = defaultdict(list)
         for one in series:
             groups[one.specimen if by_specimen else None, one.tag].append(one)
-        if len(groups) <= _MOST_LINES:
-            return [Line(specimen, tag, members) for (specimen, tag), members in groups.items()]
-    return [Line(None, None, series)]
+        if len(groups) <= most:
+            return [Line(specimen, tag, source, members) for (specimen, tag), members in groups.items()]
+    return [Line(None, None, source, series)]
 
 
 @dataclass

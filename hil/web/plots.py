@@ -15,7 +15,7 @@ from hil.web.guides import guides
 from hil.web.lines import Outline, Series, into_lines
 
 # No read holds the record much longer. What is left is marked `partial`, and the page asks again.
-_BUDGET = 0.2
+_BUDGET = 0.1
 _WAVEFORM_POINTS = 4000
 
 
@@ -29,16 +29,15 @@ class View(NamedTuple):
 
 def signals(run: Run, specimen: str | None = None) -> list[Row]:
     """Those with readings. What is judged comes first, and then what a step measures."""
-    judged = {name for criterion in run.about().get("failure", ()) for name in criterion["signal"]}
+    judged = [name for criterion in run.about().get("failure", ()) for name in criterion["signal"]]
     query = (
         "SELECT signal, unit FROM series WHERE :specimen IS NULL OR specimen = :specimen "
         "GROUP BY signal ORDER BY max(source = 'measure') DESC, min(id)"
     )
     with connect(run) as database:
         rows = database.execute(query, {"specimen": specimen}).fetchall()
-    return [
-        {"signal": name, "unit": unit} for name, unit in sorted(rows, key=lambda row: row[0] not in judged)
-    ]
+    rows.sort(key=lambda row: [*judged, row[0]].index(row[0]))
+    return [{"signal": name, "unit": unit} for name, unit in rows]
 
 
 def plot(run: Run, view: View) -> Row:
@@ -46,9 +45,7 @@ def plot(run: Run, view: View) -> Row:
     with connect(run) as database:
         blocks = database.execute("SELECT coalesce(max(id), 0) FROM readings").fetchone()[0] // schema.BLOCK
         lines = into_lines(_series(database, view))
-        outlines = [
-            _outline(run.folder, about["run_id"], view.signal, one.specimen, one.tag) for one in lines
-        ]
+        outlines = [_outline(run.folder, about["run_id"], view.signal, one.key) for one in lines]
         start, end = _extent(database, view)
         drawn = []
         for line, outline in zip(lines, outlines, strict=True):
@@ -60,6 +57,7 @@ def plot(run: Run, view: View) -> Row:
                 {
                     "specimen": line.specimen,
                     "tag": line.tag,
+                    "source": line.source,
                     "specimens": len({one.specimen for one in line.series}),
                     **decimation.decimate(spans, view.axis, start, end, exact=not line.is_range),
                 }
@@ -95,7 +93,7 @@ def _outline(*identity: object) -> Outline:
 
 def _series(database: sqlite3.Connection, view: View) -> list[Series]:
     query = (
-        "SELECT id, specimen, tag FROM series "
+        "SELECT id, specimen, tag, source FROM series "
         "WHERE signal = :signal AND (:specimen IS NULL OR specimen = :specimen) ORDER BY id"
     )
     return [Series(*row) for row in database.execute(query, view._asdict())]

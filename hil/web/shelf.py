@@ -84,7 +84,9 @@ class Shelf:
         card = status_card(key, {**status, "state": status["outcome"], "rig_state": status.get("state")})
         with connect(run) as database:
             readings, last_event, waveforms = (mark or 0 for mark in database.execute(_MARKS).fetchone())
-        known: Card = before if before.get("run_id") == card["run_id"] else {"marks": {"events": 0}, "alarm": None}
+        known: Card = (
+            before if before.get("run_id") == card["run_id"] else {"marks": {"events": 0}, "alarm": None}
+        )
         alarms = events.latest(run, "alarms", count=1, after=known["marks"]["events"])
         return {
             **card,

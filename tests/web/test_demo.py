@@ -1,15 +1,22 @@
+import json
 import re
 import socket
 from pathlib import Path
 
-from support import hil, started, wait_for
+from hil import Run
+from support import hil, started, status_of, wait_for
 from support.browser import Dashboard
 
 
-def test_the_demo_ends_in_a_report(tmp_path):
-    result = hil("demo", "--json", cwd=tmp_path).json
-    assert (result["outcome"], result["simulated"]) == ("completed", True)
-    assert result["specimens"][0]["status"] == "failed"
+def test_the_demo_simulates_the_pneumatic_example_and_names_its_report(tmp_path):
+    """It is cut short, since the pneumatic rig's own tests take this example to its end."""
+    with started("demo", "--json", cwd=tmp_path) as demo:
+        folder = wait_for(lambda: next(tmp_path.glob("runs/*"), None), "the run's folder")
+        wait_for(lambda: status_of(folder).get("cycles"), "a cycle")
+        demo.terminate()
+        result = json.loads(demo.communicate()[0])
+    about = Run(folder).about()
+    assert (about["rig"], about["simulated"], about["seed"], demo.returncode) == ("pneumatic", True, 1, 4)
     assert Path(result["run"]).match("runs/demo-*")
     assert (tmp_path / result["report"]).is_file()
 

@@ -76,6 +76,15 @@ def test_many_specimens_are_one_range_and_each_has_its_own_line(server, root):
     assert one["low"] == [7 - at for at in range(40)]
 
 
+def test_readings_from_other_sources_do_not_mix_with_the_measured_ones(server, root):
+    with recording(root / "sources") as record:
+        for at in range(9):
+            record.add_reading(("v", "S1", f"{at} ms", "settling", "V"), 0, at, 0, (at, "", None))
+        record.add_reading(("v", "S1", "", "measure", "V"), 0, 9, 0, (2.5, "", None))
+    lines = server.plot("sources", "v")["lines"]
+    assert [(line["source"], line["count"]) for line in lines] == [("measure", 1), ("settling", 9)]
+
+
 def test_baselines_and_limits_come_from_the_run(server, root, tmp_path):
 
     sequence = """

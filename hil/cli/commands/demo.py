@@ -14,8 +14,8 @@ Port = Annotated[
     typer.Option("--port", metavar="N", min=0, max=65535, help="The dashboard's port. Default: a free one."),
 ]
 
-# A two-minute cycle in a fifth of a second: the first readings come at once, and the crack in minutes.
-_WATCH_SPEED = 600.0
+# A two-minute cycle in a tenth of a second: the first readings come at once, and the crack in minutes.
+_WATCH_SPEED = 1200.0
 
 
 def register(app: typer.Typer) -> None:

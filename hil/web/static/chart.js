@@ -3,7 +3,7 @@
 import { fill, h } from "./dom.js";
 import { elapsed, number, plural, quantity, scaleOf, whole } from "./format.js";
 
-const DASHES = { limit: [7, 4], interlock: [10, 3, 2, 3], baseline: [2, 3] };
+const DASHES = { limit: [7, 4], interlock: [10, 3, 2, 3], note: [5, 5], baseline: [2, 3] };
 const decades = (from, to, unit = 1) =>
   Array.from({ length: to - from }, (_, at) =>
     [1, 2, 5].map((step) => unit * Number(`${step}e${from + at}`)),
@@ -16,7 +16,7 @@ const AXES = {
   },
   cycles: { steps: decades(0, 12), tick: whole, say: (x) => `cycle ${whole(x)}` },
 };
-const FEW_READINGS = 150;
+const FEW_READINGS = 60;
 const dark = matchMedia("(prefers-color-scheme: dark)");
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
@@ -39,7 +39,7 @@ export function chart(title, { height = 190, onZoom } = {}) {
   let plot, data, scale, range;
 
   function show(next) {
-    const isSameShape = plot && data.lines.length === next.lines.length && data.axis === next.axis;
+    const isSameShape = plot && shapeOf(data) === shapeOf(next);
     data = next;
     range = rangeOf(data);
     scale = scaleOf(Math.max(...range.map(Math.abs)), data.unit);
@@ -62,17 +62,12 @@ export function chart(title, { height = 190, onZoom } = {}) {
       grid: { stroke: () => colour("grid"), width: 1 },
       ticks: { show: false },
     };
-    const series = data.lines.flatMap((_, index) => {
-      const stroke = () => colour(`line-${index}`);
-      const isFew = () => data.lines[index].x.length <= FEW_READINGS && !isRange(data.lines[index]);
-      const edge = { stroke, width: 1.4, spanGaps: true };
-      const points = {
-        show: () => isFew() || data.lines[index].x.length === 1,
-        size: 5,
-        stroke,
-        fill: stroke,
-      };
-      return [1, 2].map(() => ({ ...edge, points: { ...points } }));
+    const series = data.lines.flatMap((line, index) => {
+      const stroke = () => colour(toneOf(index));
+      const aside = isAside(line, data.lines);
+      const show = () => aside || data.lines[index].x.length <= (isRange(line) ? 1 : FEW_READINGS);
+      const edge = { stroke, width: 1.4, spanGaps: true, pxAlign: 0, ...(aside && { paths: () => null }) };
+      return [1, 2].map(() => ({ ...edge, points: { show, size: aside ? 4 : 5, stroke, fill: stroke } }));
     });
     const space = (_, __, from, to) =>
       data.axis === "time" ? 45 + 6 * elapsed(tickNear(from, to)).length : 80;
@@ -96,12 +91,12 @@ export function chart(title, { height = 190, onZoom } = {}) {
           incrs: AXES[data.axis].steps,
           values: (_, ticks) => ticks.map(AXES[data.axis].tick),
         },
-        { ...axis, size: 58, space: 28, values: (_, ticks) => ticks.map((y) => number(y / scale.factor, 7)) },
+        { ...axis, size: 58, space: 20, values: (_, ticks) => ticks.map((y) => number(y / scale.factor, 7)) },
       ],
       series: [{}, ...series],
       bands: data.lines.map((_, index) => ({
         series: [2 * index + 1, 2 * index + 2],
-        fill: () => `${colour(`line-${index}`)}40`,
+        fill: () => `${colour(toneOf(index))}40`,
       })),
       hooks: { draw: [(self) => decorate(self, data)], setCursor: [tell], setSelect: [zoom] },
     };
@@ -135,6 +130,11 @@ export function chart(title, { height = 190, onZoom } = {}) {
   return { element, show, close };
 }
 
+const toneOf = (index) => `line-${index % 8}`;
+const shapeOf = ({ axis, lines }) =>
+  JSON.stringify([axis, lines.map((line) => [line.source, isRange(line)])]);
+/** Readings taken while waiting or calibrating are dots: a line through them would show a course never seen. */
+const isAside = (line, lines) => line.source !== lines[0].source;
 const isRange = (line) => line.specimen === null || line.tag === null;
 
 /** A tick as long in words as those of this stretch will be. */
@@ -165,8 +165,10 @@ function decorate(plot, { lines, guides }) {
   ctx.lineWidth = 1.2 * px;
   for (const guide of guides) {
     const [top, bottom] = [guide.high, guide.low].map((level) => plot.valToPos(level, "y", true));
-    const own = guide.line !== null && lines.length > 1;
-    ctx.strokeStyle = colour(own ? `line-${guide.line}` : guide.kind);
+    ctx.strokeStyle = colour(guide.kind);
+    ctx.fillStyle = `${colour(guide.kind)}14`;
+    const [from, to] = [Math.max(top, bbox.top), Math.min(bottom, bbox.top + bbox.height)];
+    if (to > from) ctx.fillRect(bbox.left, from, bbox.width, to - from);
     ctx.setLineDash(DASHES[guide.kind].map((length) => length * px));
     ctx.beginPath();
     for (const y of new Set([top, bottom])) {
@@ -189,24 +191,24 @@ function decorate(plot, { lines, guides }) {
 }
 
 function nameOf(line, lines) {
-  const isOnly = lines.every((other) => other.specimen === line.specimen);
+  const isOnly = lines.every((other) => other.specimen === null || other.specimen === line.specimen);
   const whose =
-    line.specimens > 1 ? `range of ${plural(line.specimens, "specimen")}` : !isOnly && line.specimen;
-  return [line.tag, whose].filter(Boolean).join(", ");
+    line.specimens > 1 && !isAside(line, lines)
+      ? `range of ${plural(line.specimens, "specimen")}`
+      : !isOnly && line.specimen;
+  const source = lines.some((other) => other.source !== line.source) && line.source;
+  return [line.tag, source, whose].filter(Boolean).join(", ");
 }
 
 function keys({ lines, guides, unit }) {
   const key = (name, text, mark) => h("li", h(`span.key.${name}`, mark), text);
-  const said = new Map();
-  for (const { kind, text, low, high } of guides) {
-    const before = said.get(text) ?? { low, high };
-    said.set(text, { kind, low: Math.min(low, before.low), high: Math.max(high, before.high) });
-  }
-  const isAbsolute = (text) => guides.some((guide) => guide.text === text && guide.line === null);
   return [
-    lines.map((line, index) => nameOf(line, lines) && key(`line-${index}`, nameOf(line, lines))),
-    [...said].map(([text, { kind, low, high }]) =>
-      key(kind, isAbsolute(text) ? text : `${text}: ${spread(low, high, unit, 4)}`),
+    lines.map(
+      (line, index) =>
+        nameOf(line, lines) && key(toneOf(index), nameOf(line, lines), isAside(line, lines) && "●"),
+    ),
+    guides.map(({ kind, text, low, high }) =>
+      key(kind, text.endsWith(":") ? `${text} ${spread(low, high, unit, 4)}` : text),
     ),
     lines.some((line) => line.opens.length) && key("open", "open circuit", "▲"),
     lines.some((line) => line.invalid.length) && key("invalid", "invalid reading", "✕"),

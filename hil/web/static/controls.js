@@ -10,7 +10,7 @@ export function controls(run) {
   const text = h("input", { "aria-label": "Note", placeholder: "Add a note to the record", maxlength: 4000 });
   const add = h("button", "Add note");
   const noteRefusal = h("div", { role: "alert" });
-  const note = h("form.note", { onsubmit: addNote, hidden: true }, text, add, noteRefusal);
+  const note = h("form.note-form", { onsubmit: addNote, hidden: true }, text, add, noteRefusal);
   let card, allowed;
   let busy = false;
 

@@ -4,7 +4,9 @@ const PREFIXED = new Set(["Ω", "V", "A", "W", "Pa", "F", "H"]);
 const PREFIXES = { "-9": "n", "-6": "µ", "-3": "m", 0: "", 3: "k", 6: "M", 9: "G" };
 
 export const words = (name) => name.replaceAll("_", " ");
-export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+/** The name of a signal or a file keeps its case. */
+export const sentence = (text) =>
+  text.replace(/^[a-z](?=[a-z]*([ ,;]|: |$))/, (first) => first.toUpperCase());
 export const plural = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 /** Thousands are set apart by a narrow space, which no country takes for a decimal mark. */
@@ -42,6 +44,7 @@ export function duration(seconds) {
 /** Exactly, for an axis or a single reading. */
 export function elapsed(seconds) {
   const micros = Math.round(seconds * 1e6);
+  if (micros > 0 && micros < 1e6) return `${micros / 1000} ms`;
   const [hours, minutes] = [Math.floor(micros / 3.6e9), Math.floor(micros / 6e7) % 60];
   const rest = (micros % 6e7) / 1e6;
   return (

@@ -19,19 +19,20 @@ export function plots(run, specimen) {
     async () => {
       const asked = view;
       const signals = await get("signals", { run, specimen });
-      let unfinished = false;
+      const plotted = await Promise.all(
+        signals.map(({ signal }) => get("plot", { run, specimen, signal, ...asked })),
+      );
+      if (asked !== view) return true;
       empty.hidden = signals.length > 0;
       arrange(signals.map(({ signal }) => signal));
-      for (const { signal, unit } of signals) {
-        const data = await get("plot", { run, specimen, signal, ...asked });
-        if (asked !== view) return true;
-        if (asked.start === null) length = data.end;
+      plotted.forEach((data, index) => {
+        const { signal, unit } = signals[index];
         const note = data.partial ? "reading the record…" : undefined;
+        if (asked.start === null) length = data.end;
         charts.get(signal).show({ ...data, unit, note, axis: asked.axis, zoomed: asked.start !== null });
-        unfinished ||= data.partial;
-      }
+      });
       fill(failure);
-      return unfinished;
+      return plotted.some((data) => data.partial);
     },
     (error) => fill(failure, error.status && problem(sentence(error.message))),
   );
