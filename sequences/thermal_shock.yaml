@@ -15,7 +15,7 @@ parameters:
 
 interlocks:
   - {signal: hot_zone, above: $hot + 20 K, every: 60 s, action: abort}
-  - {signal: load_temperature, below: $cold - 20 K, every: 60 s, action: abort}
+  - {signal: load_temperature, below: $cold - 20 K, every: 60 s, consecutive: 2, action: abort}
 
 failure:
   - {signal: forward_voltage, rise: 2 %}   # or the paper's flat form, rise: 0.05 V

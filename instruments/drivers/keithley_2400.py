@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 from calibration.files import Place
 from instruments import replies
@@ -37,7 +37,7 @@ _ONE_READING = (
 
 class Keithley2400(ScpiSupply, SourceMeter):
     kind = "keithley-2400"
-    Settings: Any = SourceMeterSettings
+    Settings: ClassVar[Any] = SourceMeterSettings
     models = ("MODEL 2400", "MODEL 2401")
     needs_remote_on_serial = False
     ratings = {1: (21.0, 1.05)}

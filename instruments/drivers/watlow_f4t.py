@@ -81,7 +81,6 @@ class WatlowF4T(Controller):
             ">HH", struct.pack(">f", celsius * 1.8 + 32 if self._fahrenheit else celsius)
         )
         await self.link.write(_of(loop, _SET_POINT), (low, high) if self._low_first else (high, low))
-        # A ramp comes here at every level, and the controller keeps each write in its memory.
         if await self.link.read(_of(loop, _MODE), 1) != [_AUTO]:
             await self.link.write(_of(loop, _MODE), [_AUTO])
         if self._run_event and not await self.is_event_on(self._run_event):

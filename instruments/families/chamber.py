@@ -69,6 +69,10 @@ class ChamberOutput(Section):
     safe: SafeState
     """`off` or a temperature to hold. For an event, `off` or `on`."""
 
+    def model_post_init(self, context: Any) -> None:
+        if self.event:
+            self.__dict__["unit"] = ""
+
     def check(self, context: Context) -> None:
         if self.event:
             if self.model_fields_set - {"event", "safe", "node"} or not isinstance(self.safe, str):
@@ -196,6 +200,7 @@ class Controller(Driver, Chamber, Switch):
                 partial(self._write_event, one.event, self.outputs[key].safe)
                 if one.event
                 else going_safe(self, one.loop, one.safe),
+                deadline=5.0 + len(self.outputs),  # a slow controller takes them one by one
             )
             for key, one in self.settings.outputs.items()
         ]

@@ -24,7 +24,7 @@ rig:
 
   # When safe, the boards rest in the cold zone, which is held warm so that they gather no frost.
   cold_zone: {instrument: chamber, loop: 1, min: -70 °C, max: 60 °C, safe: 25 °C}
-  hot_zone: {instrument: chamber, loop: 2, min: 40 °C, max: 160 °C, safe: off}
+  hot_zone: {instrument: chamber, loop: 2, min: 20 °C, max: 160 °C, safe: off}
   carriage: {instrument: chamber, channel: 1, rest: cold, transfer: 5 s}
 
   load_temperature: {instrument: board_switch, channel: 301, thermocouple: K}

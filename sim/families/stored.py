@@ -29,7 +29,7 @@ class Stored(Generic[T]):
         setattr(owner, f"query {name}", command(*(f"{one}?" for one in self._patterns))(query))
 
     def __get__(self, device: Any, owner: type) -> T:
-        return self._default if device is None else device.stored.get(self._name, self._default)  # type: ignore[no-any-return]
+        return self._default if device is None else device.stored.get(self._name, self._default)
 
     def __set__(self, device: Any, value: T) -> None:
         device.stored[self._name] = value

@@ -29,7 +29,7 @@ class ChamberControl:
     def __init__(self, settings: ChamberSettings, wiring: Wiring, name: str = "temperature") -> None:
         self.settings = settings
         self._name = name
-        self._chamber: Chamber = wiring.instrument(cast(Port, settings), Chamber)
+        self._chamber = cast(Chamber, wiring.instrument(cast(Port, settings), Chamber))
         self._chamber.claim_loop(settings.loop, settings.at("instrument"))
         self.output = Output(
             "°C",

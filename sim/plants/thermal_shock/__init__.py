@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import astuple
+from random import Random
 from typing import TYPE_CHECKING, Annotated, Any
 
 from calibration.files import In, Section
@@ -36,6 +37,13 @@ class ThermalShockTruth(Section):
     bad_contacts: Annotated[float, In("%", at_least=0, at_most=100)] = 0.1
     """How often a probe contact is bad."""
 
+    def draw(self, random: Random) -> Joint:
+        return Joint(
+            self.forward_voltage * random.gauss(1.0, 0.01),
+            self.temperature_coefficient * random.gauss(1.0, 0.1),
+            random.weibullvariate(self.life, self.shape),
+        )
+
 
 class ThermalShockPlant(Plant):
     kind = "thermal-shock"
@@ -52,7 +60,7 @@ class ThermalShockPlant(Plant):
         self._carriage: Any = world.devices[rig.carriage.instrument] if rig.carriage else None
         self._load = ROOM
         self._swings = Swings(ROOM, ROOM)
-        self._joints = {position: self._draw(position) for position in world.positions}
+        self._joints = {at: settings.draw(world.random(f"joint {at}")) for at in world.positions}
         self._due = sorted(filter(None, map(self._failing_point, self._joints)), reverse=True)
         self._probes = Probes(self, rig, settings, self._volts)
         for sensor, true_value in (
@@ -107,14 +115,6 @@ class ThermalShockPlant(Plant):
         self._load, self._swings = state["load"], Swings(*state["swings"])
         for side, air in self._airs.items():
             air.temperature = state["air"][side]
-
-    def _draw(self, position: str) -> Joint:
-        random, truth = self.world.random(f"joint {position}"), self._truth
-        return Joint(
-            truth.forward_voltage * random.gauss(1.0, 0.01),
-            truth.temperature_coefficient * random.gauss(1.0, 0.1),
-            random.weibullvariate(truth.life, truth.shape),
-        )
 
     def _failing_point(self, position: str) -> tuple[float, str, float, float] | None:
         """The damage at which a joint first meets a criterion, with the voltages there and when sound."""

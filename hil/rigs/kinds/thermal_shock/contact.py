@@ -10,15 +10,15 @@ ATTEMPTS = 5
 
 
 def verdict(
-    tries: Sequence[Reading], last: float | None, fails: Callable[[float], bool], repeatability: float
+    tries: Sequence[Reading], expected: float | None, fails: Callable[[float], bool], repeatability: float
 ) -> Reading | None:
     """The reading to believe, or None if the contact must be made once more.
 
-    A sound value counts once it agrees with the joint's last one, or with another try. A failing value counts
-    only if it comes at all tries but one, however much it scatters: so does a crack.
+    A sound value counts if the first try gives what was expected, or once two tries agree. A failing value
+    counts only if it comes at all tries but one, however much it scatters: so does a crack.
     """
     *earlier, latest = tries
-    witnesses = [one.value for one in earlier] + ([] if last is None else [last])
+    witnesses = [one.value for one in earlier] or ([] if expected is None else [expected])
     if any(abs(latest.value - other) <= repeatability for other in witnesses) and not fails(latest.value):
         return latest
     if len(tries) < ATTEMPTS:

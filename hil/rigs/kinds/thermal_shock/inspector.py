@@ -52,8 +52,8 @@ class Inspector:
             for specimen in doubtful:
                 tries[specimen.id].append(self._corrected(await self._fixture.read(specimen), celsius, drift))
                 fails = partial(self._run.would_fail, SIGNAL, specimen, self.tag)
-                last = self._history(specimen)[-1]
-                if reading := verdict(tries[specimen.id], last, fails, self._settings.repeatability):
+                expected = self._expected(specimen)
+                if reading := verdict(tries[specimen.id], expected, fails, self._settings.repeatability):
                     found[specimen.id] = reading
             await self._fixture.connect(None)
         findings = []
@@ -82,8 +82,15 @@ class Inspector:
 
     def _history(self, specimen: Specimen) -> list[float | None]:
         """The first and the last voltage."""
-        history: list[float | None] = self._run.recall(f"joint {specimen.id}", [None])
+        history: list[float | None] = self._run.recall(f"joint {specimen.id}", [None, None])
         return history
+
+    def _expected(self, specimen: Specimen) -> float | None:
+        """Nothing is expected of a joint that has begun to change: a bad contact could hide its failure."""
+        first, last = self._history(specimen)
+        if first is None or last is None or abs(last - first) > self._settings.repeatability:
+            return None
+        return last
 
     async def _temperature(self, specimen: Specimen) -> float:
         if specimen.reference and "reference_temperature" in self._zones.signals:

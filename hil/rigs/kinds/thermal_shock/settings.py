@@ -13,7 +13,7 @@ from hil.rigs.wiring import Port
 from hil.sequence.specimens import MAX_SPECIMENS
 from instruments.families.source_meter import PulseSettings
 
-_SPAN = re.compile(r"([0-9]{1,4})(?:\s*\.\.\s*([0-9]{1,4}))?")
+_SPAN = re.compile(r"([0-9]{1,3})(?:\s*\.\.\s*([0-9]{1,3}))?")
 
 
 def _span(node: Any, info: ValidationInfo) -> tuple[Any, range]:
@@ -48,7 +48,7 @@ class Selector(Section):
     """One relay for each, in order."""
 
     def check(self, context: Context) -> None:
-        if bool(self.by_hand) == bool(self.ports):
+        if bool(self.by_hand) == any(relays.channels for relays in self.relays):
             raise ValueError("give either `relays`, or `by_hand` with how many there are")
 
     @property
@@ -57,7 +57,7 @@ class Selector(Section):
 
     @property
     def count(self) -> int:
-        return self.by_hand or len(self.ports)
+        return self.by_hand or sum(len(span) for relays in self.relays for _, span in relays.channels)
 
 
 class CarriageSettings(Port):

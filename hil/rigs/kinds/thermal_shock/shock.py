@@ -122,12 +122,15 @@ class Shock(Step):
         run.commit()
         await run.sleep_until(frame["until"])
         celsius = await temperature(run, zones.load(side))
-        del frame["until"]
         # A carriage that has jammed would otherwise go on adding cycles that the boards never saw.
         if not self._is_there(side, celsius):
+            await run.read(zone)  # if the cause is a power cut, this shows it and the run recovers
+            await run.sources_held()
+            del frame["until"]
             raise Abort(
                 f"{self.at()}: {zones.load(side)} is {show(celsius, '°C', digits=4)} after the {side} dwell, "
                 f"short of {show(getattr(self, side), '°C')}; check the chamber and its carriage, "
                 "or lengthen `dwell`"
             )
+        del frame["until"]
         run.submit(zones.load(side), None, side, Reading(celsius), "dwell")
