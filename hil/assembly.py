@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from calibration.files import Context, InputError, Problems, Section, Source
+from calibration.files import Context, InputError, Place, Problems, Section, Source
 from hil import system
 from hil.bench import Bench
 from hil.record.writer import RecordWriter
@@ -23,6 +23,7 @@ from sim.world import Layout, World
 
 __all__ = [
     "Device",
+    "Hands",
     "Plant",
     "Scenario",
     "Simulation",
@@ -34,12 +35,33 @@ __all__ = [
 ]
 
 
+class Hands:
+    """Does to a simulated rig what a prompt asks of a person. `rest` is the value that undoes `action`."""
+
+    def __init__(self, action: str, rest: float) -> None:
+        self._action = action
+        self._rest = rest
+
+    def reach_into(self, world: World) -> None:
+        self._world = world
+        try:
+            self.apply(None)
+        except ValueError:
+            message = f"the simulated {world.plant.kind} rig cannot act out this calibration"
+            raise InputError(message, Place("--sim")) from None
+
+    def apply(self, value: float | None) -> None:
+        self._world.advance()
+        self._world.plant.handle(self._action, self._rest if value is None else value)
+
+
 @dataclass(frozen=True)
 class Simulation:
     seed: int = 0
     speed: float | None = None
     faults: Source | None = None
     saved: dict[str, Any] | None = None  # the record's fact `sim`, when a run is resumed
+    hands: Hands | None = None
 
 
 class Stage:
@@ -47,14 +69,17 @@ class Stage:
 
     simulated = False
 
-    def __init__(self) -> None:
+    def __init__(self, bench: Bench) -> None:
+        self._bench = bench
         self.wall: Callable[[], float] = time.time
 
     def new_loop(self) -> asyncio.AbstractEventLoop:
         return system.new_event_loop()
 
     def attach(self, record: RecordWriter, age: Callable[[], float]) -> None:
-        """The run has its record."""
+        """The run has its record, which takes the warnings that came of connecting."""
+        for doubt in self._bench.traceability.doubts:
+            self._bench.rig.run.event("warning", message=str(doubt))
 
     def waiting_for_person(self, waiting: bool) -> None:
         """A prompt has opened or closed."""
@@ -99,7 +124,8 @@ class _SimulatedStage(Stage):
 def assemble(bench: Bench, plan: Plan | None, simulation: Simulation | None) -> Stage:
     """With a `simulation`, the bench's drivers get in-process links. Bad `sim` keys raise InputError."""
     if simulation is None:
-        return Stage()
+        return Stage(bench)
+    bench.traceability.is_simulated = True
     world = _world(bench, plan, simulation)
     for name, driver in bench.drivers.items():
         driver.link = world.devices[name].link()
@@ -146,11 +172,19 @@ def _world(bench: Bench, plan: Plan | None, simulation: Simulation) -> World:
         groups={_place(specimen): specimen.group for specimen in specimens},
     )
     places = {specimen.id: _place(specimen) for specimen in specimens}
+    # The simulator knows only the raw value of these, so it cannot tell when they meet a criterion.
+    converted = {
+        f"{name}.{key}"
+        for name, settings in bench.file.instruments.items()
+        for key, signal in getattr(settings, "signals", {}).items()
+        if getattr(signal, "calibration", None)
+    }
     limits = [
         Limit(signal, places.get(criterion.specimen or ""), criterion.holds, criterion.limit)
         for criterion in (plan.sequence.failure if plan else ())
         if criterion.action == "fail"
         for signal in criterion.signal
+        if signal not in converted
     ]
     context = Context(Problems(), bench.source)
     world = World(layout, context, simulation.seed, Witness(limits))
@@ -159,4 +193,6 @@ def _world(bench: Bench, plan: Plan | None, simulation: Simulation) -> World:
     context.problems.raise_if_any()
     if simulation.saved:
         world.restore(simulation.saved)
+    if simulation.hands:
+        simulation.hands.reach_into(world)
     return world

@@ -22,10 +22,11 @@ from calibration.files import (
     validate,
 )
 from calibration.files.plugins import Catalogue
+from hil.calibrate.traceability import CalibrationPolicy, Traceability, calibrated
 from hil.publish.settings import AlertSettings, MqttSettings
 from hil.rigs.rig import RIGS, Rig, RigSettings
 from hil.rigs.wiring import Wiring
-from hil.sequence.capabilities import AnySignal, Capabilities
+from hil.sequence.capabilities import AnySignal, Capabilities, Specimen
 from instruments.channels import SafeAction
 from instruments.driver import DRIVERS, Driver
 from instruments.resources import same_instrument_key
@@ -70,6 +71,8 @@ class BenchFile(FileSection):
     instruments: dict[Identifier, Annotated[InstrumentSettings, _chosen_by("driver", DRIVERS)]]
     rig: Annotated[RigSettings, _chosen_by("kind", RIGS)] = Field(default_factory=RigSettings)
     links: LinkSettings = Field(default_factory=LinkSettings)
+    calibration: CalibrationPolicy = Field(default_factory=CalibrationPolicy)
+    """What becomes of a calibration record that no longer holds."""
     mqtt: MqttSettings | None = None
     alerts: AlertSettings | None = None
     sim: Annotated[Any, field(lambda node, info: node, {"x-plant": True})] = None
@@ -93,6 +96,7 @@ class Bench:
     source: Source
     drivers: dict[str, Driver]
     rig: Rig
+    traceability: Traceability
 
     def capabilities(self) -> Capabilities:
         outputs = dict(self.rig.outputs)
@@ -101,11 +105,16 @@ class Bench:
             outputs.update({f"{instrument}.{name}": output for name, output in driver.outputs.items()})
             signals.update({f"{instrument}.{name}": signal for name, signal in driver.signals.items()})
         steps = {step.kind: step for step in self.rig.steps}
-        return Capabilities(outputs, signals, steps, self.rig.mount, self.rig.life_unit, self.rig)
+        return Capabilities(outputs, signals, steps, self._mount, self.rig.life_unit, self.rig)
+
+    def _mount(self, specimens: tuple[Specimen, ...], problems: Problems) -> tuple[Specimen, ...]:
+        """Specimens are only put on a bench whose calibration is in date."""
+        self.traceability.check_dates(problems, is_under_way=self.source.files.folder is None)
+        return self.rig.mount(specimens, problems)
 
     def calibration(self) -> list[dict[str, Any]]:
         """The calibration records in use, for traceability."""
-        return []
+        return self.traceability.summary()
 
     def safe_actions(self) -> list[SafeAction]:
         """The rig's own order, then the declared outputs in the order of the file."""
@@ -123,8 +132,12 @@ def read_bench(source: Source, problems: Problems) -> Bench | None:
         drivers = {name: DRIVERS.find(one.driver)(name, one) for name, one in file.instruments.items()}
         for driver in drivers.values():
             driver.retry_for = file.links.retry_for
+            for key, declared in getattr(driver.settings, "signals", {}).items():
+                if getattr(declared, "calibration", None):
+                    driver.signals[key] = calibrated(driver.signals[key], declared)
         rig = RIGS.find(file.rig.kind)(file.rig, Wiring(drivers, context))
     except InputError as error:
         problems.add(error)
         return None
-    return Bench(file.name or source.path.stem, file, source, drivers, rig)
+    traceability = Traceability(file, file.calibration, problems)
+    return Bench(file.name or source.path.stem, file, source, drivers, rig, traceability)

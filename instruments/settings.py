@@ -8,6 +8,7 @@ from pydantic import ValidationInfo
 
 from calibration.files import AlreadyReported, In, Section, UnitName, field
 from calibration.files.fields import quantity_of
+from calibration.records import Record, record_file
 from calibration.units import NAME, parse_unit, show
 from calibration.units.unit import RESISTANCE
 
@@ -97,8 +98,25 @@ class OutputSettings(Section):
             )
 
 
+def _signal_record(node: Any, info: ValidationInfo) -> Record:
+    record: Record = record_file().read(node, info)
+    if "unit" not in info.data:
+        raise AlreadyReported
+    if len(record.columns) != 1:
+        raise ValueError(f"{node} needs {', '.join(record.columns)}, but a signal is a single reading")
+    wanted = record.unit_of(record.columns[0])
+    if parse_unit(wanted).dimension != parse_unit(info.data["unit"]).dimension:
+        raise ValueError(
+            f"{node} converts {wanted or 'plain numbers'}; the signal's `unit` must be of that kind, "
+            "since it is the unit of the raw reading"
+        )
+    return record
+
+
 class SignalSettings(Section):
     unit: UnitName = ""
+    calibration: Annotated[Record | None, field(_signal_record, {"type": "string"})] = None
+    """A calibration record. The instrument reads in `unit`, and sequences get what the record gives."""
     overload: Literal["invalid", "high"] | None = None
     """`high` takes an overload as an open circuit. That is the default for a resistance."""
     sim: Annotated[Any, field(lambda node, info: node, {})] = None

@@ -1,7 +1,8 @@
 """What every calibration record holds, and how one is read."""
 
 import datetime
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, Any, ClassVar, NamedTuple
 
 from pydantic import Field, ValidationInfo
@@ -22,6 +23,7 @@ from calibration.files import (
 )
 from calibration.files.fields import quantity_of
 from calibration.files.plugins import Catalogue
+from calibration.units import show
 
 
 def _date(node: Any, info: ValidationInfo) -> datetime.date:
@@ -32,10 +34,13 @@ def _date(node: Any, info: ValidationInfo) -> datetime.date:
 
 
 def _difference(node: Any, info: ValidationInfo) -> float:
-    """In the unit of the record's kind."""
+    """In the unit that the record gives."""
     if "stated_kind" not in info.data:
         raise AlreadyReported
-    return quantity_of(node, info.context).to(RECORDS.find(info.data["stated_kind"]).unit, difference=True)
+    unit = getattr(RECORDS.find(info.data["stated_kind"]), "unit", info.data.get("stated_unit"))
+    if unit is None:
+        raise AlreadyReported
+    return quantity_of(node, info.context).to(unit, difference=True)
 
 
 Date = Annotated[datetime.date, field(_date, {"type": "string"})]
@@ -48,12 +53,30 @@ class Converted(NamedTuple):
     columns: dict[str, list[float]]
     problems: dict[int, str]
 
+    @property
+    def values(self) -> list[float]:
+        return next(iter(self.columns.values()))
+
+
+def row_by_row(name: str, convert: Callable[..., float], *columns: Sequence[float]) -> Converted:
+    """`convert` refuses a row by raising ValueError."""
+    values, problems = [], {}
+    for index, row in enumerate(zip(*columns, strict=True)):
+        try:
+            if not all(map(math.isfinite, row)):
+                raise ValueError("there is no reading")
+            values.append(convert(*row))
+        except ValueError as error:
+            values.append(math.nan)
+            problems[index] = str(error)
+    return Converted({name: values}, problems)
+
 
 class Record(FileSection):
     """A kind of record adds its constants as keys. Those here say where they came from."""
 
     kind: ClassVar[str]
-    unit: ClassVar[str]  # of what it gives
+    unit: ClassVar[str]  # of what it gives, unless its file says so
 
     stated_kind: str = Field(alias="kind")
     description: str = ""
@@ -61,6 +84,8 @@ class Record(FileSection):
     """The day of the calibration."""
     due: Date | None = None
     """The last day on which it holds. Without one, it is never overdue."""
+    simulated: bool = False
+    """It was made on simulated instruments, and says nothing of real ones."""
     instruments: dict[Name, Name] = {}
     """The serial number of each instrument that was used, by its name in the bench."""
     points: tuple[dict[Name, Number], ...] = ()
@@ -79,6 +104,14 @@ class Record(FileSection):
             context.problems.error(self.at("uncertainty"), "an uncertainty cannot be negative")
 
     @property
+    def gives(self) -> str:
+        return self.unit
+
+    @property
+    def uncertainty_text(self) -> str:
+        return "" if self.uncertainty is None else f"±{show(self.uncertainty, self.gives)} (k = 2)"
+
+    @property
     def columns(self) -> tuple[str, ...]:
         """The raw columns that `convert` needs."""
         raise NotImplementedError
@@ -87,6 +120,9 @@ class Record(FileSection):
     def optional_columns(self) -> tuple[str, ...]:
         """Those that it uses if they are there."""
         return ()
+
+    def unit_of(self, column: str) -> str:
+        return "V"
 
     def convert(self, raw: Mapping[str, Sequence[float]]) -> Converted:
         """Convert columns of equal length. NaN stands for a missing value."""

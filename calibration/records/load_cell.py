@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from calibration.sensors.load_cell import GaugeCell, LinearCell
 
 BRIDGE, SUPPLY, UNLOADED = "bridge", "supply", "unloaded"
+BENDING = "bending_N"
 
 Ohms = Annotated[float, In("Ω", above=0, at_most=1e6)]
 _OUTPUT = In("mV/V", at_least=-500, at_most=500)
@@ -28,6 +29,8 @@ class GaugeConstants(QuarterBridge):
     c1: Number
     """The gauge factor: R = r0 (1 + c1 ε + c2 ε²)."""
     c2: Number = 0.0
+    zero: Ohms | None = None
+    """Stands in for `r0`, once a calibration has measured it."""
 
     def check(self, context: Context) -> None:
         if self.c1 == 0:
@@ -42,6 +45,8 @@ class LoadCellRecord(Record):
     """The bridges' supply, where it is not measured."""
     tare: Annotated[float, In("N")] = 0.0
     """What the cell shows at no load. It is subtracted."""
+    span: Annotated[float, In("", at_least=0.1, at_most=10)] = 1.0
+    """From a calibration: the true force for each newton that the other constants give."""
 
     gauges: dict[Name, GaugeConstants] = {}
     """One gauge, two on opposite faces, or four. Each has its own quarter bridge."""
@@ -53,18 +58,23 @@ class LoadCellRecord(Record):
     """The four gauges in order round the beam. It sharpens the check on them."""
     agreement: Annotated[float, In("N", above=0)] = 1.0
     """How far the two opposite pairs may differ, beyond a tenth of the load."""
+    curvature: Number = 1.0
+    """From a calibration: a factor on every gauge's `c2`."""
 
     sensitivity: Annotated[float | None, _OUTPUT] = None
     """In place of `gauges`: a linear bridge's output at its `capacity`."""
     capacity: Annotated[float | None, In("N", above=0)] = None
     zero: Annotated[float, _OUTPUT] = 0.0
     """A linear bridge's output at no load."""
+    resistance: Ohms = 350.0
+    """Of one arm of a linear bridge, for a shunt calibration."""
 
     def check(self, context: Context) -> None:
         super().check(context)
         if bool(self.gauges) == (self.sensitivity is not None):
             raise ValueError("a load cell needs either `gauges`, or a `sensitivity` in mV/V")
-        of_gauges, of_bridge = ("modulus", "area", "unloaded", "faces", "agreement"), ("capacity", "zero")
+        of_gauges = ("modulus", "area", "unloaded", "faces", "agreement", "curvature")
+        of_bridge = ("capacity", "zero", "resistance")
         needed, foreign = (of_gauges[:2], of_bridge) if self.gauges else (of_bridge[:1], of_gauges)
         for key in needed:
             if getattr(self, key) is None:
@@ -96,16 +106,19 @@ class LoadCellRecord(Record):
         from calibration.sensors.load_cell import GaugeCell, LinearCell
 
         if self.sensitivity and self.capacity:
-            return LinearCell(BRIDGE, self.sensitivity / 1000, self.capacity, self.zero / 1000)
+            return LinearCell(BRIDGE, self.sensitivity / 1000 / self.span, self.capacity, self.zero / 1000)
         assert self.modulus and self.area
-        gauges = {name: Gauge(g.r0, g.c1, g.c2, g.r1, g.r2, g.r3) for name, g in self.gauges.items()}
+        gauges = {
+            name: Gauge(g.zero or g.r0, g.c1, g.c2 * self.curvature, g.r1, g.r2, g.r3)
+            for name, g in self.gauges.items()
+        }
         free = self.unloaded
         unloaded = Gauge(free.r0, 1.0, 0.0, free.r1, free.r2, free.r3) if free else None
-        return GaugeCell(gauges, self.modulus * self.area, self.agreement, unloaded, self.faces)
+        return GaugeCell(gauges, self.modulus * self.area * self.span, self.agreement, unloaded, self.faces)
 
     def convert(self, raw: Mapping[str, Sequence[float]]) -> Converted:
         forces = self.cell.forces(raw, raw.get(SUPPLY, self.supply), self.tare)
         columns = {"force_N": forces.axial.tolist()}
         if len(self.gauges) > 1:
-            columns["bending_N"] = forces.bending.tolist()
+            columns[BENDING] = forces.bending.tolist()
         return Converted(columns, forces.problems)

@@ -1,24 +1,43 @@
 """Force and pressure in a double-acting cylinder. A positive force pushes, with the piston's full face."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
+
+_PASCALS_PER_BAR = 1e5
 
 
-@dataclass(frozen=True)
-class Piston:
-    """Areas in m², and the seals' friction in newtons."""
+class Stroke(NamedTuple):
+    """One side of the piston: newtons per bar, the seals' friction, and the force that is left at 0 bar."""
 
-    push_area: float
-    pull_area: float
+    gain: float
     friction: float = 0.0
+    offset: float = 0.0
+
+
+class Piston(NamedTuple):
+    """Friction holds the force back while the pressure rises, and up while it falls."""
+
+    push: Stroke
+    pull: Stroke
 
     @classmethod
     def of(cls, bore: float, rod: float, friction: float) -> "Piston":
-        return cls(math.pi / 4 * bore**2, math.pi / 4 * (bore**2 - rod**2), friction)
+        push, pull = (_PASCALS_PER_BAR * math.pi / 4 * (bore**2 - inner**2) for inner in (0.0, rod))
+        return cls(Stroke(push, friction), Stroke(pull, friction))
+
+    def stroke(self, sign: float) -> Stroke:
+        return self.push if sign > 0 else self.pull
 
     def pressure_for(self, force: float, *, rising: bool) -> float:
-        """In pascals. Friction holds the force back while the pressure rises, and up while it falls."""
+        """In bar."""
         if force == 0:
             return 0.0
-        needed = abs(force) + (self.friction if rising else -self.friction)
-        return max(needed, 0.0) / (self.push_area if force > 0 else self.pull_area)
+        gain, friction, offset = self.push if force > 0 else self.pull
+        return max(abs(force) - offset + (friction if rising else -friction), 0.0) / gain
+
+    def force_at(self, bar: float, direction: float) -> float:
+        """A negative pressure pulls. `direction` is 1 while it grows, −1 while it falls, 0 for the mean."""
+        if direction not in (-1, 0, 1):
+            raise ValueError("the direction is 1 for a growing pressure, -1 for a falling one, or 0")
+        gain, friction, offset = self.stroke(bar)
+        return math.copysign(max(gain * abs(bar) + offset - direction * friction, 0.0), bar) if bar else 0.0

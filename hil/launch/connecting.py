@@ -9,8 +9,9 @@ from instruments.errors import InstrumentError
 
 
 async def connect(bench: Bench) -> None:
-    """Identify every instrument. Nothing is set."""
+    """Identify every instrument, and compare it with the calibration records. Nothing is set."""
     await _each(bench, "connect")
+    bench.traceability.check_instruments(bench.drivers)
 
 
 async def set_up(bench: Bench) -> None:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _GENERATOR_OHMS = 50.0
 _CHOKE_OHMS, _CHOKE_HENRIES = 2.0, 0.1
 _COUPLING_FARADS = 10e-6
-_OPEN_OHMS = 1e8
+_SHORT_OHMS, _OPEN_OHMS = 1e-9, 1e8
 _PICK_UP_VOLTS = 5e-6
 
 
@@ -33,6 +33,7 @@ class DetectorCircuit:
         self._wiring = wiring
         self._settings = settings
         self._board = board
+        self._resistor: float | None = None
         self._connector = world.device(wiring.generator, Generator).connectors[wiring.generator.channel or 1]
         if len(wiring.taps) > len(board.lives):
             raise InputError("there are more taps than the simulated board has `leds`", wiring.at("taps"))
@@ -44,6 +45,18 @@ class DetectorCircuit:
 
     def _connect(self, port: Any, across: str | int) -> None:
         self._world.device(port, Meter).inputs[port.channel or 1] = partial(self._volts, across)
+
+    def handle(self, action: str, value: float) -> bool:
+        """`replace_board` puts ohms in the board's place. A negative value puts the board back."""
+        if action == "replace_board":
+            self._resistor = value if value >= 0 else None
+            self._board.terminals.load = self._biased_resistor if value >= 0 else self._board.operating_point
+        return action == "replace_board"
+
+    def _biased_resistor(self) -> tuple[float, float]:
+        terminals, ohms = self._board.terminals, (self._resistor or 0.0) + _CHOKE_OHMS
+        amps = min(terminals.amps, terminals.volts / ohms)
+        return amps * ohms, amps
 
     def tell_witness(self, age: float | None = None) -> None:
         """Call it when the force or the damage has changed. `age` is the plant's own count, if it has one."""
@@ -69,7 +82,9 @@ class DetectorCircuit:
         # With the string broken, the break takes the voltage and the other LEDs see none.
         sound = board.sound_ohms(amps if amps or math.inf not in cracks else self._wiring.bias)
         leds = [min(sound + crack, _OPEN_OHMS) for crack in cracks]
-        string = sum(leds) + settings.leads
+        if self._resistor is not None:
+            leds = [self._resistor, *[0.0] * len(leds)]
+        string = sum(leds) + settings.leads or _SHORT_OHMS
         omega = 2 * math.pi * source.frequency
         load = 1 / (1 / string + 1 / complex(_CHOKE_OHMS, omega * _CHOKE_HENRIES))
         sense = settings.sense_resistor or self._wiring.sense_resistor

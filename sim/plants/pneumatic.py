@@ -13,6 +13,7 @@ from sim.families.supply import Supply
 from sim.physics.board import Board, BoardSettings
 from sim.physics.creep import Joint, damage_per_creep
 from sim.physics.detector import CircuitSettings, DetectorCircuit
+from sim.physics.load_cell import LoadCellTruth, WiredCell
 from sim.physics.platinum import platinum_ohms
 from sim.physics.pneumatics import AirSettings, Pneumatics
 from sim.plant import Plant
@@ -43,12 +44,21 @@ class PneumaticTruth(Section):
     air: AirSettings = Field(default_factory=AirSettings)
     board: BoardSettings = Field(default_factory=BoardSettings)
     detector: CircuitSettings = Field(default_factory=CircuitSettings)
+    load_cell: LoadCellTruth = Field(default_factory=LoadCellTruth)
 
 
 class Pneumatic(Plant):
     kind = "pneumatic"
     Settings = PneumaticTruth
-    faults = ("air_loss", "stuck_valve", "open_sensor", "detached_sensor", "runaway_heater", "open_string")
+    faults = (
+        "air_loss",
+        "stuck_valve",
+        "open_sensor",
+        "detached_sensor",
+        "runaway_heater",
+        "open_string",
+        *WiredCell.faults,
+    )
 
     def __init__(self, world: "World", rig: Any, settings: PneumaticTruth) -> None:
         super().__init__(world, rig, settings)
@@ -57,6 +67,10 @@ class Pneumatic(Plant):
         terminals = world.device(rig.leds, Supply).terminals[rig.leds.channel or 1]
         self.board = Board(world, settings.board, terminals, _CRACK_GROWTH)
         self._circuit = DetectorCircuit(world, rig.detector, settings.detector, self.board)
+        self._cell = rig.load_cell and WiredCell(
+            world, rig.load_cell, settings.load_cell, lambda: self.air.force
+        )
+        self._in_place_of_sensor = -1.0
         self._joint = Joint()
         self._damage_per_creep = damage_per_creep() / settings.strength if settings.damage else 0.0
         self.board.celsius = self._sensor = self._ambient = self._hottest = settings.ambient
@@ -82,12 +96,22 @@ class Pneumatic(Plant):
         if "open_sensor" in self.active:
             return math.inf
         celsius = self._ambient if "detached_sensor" in self.active else self._sensor
-        return platinum_ohms(celsius, r0) + (self._truth.sensor_leads if function == "RES" else 0.0)
+        ohms = platinum_ohms(celsius, r0) if self._in_place_of_sensor < 0 else self._in_place_of_sensor
+        return ohms + (self._truth.sensor_leads if function == "RES" else 0.0)
+
+    def handle(self, action: str, value: float = 0.0) -> None:
+        """`replace_rtd` puts ohms in the sensor's place. A negative value puts the sensor back."""
+        if action == "replace_rtd":
+            self._in_place_of_sensor = value
+        elif not (self._circuit.handle(action, value) or (self._cell and self._cell.handle(action, value))):
+            super().handle(action, value)
 
     def faults_changed(self) -> None:
         self.air.supply = 0.0 if "air_loss" in self.active else self._truth.air.supply
         self.air.is_stuck = "stuck_valve" in self.active
         self.board.is_cut = "open_string" in self.active
+        if self._cell:
+            self._cell.strike(list(self.active))
         self._update_heating()
 
     def advance(self, seconds: float) -> None:

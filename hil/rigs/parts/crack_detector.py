@@ -10,6 +10,8 @@ from functools import partial
 from typing import Annotated
 
 from calibration.files import Context, In, Name, Seconds, Section
+from calibration.records import record_file
+from calibration.records.detector import DetectorRecord
 from calibration.sensors.ac_resistance import ac_resistance, carries_signal
 from hil.rigs.parts.led_string import LEAST_CURRENT, LedString
 from hil.rigs.wiring import Port, Wiring
@@ -42,10 +44,17 @@ class DetectorSettings(Section):
     """AC voltmeters across single LEDs. Each is a position for a specimen of its own."""
     leads: Annotated[float, In("Ω", at_least=0)] = 0.0
     """Resistance that `board` sees besides the string, which is subtracted."""
+    calibration: Annotated[DetectorRecord | None, record_file(DetectorRecord)] = None
+    """A record from `hil calibrate detector`. It stands in for `sense_resistor` and `leads`."""
 
     def check(self, context: Context) -> None:
         if not (self.board or self.taps):
             raise ValueError("the detector needs a `board` voltmeter, or `taps`")
+        if (record := self.calibration) and record.frequency not in (None, self.frequency):
+            context.problems.warn(
+                record.at("frequency"),
+                f"the detector now works at {self.frequency:g} Hz; run `hil calibrate detector`",
+            )
 
 
 class CrackDetector:
@@ -92,6 +101,11 @@ class CrackDetector:
             await asyncio.sleep(settings.settle)
             return await self._read_biased(position)
 
+    def ohms(self, position: str, across_volts: float, sense_volts: float) -> float:
+        constants = self.settings.calibration or self.settings
+        leads = constants.leads if position == WHOLE_BOARD else 0.0
+        return ac_resistance(across_volts, sense_volts, constants.sense_resistor) - leads
+
     async def retire_open_string(self, run: RunContext) -> None:
         """The specimen at the break has failed. The others on its string cannot go on, and are suspended."""
         mounted = [specimen for specimen in run.specimens if run.is_under_test(specimen)]
@@ -123,8 +137,7 @@ class CrackDetector:
                 (await self._volts(self._sense)).value, self._source_volts, settings.sense_resistor
             ):
                 return Reading(math.inf, "", raw)
-            leads = settings.leads if position == WHOLE_BOARD else 0.0
-            return Reading(ac_resistance(across.value, sense.value, settings.sense_resistor) - leads, "", raw)
+            return Reading(self.ohms(position, across.value, sense.value), "", raw)
         if not await self._string.is_at_voltage_limit() and at_a_break:
             return Reading.invalid(
                 "neither the bias nor the signal flows, and the supply is not at its limit", raw

@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from calibration.files import Context, In
+from calibration.records import record_file
+from calibration.records.rtd import RtdRecord
 from hil.rigs.wiring import Port, Wiring
 from instruments.channels import Reading, Signal
 from instruments.interfaces.meter import Measurement, Meter
@@ -20,6 +22,12 @@ class RtdSettings(Port):
     wires: Literal["2", "4"] = "4"
     leads: Annotated[float, In("Ω", at_least=0)] = 0.0
     """Resistance in series with the sensor, which is subtracted."""
+    calibration: Annotated[RtdRecord | None, record_file(RtdRecord)] = None
+    """A record from `hil calibrate rtd`. It stands in for `leads`."""
+
+    @property
+    def lead_ohms(self) -> float:
+        return self.calibration.leads if self.calibration else self.leads
 
 
 class Rtd:
@@ -30,10 +38,18 @@ class Rtd:
         self._channel = wiring.claim(settings, four_wire=four_wire)
         self._measurement = Measurement("four_wire_ohms" if four_wire else "ohms", 10 * settings.r0)
         self.signal = Signal("°C", self.read, self._meter.measuring_time(self._measurement))
+        self._leads = settings.lead_ohms
+        if (record := settings.calibration) and record.wires != settings.wires:
+            wiring.context.problems.warn(
+                record.at("wires"), f"the sensor now has {settings.wires} wires; run `hil calibrate rtd`"
+            )
+
+    async def ohms(self) -> Reading:
+        return await self._meter.measure(self._channel, self._measurement)
 
     async def read(self) -> Reading:
         [ohms] = await self._meter.measure_many((self._channel,), self._measurement)
-        return rtd_reading(ohms, self.settings.r0, self.settings.leads)
+        return rtd_reading(ohms, self.settings.r0, self._leads)
 
 
 class PressureSettings(Port):

@@ -7,10 +7,12 @@ from hil.rigs.kinds.pneumatic.cylinder import Cylinder
 from hil.rigs.kinds.pneumatic.heater import Heater
 from hil.rigs.kinds.pneumatic.settings import PneumaticSettings
 from hil.rigs.kinds.pneumatic.square import Square
+from hil.rigs.kinds.pneumatic.trim import TRIMS, Trim
 from hil.rigs.machine import Transition
 from hil.rigs.parts.chamber import ChamberControl
 from hil.rigs.parts.crack_detector import CrackDetector
 from hil.rigs.parts.led_string import LedString
+from hil.rigs.parts.load_cell import LoadCell
 from hil.rigs.parts.onset import Onset
 from hil.rigs.parts.sensors import Rtd
 from hil.rigs.rig import Rig
@@ -25,7 +27,7 @@ class Pneumatic(Rig):
     kind = "pneumatic"
     Settings = PneumaticSettings
     settings: PneumaticSettings
-    steps = (Square,)
+    steps = (Square, Trim)
     states = ("reversing", "alternating")
     transitions = (
         Transition("reverse", ("running",), "reversing"),
@@ -47,6 +49,8 @@ class Pneumatic(Rig):
         self.outputs["force"] = self.cylinder.output
         self.signals.update(self._detector.signals)
         self.signals.update({name: sensor.signal for name, sensor in self.cylinder.sensors.items()})
+        self.load_cell = LoadCell(settings.load_cell, wiring) if settings.load_cell else None
+        self.signals.update(self.load_cell.signals if self.load_cell else {})
         self.signals["led_current"] = Signal("A", self._string.current, 0.05)
         self.signals["led_voltage"] = Signal("V", self._string.voltage, 0.05)
         self._chamber = ChamberControl(settings.chamber, wiring) if settings.chamber else None
@@ -65,6 +69,7 @@ class Pneumatic(Rig):
 
     async def start(self) -> None:
         self.cylinder.reset()
+        self.cylinder.trims = list(self.run.recall(TRIMS, self.cylinder.trims))
         if self._heater:
             self._heater.target = None
             self.run.spawn(self._heater.control())

@@ -15,7 +15,6 @@ from instruments.channels import Output, SafeAction
 from instruments.interfaces.generator import Generator, Waveform
 from instruments.interfaces.supply import Supply
 
-_PASCALS_PER_BAR = 1e5
 _SIGNAL_AMPS = 0.02
 _POLL = 0.05
 # Enough pressure to tell by which side of the piston it went.
@@ -28,7 +27,9 @@ class Cylinder:
         self._settings = settings
         self._limits = limits = settings.cylinder
         self._machine = machine
-        self.piston = Piston.of(limits.bore, limits.rod, limits.friction)
+        record = limits.calibration
+        self.piston = record.piston if record else Piston.of(limits.bore, limits.rod, limits.friction)
+        self.trims = [1.0, 1.0]  # factors on the force, for pushing and for pulling
         self._regulator: Supply = wiring.instrument(settings.regulator, Supply)
         self._regulator_channel = wiring.claim(settings.regulator)
         self._valve: Generator = wiring.instrument(settings.valve, Generator)
@@ -91,6 +92,22 @@ class Cylinder:
             await self._regulate(self._bar(force, rising=abs(force) > abs(self.force)))
         self.force = force
 
+    async def trim(self, factor: float) -> None:
+        """From now on, ask for this much of any force that has the present one's sign."""
+        rising = factor > self.trims[self._pulls]
+        self.trims[self._pulls] = factor
+        await self._regulate(self._bar(self.force, rising=rising))
+
+    async def press(self, bar: float) -> None:
+        """For a calibration: a pressure, whatever force it gives. A negative one pulls."""
+        if (bar < 0) != self._pulls:
+            await self._reverse()
+        await self._regulate(abs(bar))
+
+    async def release(self) -> None:
+        await self._regulate(0.0)
+        await self._await_venting()
+
     async def alternate(self, force: float, frequency: float) -> None:
         """Hold the pressure that pushes with `force`, and let the generator swing the valve."""
         level = self._settings.valve.level
@@ -131,14 +148,14 @@ class Cylinder:
         ]
 
     def _bar(self, force: float, *, rising: bool) -> float:
-        return self.piston.pressure_for(force, rising=rising) / _PASCALS_PER_BAR
+        return self.piston.pressure_for(force * self.trims[force < 0], rising=rising)
 
     async def _regulate(self, bar: float) -> None:
         regulator, dump = self._settings.regulator, self._settings.dump_valve
         if self._is_vented and self._dump and dump:
             await self._dump[0].apply(self._dump[1], dump.level, dump.current_limit)
         self._is_vented = False
-        volts = round(bar / regulator.full_scale * regulator.volts, 3)
+        volts = round(min(bar / regulator.full_scale, 1.0) * regulator.volts, 3)
         await self._regulator.apply(self._regulator_channel, volts, _SIGNAL_AMPS)
         self._bar_set = bar
 

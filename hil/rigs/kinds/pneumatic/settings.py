@@ -1,13 +1,17 @@
 """The `rig` section of a pneumatic bench."""
 
+import math
 from typing import Annotated
 
 from pydantic import Field
 
 from calibration.files import Context, In, Interval, Section
+from calibration.records import record_file
+from calibration.records.cylinder import CylinderRecord
 from hil.rigs.parts.chamber import ChamberSettings
 from hil.rigs.parts.crack_detector import DetectorSettings
 from hil.rigs.parts.led_string import StringSettings
+from hil.rigs.parts.load_cell import LoadCellSettings
 from hil.rigs.parts.onset import OnsetSettings
 from hil.rigs.parts.sensors import PressureSettings, RtdSettings
 from hil.rigs.rig import RigSettings
@@ -28,6 +32,8 @@ class CylinderSettings(Section):
     """The valve is only switched, and the rig only counts as safe, below this pressure."""
     vent_time: Annotated[float, In("s", above=0, at_most=60)] = 3.0
     """How long venting can take. With no `pressure` sensor, all of it is waited for."""
+    calibration: Annotated[CylinderRecord | None, record_file(CylinderRecord)] = None
+    """A record from `hil calibrate cylinder`. It stands in for `bore`, `rod` and `friction`."""
 
     def check(self, context: Context) -> None:
         if self.rod >= self.bore:
@@ -75,6 +81,8 @@ class PneumaticSettings(RigSettings):
     pull_pressure: PressureSettings | None = None
     """A sensor on the cylinder's rod side, which shows a stuck valve."""
     supply_pressure: PressureSettings | None = None
+    load_cell: LoadCellSettings | None = None
+    """It gives the signal `force`, for `hil calibrate cylinder` and the step `trim`."""
     leds: StringSettings
     temperature: RtdSettings | None = None
     """The sensor on the board."""
@@ -94,3 +102,9 @@ class PneumaticSettings(RigSettings):
             raise ValueError("`heating` needs a `temperature` sensor")
         if self.pull_pressure and not self.pressure:
             raise ValueError("`pull_pressure` is compared with `pressure`; add that sensor")
+        record, scale = self.cylinder.calibration, self.regulator.full_scale / self.regulator.volts
+        if record and record.regulator and not math.isclose(record.regulator, scale, rel_tol=1e-6):
+            context.problems.warn(
+                record.at("regulator"),
+                f"the bench's regulator now has {scale:g} bar/V; run `hil calibrate cylinder`",
+            )

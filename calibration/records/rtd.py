@@ -1,0 +1,37 @@
+"""The record of a platinum thermometer's leads."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Literal
+
+from calibration.files import In
+from calibration.records.base import Converted, Record, row_by_row
+from calibration.sensors.rtd import rtd_temperature
+
+RESISTANCE = "resistance"
+
+
+class RtdRecord(Record):
+    kind = "rtd"
+    unit = "°C"
+
+    r0: Annotated[float, In("Ω", above=0)]
+    """The sensor's resistance at 0 °C."""
+    wires: Literal["2", "4"] = "2"
+    leads: Annotated[float, In("Ω")]
+    """What the meter sees besides the sensor. It is subtracted."""
+
+    @property
+    def uncertainty_text(self) -> str:
+        return super().uncertainty_text.replace("°C", "K")
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return (RESISTANCE,)
+
+    def unit_of(self, column: str) -> str:
+        return "Ω"
+
+    def convert(self, raw: Mapping[str, Sequence[float]]) -> Converted:
+        return row_by_row(
+            "temperature_C", lambda ohms: rtd_temperature(ohms - self.leads, self.r0), raw[RESISTANCE]
+        )

@@ -1,0 +1,1 @@
+"""Guided calibrations, and the use of their records."""

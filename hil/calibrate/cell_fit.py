@@ -1,0 +1,156 @@
+"""Fits a load cell's zero, span and curvature to known forces.
+
+The gauges share one span. With one each, they would take up the bending of the calibration's own fixture,
+and would no longer cancel bending in use.
+"""
+
+import math
+from collections.abc import Sequence
+from statistics import fmean
+
+import numpy as np
+
+from calibration.records.load_cell import BRIDGE, SUPPLY, UNLOADED, LoadCellRecord
+from calibration.sensors.bridge import Floats, Gauge
+from calibration.sensors.load_cell import GaugeCell
+from hil.calibrate.procedure import APPLIED, NoFit, Point
+
+# A span beyond this factor is a mistake in the procedure or in the record, and no drift.
+_PLAUSIBLE = 2.0
+_DETACHED_SHARE = 0.25
+_BEFORE_THE_TURN = 0.8
+_GREATEST_STRAIN = 0.01
+_FIRM_CURVATURE = 0.05
+
+
+def greatest_load(record: LoadCellRecord) -> float:
+    if record.capacity:
+        return record.capacity
+    turns = [abs(gauge.c1 / gauge.c2) / 2 for gauge in record.gauges.values() if gauge.c2]
+    return min([_GREATEST_STRAIN, *(_BEFORE_THE_TURN * turn for turn in turns)]) * _cell(record).stiffness
+
+
+def shunt_force(record: LoadCellRecord, shunt: float, at_rest: Point | None = None) -> float:
+    """The force that a shunt stands for, by the stated constants alone."""
+    if record.sensitivity and record.capacity:
+        ratio = record.resistance / (4 * shunt + 2 * record.resistance)
+        return ratio * 1000 / record.sensitivity * record.capacity
+    cell = _cell(record.model_copy(update={"span": 1.0, "curvature": 1.0}))
+    forces = []
+    for name, gauge in cell.gauges.items():
+        ohms = _ohms(gauge, name, record, at_rest) if at_rest else gauge.r0
+        before = gauge.r0 * _stretch(gauge, record.tare / cell.stiffness)
+        forces.append(float(gauge.strain(before * shunt / (ohms + shunt))) * cell.stiffness - record.tare)
+    return fmean(forces)
+
+
+def errors(record: LoadCellRecord, points: Sequence[Point]) -> list[float]:
+    """Of the gauges' mean, also where they disagree. NaN where one of them gives nothing."""
+    forces = _each_gauge(record, _columns(points)).mean(axis=0).tolist()
+    return [force - point[APPLIED] for force, point in zip(forces, points, strict=True)]
+
+
+def fitted(record: LoadCellRecord, points: Sequence[Point], *, curved: bool) -> tuple[LoadCellRecord, int]:
+    """The corrected record, and how many constants the points had to give."""
+    from scipy.optimize import least_squares
+
+    applied = np.array([point[APPLIED] for point in points])
+    columns, at_rest = _columns(points), [point for point in points if not point[APPLIED]]
+
+    def each_gauge(span: float, curvature: float = 1.0) -> Floats:
+        return _each_gauge(_corrected(record, at_rest, span, curvature), columns)
+
+    def misfit(constants: Floats) -> Floats:
+        return np.asarray(each_gauge(*constants).mean(axis=0) - applied)
+
+    stated = each_gauge(1.0)
+    if np.isnan(stated).any():
+        _require_converted(record, points)
+        _require_converted(_corrected(record, at_rest, 1.0, 1.0), points)
+    span = 1 / _response(record, stated @ applied / (applied @ applied))
+    best = least_squares(misfit, [span])
+    if curved and any(gauge.c2 for gauge in record.gauges.values()):
+        both = least_squares(misfit, [*best.x, 1.0])
+        covariance = np.linalg.pinv(both.jac.T @ both.jac) * 2 * both.cost / (len(points) - 3)
+        # Light loads hardly bend the curve, and a guess at it would spoil the heavy ones.
+        if math.sqrt(covariance[1, 1]) < _FIRM_CURVATURE:
+            best = both
+    result = _corrected(record, at_rest, *map(float, best.x))
+    _require_converted(result, points)
+    return result, 1 + len(best.x)
+
+
+def _each_gauge(record: LoadCellRecord, columns: dict[str, list[float]]) -> Floats:
+    return record.cell.forces(columns, columns.get(SUPPLY, record.supply), record.tare).gauges
+
+
+def _response(record: LoadCellRecord, each: Floats) -> float:
+    """The newtons shown for each newton applied."""
+    mean = float(each.mean())
+    if mean < -1 / _PLAUSIBLE:
+        raise NoFit("the cell shows the opposite sign; change the weights' signs, or swap the bridge's wires")
+    if not 1 / _PLAUSIBLE <= mean <= _PLAUSIBLE:
+        raise NoFit(
+            f"the cell shows {mean:.0%} of what was asked for; check that it was applied, "
+            "and the constants in the record"
+        )
+    for name, own in zip(record.columns, each, strict=True):
+        if abs(own) < _DETACHED_SHARE * mean:
+            raise NoFit(f"gauge {name} does not follow the load; check whether it has come off")
+    return mean
+
+
+def _require_converted(record: LoadCellRecord, points: Sequence[Point]) -> None:
+    for index, problem in record.convert(_columns(points)).problems.items():
+        raise NoFit(f"at point {index + 1}, {problem}; check the cell and its wiring")
+
+
+def _corrected(
+    record: LoadCellRecord, at_rest: Sequence[Point], span: float, curvature: float = 1.0
+) -> LoadCellRecord:
+    """With the zero at which the points at rest show no force, once the record's tare is off."""
+    if record.sensitivity and record.capacity:
+        output = 1000 * fmean(_ratio(BRIDGE, record, point) for point in at_rest)
+        zero = output - record.tare / span * record.sensitivity / record.capacity
+        return record.model_copy(update={"span": span, "zero": zero})
+    trial = record.model_copy(update={"span": span, "curvature": curvature})
+    cell, gauges = _cell(trial), {}
+    for name, gauge in cell.gauges.items():
+        ohms = fmean(_ohms(gauge, name, record, point) / _warming(cell, record, point) for point in at_rest)
+        zero = ohms / _stretch(gauge, record.tare / cell.stiffness)
+        if not 1 / _PLAUSIBLE < zero / record.gauges[name].r0 < _PLAUSIBLE:
+            _require_converted(record, at_rest)
+            raise NoFit(f"gauge {name} has {zero:.4g} Ω at rest, far from its r0; check its wiring")
+        gauges[name] = record.gauges[name].model_copy(update={"zero": zero})
+    return trial.model_copy(update={"gauges": gauges})
+
+
+def _cell(record: LoadCellRecord) -> GaugeCell:
+    cell = record.cell
+    assert isinstance(cell, GaugeCell)
+    return cell
+
+
+def _stretch(gauge: Gauge, strain: float) -> float:
+    return 1 + gauge.c1 * strain + gauge.c2 * strain**2
+
+
+def _ratio(name: str, record: LoadCellRecord, point: Point) -> float:
+    if not (supply := point.get(SUPPLY, record.supply)) > record.supply / _PLAUSIBLE:
+        raise NoFit(f"the bridge supply is {supply:.3g} V, not {record.supply:g} V; switch it on")
+    return point[name] / supply
+
+
+def _ohms(gauge: Gauge, name: str, record: LoadCellRecord, point: Point) -> float:
+    return float(gauge.resistance(_ratio(name, record, point)))
+
+
+def _warming(cell: GaugeCell, record: LoadCellRecord, point: Point) -> float:
+    free = cell.unloaded
+    if free is None or UNLOADED not in point:
+        return 1.0
+    return _ohms(free, UNLOADED, record, point) / free.r0 or math.nan
+
+
+def _columns(points: Sequence[Point]) -> dict[str, list[float]]:
+    return {name: [point[name] for point in points] for name in points[0]}

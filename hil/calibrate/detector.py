@@ -1,0 +1,97 @@
+"""Calibrates the crack detector against a short and known resistors."""
+
+from functools import partial
+from statistics import linear_regression
+
+from calibration.files import InputError, Place
+from calibration.records.detector import BOARD, SENSE, DetectorRecord
+from calibration.units import show
+from hil.assembly import Hands
+from hil.bench import Bench
+from hil.calibrate import procedure
+from hil.calibrate.procedure import APPLIED, Fit, NoFit, Point, Procedure, Stage
+from hil.rigs.parts.crack_detector import WHOLE_BOARD, CrackDetector, DetectorSettings
+from hil.rigs.parts.led_string import LedString, StringSettings
+from hil.sequence.context import RunContext
+from instruments.channels import Reading
+
+_REPEATS = 3
+_LEAST_OHMS = 0.05
+_PLAUSIBLE = 1.25
+_ROUGH_FIT = 0.02
+
+
+class DetectorProcedure(Procedure):
+    """The bias flows as in a run, since the choke and the supply load the signal differently without it."""
+
+    model = DetectorRecord
+    afterwards = "Connect the board again, in place of the short."
+
+    def __init__(self, bench: Bench, resistors: list[str], tolerance: str) -> None:
+        self.key, settings = procedure.part_of(bench, DetectorSettings, "`detector`")
+        _, leds = procedure.part_of(bench, StringSettings, "`leds`")
+        wiring = procedure.own_wiring(bench)
+        self._settings, self._detector = settings, CrackDetector(settings, LedString(leds, wiring), wiring)
+        self._position = WHOLE_BOARD if settings.board else self._detector.positions[0]
+        self.ports = [settings.sense, settings.board or settings.taps[self._position]]
+        self.current, self.hands = settings.calibration, Hands("replace_board", -1.0)
+        most = min(leds.voltage_limit / settings.bias / 2, settings.sense_resistor)
+        ohms = [procedure.number(text, "--resistor", "Ω", _LEAST_OHMS, most) for text in resistors]
+        self._resistors = procedure.distinct(ohms, "--resistor")
+        if not self._resistors:
+            message = 'too few points: besides the short it needs a known resistor, as in --resistor "3.3 Ω"'
+            raise InputError(message, Place("--resistor"))
+        self._tolerance = procedure.share(tolerance)
+
+    def stages(self) -> list[Stage]:
+        return [partial(self._measure, ohms) for ohms in (0.0, *self._resistors, 0.0)]
+
+    async def _measure(self, ohms: float, run: RunContext) -> list[Point]:
+        bias, part = self._settings.bias, "a short"
+        if ohms:
+            part = f"{show(ohms, 'Ω')}, rated for {show(bias**2 * ohms, 'W', digits=2)} or more,"
+        tap = "" if self._settings.board else f", with the wires of tap {self._position} across it"
+        await self.ask(run, f"Connect {part} in place of the board{tap}.", ohms)
+        points = [{APPLIED: ohms, **await procedure.averaged(self._volts)} for _ in range(_REPEATS)]
+        for action in self._detector.safe_actions():
+            await action.apply()
+        return points
+
+    async def _volts(self) -> dict[str, Reading]:
+        reading = await self._detector.read(self._position)
+        if reading.problem or not reading.raw or reading.value == float("inf"):
+            return {"the detector": reading}
+        return {column: Reading(reading.raw[f"{column}_V"]) for column in (SENSE, BOARD)}
+
+    def fit(self, points: list[Point]) -> Fit:
+        settings = self._settings
+        applied = [point[APPLIED] for point in points]
+        ratios = [point[BOARD] / point[SENSE] for point in points]
+        slope, intercept = linear_regression(applied, ratios)
+        if not 1 / _PLAUSIBLE < slope * settings.sense_resistor < _PLAUSIBLE:
+            seen = slope * settings.sense_resistor
+            raise NoFit(
+                f"the detector shows {seen:.0%} of the resistors' values; check that each was connected "
+                "as asked, and the bench's `sense_resistor`"
+            )
+        sense, leads = 1 / slope, intercept / slope
+        residuals = [sense * ratio - leads - ohms for ratio, ohms in zip(ratios, applied, strict=True)]
+        labels = [show(ohms, "Ω") for ohms in applied]
+        fix = "check the resistors' values, and for a loose contact"
+        procedure.require_close(residuals, _ROUGH_FIT * max(applied), "Ω", labels, fix)
+        constants = {
+            "frequency": show(settings.frequency, "Hz"),
+            "sense_resistor": show(sense, "Ω"),
+            "leads": show(round(leads, 6) if settings.board else 0.0, "Ω"),
+        }
+        notes = {
+            "method": "short and resistor",
+            "range": f"0 to {show(max(applied), 'Ω')}",
+            "reference_tolerance": show(100 * self._tolerance, "%"),
+        }
+        as_found = [
+            self._detector.ohms(self._position, point[BOARD], point[SENSE]) - point[APPLIED]
+            for point in points
+        ]
+        reference = procedure.standard(self._tolerance, max(applied))
+        return Fit(constants, notes, residuals, 2, as_found, reference)

@@ -1,0 +1,171 @@
+"""Calibrates a load cell with dead weights, or with a shunt."""
+
+import math
+from functools import partial
+from typing import Any
+
+from calibration.files import InputError, Place
+from calibration.records import Record
+from calibration.records.load_cell import LoadCellRecord
+from calibration.units import parse_unit, show
+from hil.assembly import Hands
+from hil.bench import Bench
+from hil.calibrate import cell_fit, procedure
+from hil.calibrate.procedure import APPLIED, Fit, Point, Procedure, Stage
+from hil.rigs.parts.load_cell import LoadCell, LoadCellSettings
+from hil.sequence.context import RunContext
+
+_GRAVITY = 9.80665
+_WEIGHTS, _SHUNT = "dead weights", "shunt"
+_ROUGH_FIT = 0.02
+
+
+class _CellProcedure(Procedure):
+    model = LoadCellRecord
+    afterwards = "Connect the load cell to the rig again."
+    current: LoadCellRecord
+
+    def __init__(self, bench: Bench, tolerance: str) -> None:
+        self.key, settings = procedure.part_of(bench, LoadCellSettings, "`load_cell`")
+        self.current = settings.calibration
+        self.ports = list(settings.inputs.values())
+        self._cell = LoadCell(settings, procedure.own_wiring(bench))
+        self._tolerance = procedure.share(tolerance)
+
+    def _fit(self, points: list[Point], method: str, *, curved: bool, warnings: list[str]) -> Fit:
+        applied = [point[APPLIED] for point in points]
+        largest = max(map(abs, applied))
+        record, parameters = cell_fit.fitted(self.current, points, curved=curved)
+        residuals = cell_fit.errors(record, points)
+        labels = [show(force, "N", digits=4) for force in applied]
+        fix = "check that each was applied as asked, and that nothing rubs or swings"
+        procedure.require_close(residuals, _ROUGH_FIT * largest, "N", labels, fix)
+        notes = {
+            "method": method,
+            "range": f"{show(min(applied), digits=4)} to {show(max(applied), 'N', digits=4)}",
+            "reference_tolerance": show(100 * self._tolerance, "%"),
+        }
+        reference = procedure.standard(self._tolerance, largest)
+        as_found = cell_fit.errors(self.current, points)
+        return Fit(self._constants(record), notes, residuals, parameters, as_found, reference, warnings)
+
+    def _constants(self, record: LoadCellRecord) -> dict[str, Any]:
+        """The stated constants stay as they were typed, and the corrections stand beside them."""
+        general = Record.keys()
+        keys = {key: value for key, value in self.current.node.items() if key not in general}
+        keys["span"] = float(f"{record.span:.7g}")
+        if not record.gauges:
+            return {**keys, "zero": show(record.zero, "mV/V", digits=7)}
+        keys["gauges"] = {
+            name: {**keys["gauges"][name], "c1": one.c1, "c2": one.c2, "zero": f"{one.zero:.8g} Ω"}
+            for name, one in record.gauges.items()
+        }
+        return {**keys, "curvature": float(f"{record.curvature:.6g}")}
+
+
+class Weights(_CellProcedure):
+    """Up through the loads and down again, for each sign, so that hysteresis shows in the residuals."""
+
+    def __init__(self, bench: Bench, weights: list[str], tolerance: str | None) -> None:
+        super().__init__(bench, tolerance or "0.1 %")
+        self.hands = Hands("hang", 0.0)
+        self._names = {self._newtons(text): text for text in weights}
+        self._loads = procedure.distinct(list(self._names), "--weight")
+        if len(self._loads) < 2:
+            raise InputError(
+                "too few points: give two or more different weights besides zero, "
+                'as in --weight "1 kg" --weight "2 kg"',
+                Place("--weight"),
+            )
+        rig = bench.rig.outputs.get("force")
+        self._used_up_to = rig.maximum if rig else 0.0
+
+    def _newtons(self, text: str) -> float:
+        is_mass = procedure.quantity(text, "--weight").dimension == parse_unit("kg").dimension
+        unit, newtons = ("kg", _GRAVITY) if is_mass else ("N", 1.0)
+        most = cell_fit.greatest_load(self.current) / newtons
+        return procedure.number(text, "--weight", unit, -most, most) * newtons
+
+    def stages(self) -> list[Stage]:
+        order = [0.0]
+        for sign in (1, -1):
+            if side := sorted((load for load in self._loads if load * sign > 0), key=abs):
+                order += [*side, *side[-2::-1], 0.0]
+        return [partial(self._weigh, load) for load in order]
+
+    async def _weigh(self, load: float, run: RunContext) -> list[Point]:
+        text = "Free the load cell from the rig and the specimen, and take every weight off it."
+        if load:
+            way = "positive" if load > 0 else "negative"
+            text = f"Load the cell with {self._names[load]} in all ({load:.4g} N), in its {way} direction."
+        await self.ask(run, text, load)
+        return [{APPLIED: load, **await procedure.averaged(self._cell.volts)}]
+
+    def fit(self, points: list[Point]) -> Fit:
+        largest, warnings = max(map(abs, self._loads)), []
+        if largest < self._used_up_to / 2:
+            warnings.append(
+                f"the weights reach {largest:.3g} N, but the rig goes to {self._used_up_to:g} N; "
+                "the uncertainty holds only as far as the weights"
+            )
+        return self._fit(points, _WEIGHTS, curved=len(self._loads) > 2, warnings=warnings)
+
+
+class Shunt(_CellProcedure):
+    """It proves the wiring, the supply and the meters. The gauges' response is taken from the record."""
+
+    def __init__(self, bench: Bench, shunts: list[str], tolerance: str | None) -> None:
+        super().__init__(bench, tolerance or "1 %")
+        self.hands = Hands("shunt", 0.0)
+        self._shunts = sorted({self._ohms(text) for text in shunts}, reverse=True)
+
+    def _ohms(self, text: str) -> float:
+        ohms = procedure.number(text, "--shunt", "Ω", 1, 1e8)
+        force, most = abs(cell_fit.shunt_force(self.current, ohms)), cell_fit.greatest_load(self.current)
+        if not force <= most:
+            message = f"{text} stands for more than the {most:.3g} N that the cell can show; use a larger one"
+            raise InputError(message, Place("--shunt"))
+        return ohms
+
+    def stages(self) -> list[Stage]:
+        return [self._at_rest, *(partial(self._shunted, ohms) for ohms in self._shunts), self._at_rest]
+
+    async def _at_rest(self, run: RunContext) -> list[Point]:
+        await self.ask(run, "Take every load and every shunt off the load cell.", None)
+        return [{APPLIED: 0.0, "shunt": 0.0, **await procedure.averaged(self._cell.volts)}]
+
+    async def _shunted(self, ohms: float, run: RunContext) -> list[Point]:
+        point: Point = {}
+        for name in self.current.columns:
+            where = f"gauge {name}, and no other" if self.current.gauges else "one arm of the bridge"
+            await self.ask(run, f"Connect {show(ohms, 'Ω')} across {where}.", ohms)
+            volts = await procedure.averaged(self._cell.volts)
+            point = {**volts, **point, name: volts[name]}
+        return [{APPLIED: cell_fit.shunt_force(self.current, ohms), "shunt": ohms, **point}]
+
+    def fit(self, points: list[Point]) -> Fit:
+        # What a shunt stands for depends a little on the resistance that each gauge proved to have.
+        for point in points[1:-1]:
+            force = cell_fit.shunt_force(self.current, point["shunt"], points[0])
+            if not self.current.gauges:  # the sign depends on the arm
+                [column] = self.current.columns
+                force = math.copysign(force, (point[column] - points[0][column]) * force)
+            point[APPLIED] = force
+        warnings = []
+        if self.current.fit.get("method") == _WEIGHTS:
+            warnings.append(
+                f"dead weights had found a span of {self.current.span:.4f}; a shunt cannot see the beam "
+                "or the gauges' bond, so that correction is now gone"
+            )
+        return self._fit(points, _SHUNT, curved=False, warnings=warnings)
+
+
+def load_cell_procedure(
+    bench: Bench, weights: list[str], shunts: list[str], tolerance: str | None
+) -> Procedure:
+    if bool(weights) == bool(shunts):
+        raise InputError(
+            'give either weights, as in --weight "1 kg" --weight "2 kg", or a shunt, as in --shunt "10 kΩ"',
+            Place("hil calibrate load-cell"),
+        )
+    return Weights(bench, weights, tolerance) if weights else Shunt(bench, shunts, tolerance)

@@ -1,0 +1,73 @@
+"""Finds the resistance of a platinum thermometer's leads, with a short or a resistor in its place."""
+
+from statistics import fmean
+
+from calibration.files import InputError
+from calibration.records.rtd import RESISTANCE, RtdRecord
+from calibration.sensors.rtd import A
+from calibration.units import show
+from hil.assembly import Hands
+from hil.bench import Bench
+from hil.calibrate import procedure
+from hil.calibrate.procedure import APPLIED, Fit, NoFit, Point, Procedure, Stage
+from hil.rigs.parts.sensors import Rtd, RtdSettings
+from hil.sequence.context import RunContext
+from instruments.channels import Reading
+
+_REPEATS = 5
+# In ohms. More is the sensor itself, or a bad contact.
+_MOST_LEADS = 30.0
+_UNSTEADY_KELVIN = 0.2
+
+
+class RtdProcedure(Procedure):
+    model = RtdRecord
+    afterwards = "Connect the sensor again, in place of the short or the resistor."
+
+    def __init__(self, bench: Bench, sensor: str | None, resistor: str | None, tolerance: str) -> None:
+        self.key, settings = procedure.part_of(bench, RtdSettings, "platinum thermometer", sensor)
+        if getattr(settings, "thermocouple", None):
+            raise InputError("this sensor is a thermocouple, whose leads do not matter", settings.at())
+        self.current, self.ports, self.hands = settings.calibration, [settings], Hands("replace_rtd", -1.0)
+        self._settings, self._rtd = settings, Rtd(settings, procedure.own_wiring(bench))
+        self._ohms = procedure.number(resistor, "--resistor", "Ω", 0, 4 * settings.r0) if resistor else 0.0
+        self._tolerance = procedure.share(tolerance)
+
+    def stages(self) -> list[Stage]:
+        return [self._measure]
+
+    async def _measure(self, run: RunContext) -> list[Point]:
+        name = self.key.removeprefix("rig.")
+        text = f"Short the leads of `{name}` at the sensor itself."
+        if self._ohms:
+            text = f"Connect {show(self._ohms, 'Ω')} to the far end of the leads, in place of `{name}`."
+        await self.ask(run, text, self._ohms)
+
+        async def read() -> dict[str, Reading]:
+            return {RESISTANCE: await self._rtd.ohms()}
+
+        return [{APPLIED: self._ohms, **await procedure.averaged(read)} for _ in range(_REPEATS)]
+
+    def fit(self, points: list[Point]) -> Fit:
+        settings = self._settings
+        excess = [point[RESISTANCE] - point[APPLIED] for point in points]
+        leads, ohms_per_kelvin = fmean(excess), settings.r0 * A
+        if not -ohms_per_kelvin < leads < _MOST_LEADS:
+            raise NoFit(
+                f"the meter shows {show(leads + self._ohms, 'Ω')}, which leaves {show(leads, 'Ω', digits=4)} "
+                "for the leads; check that the short or the resistor is in the sensor's place"
+            )
+        residuals = [(one - leads) / ohms_per_kelvin for one in excess]
+        labels = [show(point[RESISTANCE], "Ω") for point in points]
+        procedure.require_close(residuals, _UNSTEADY_KELVIN, "K", labels, "check for a loose contact")
+        constants = {
+            "r0": show(settings.r0, "Ω"),
+            "wires": int(settings.wires),
+            "leads": show(round(leads, 5), "Ω"),
+        }
+        notes = {"method": "resistor" if self._ohms else "short"}
+        if self._ohms:
+            notes["reference_tolerance"] = show(100 * self._tolerance, "%")
+        as_found = [(one - settings.lead_ohms) / ohms_per_kelvin for one in excess]
+        reference = procedure.standard(self._tolerance, self._ohms) / ohms_per_kelvin
+        return Fit(constants, notes, residuals, 1, as_found, reference)

@@ -1,0 +1,82 @@
+"""Takes a procedure's points. It is a run like any other, so it has the locks and the guardian."""
+
+import json
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from calibration.files import FileSet, Problems
+from hil.assembly import Simulation
+from hil.bench import Bench
+from hil.calibrate.procedure import Point, Procedure
+from hil.launch.conduct import Conditions
+from hil.launch.job import Job
+from hil.launch.start import start
+from hil.rigs.rig import Rig
+from hil.sequence.capabilities import Specimen
+from hil.sequence.context import Frame, RunContext
+from hil.sequence.load import read_plan
+from hil.sequence.step import Step
+from instruments.channels import SafeAction
+
+_NAME = "hil calibrate"
+
+
+class _Calibrate(Step):
+    kind = "calibrate"
+
+    async def run(self, run: RunContext, frame: Frame) -> None:
+        rig: _Calibrating = run.rig
+        stages = rig.procedure.stages()
+        for index in range(frame.get("done", 0), len(stages)):
+            rig.points += await stages[index](run)
+            frame["done"] = index + 1
+            run.event("log", message=f"step {index + 1} of {len(stages)} is done")
+            run.commit()
+
+
+class _Calibrating(Rig):
+    """The rig's states and safe state, without its start, which may rely on the constants in doubt."""
+
+    kind = "calibration"
+    steps = (_Calibrate,)
+    life_unit = "h"
+
+    def __init__(self, rig: Rig, procedure: Procedure) -> None:
+        self.procedure = procedure
+        self.points: list[Point] = []
+        self.settings, self.machine, self.positions = rig.settings, rig.machine, rig.positions
+        self.outputs, self.signals = {}, {}
+        self._rig = rig
+
+    def mount(self, specimens: tuple[Specimen, ...], problems: Problems) -> tuple[Specimen, ...]:
+        return self._rig.mount(specimens, problems)
+
+    async def start(self) -> None:
+        self.procedure.start()
+
+    def safe_actions(self) -> list[SafeAction]:
+        return self._rig.safe_actions()
+
+
+def take_points(
+    bench: Bench, procedure: Procedure, simulation: Simulation | None, conditions: Conditions
+) -> tuple[dict[str, Any], list[Point]]:
+    """The run's result, and the points. They are complete only if the run is."""
+    # A record that has lapsed must not stand in the way of its own renewal, or of another's.
+    bench.traceability.keep_only(procedure.references)
+    rig = _Calibrating(bench.rig, procedure)
+    bench = replace(bench, rig=rig)
+    sequence = {"name": f"calibration of {procedure.key}", "steps": [{"calibrate": {}}]}
+    source, problems = FileSet(_NAME, None, {_NAME: json.dumps(sequence)}).root, Problems()
+    plan = read_plan(source.yaml(problems), source, bench.capabilities(), problems)
+    problems.raise_if_any()
+    assert plan
+    if simulation:
+        simulation = replace(simulation, hands=procedure.hands)
+    else:
+        procedure.hands = None
+    with tempfile.TemporaryDirectory(prefix="hil-calibrate-") as scratch:
+        job = Job(plan, bench, source, {}, (), problems.warnings)
+        return start(job, Path(scratch), simulation, conditions), rig.points

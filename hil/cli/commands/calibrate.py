@@ -1,0 +1,199 @@
+import io
+import sys
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, Literal, NoReturn
+
+import typer
+from typer import Argument, Option
+
+from hil.cli import options, output
+
+RecordFile = Annotated[Path, Argument(metavar="RECORD", help="A calibration record.")]
+Raw = Annotated[Path, Argument(metavar="RAW", help="A table of raw readings, as CSV or xlsx.")]
+Table = Annotated[
+    Path | None, Option("--out", metavar="FILE", help="Write this file; its suffix picks the format.")
+]
+Bending = Annotated[bool, Option("--bending", help="For a load cell: add bending_N too.")]
+Decimal = Annotated[
+    Literal["point", "comma"] | None, Option("--decimal", help="The table's decimal mark, where in doubt.")
+]
+Sheet = Annotated[str | None, Option("--sheet", metavar="NAME", help="Which sheet of a workbook.")]
+
+Out = Annotated[
+    Path | None, Option("--out", metavar="FILE", help="The record. Default: the one that the bench names.")
+]
+ValidFor = Annotated[str, Option("--valid-for", metavar="TIME", help="How long until it is due again.")]
+Tolerance = Annotated[str, Option("--tolerance", metavar="PERCENT", help="Of the resistors.")]
+CellTolerance = Annotated[
+    str | None,
+    Option(
+        "--tolerance", metavar="PERCENT", help="Of the loads. Default: 0.1 % for weights, 1 % for a shunt."
+    ),
+]
+Weights = Annotated[
+    list[str] | None, Option("--weight", metavar="LOAD", help="A mass or a force, signed; repeat for more.")
+]
+Shunts = Annotated[
+    list[str] | None, Option("--shunt", metavar="OHMS", help="In place of weights; repeat for more.")
+]
+UpTo = Annotated[str | None, Option("--up-to", metavar="FORCE", help="Default: the cylinder's max_force.")]
+Levels = Annotated[int, Option("--levels", metavar="N", help="How many pressures, each way.")]
+Sensor = Annotated[str | None, Option("--sensor", metavar="KEY", help="Which one, if the rig has several.")]
+Resistor = Annotated[str | None, Option("--resistor", metavar="OHMS", help="In place of a short.")]
+Resistors = Annotated[
+    list[str] | None, Option("--resistor", metavar="OHMS", help="About the string's own; repeat for more.")
+]
+
+_YEAR, _RESISTORS = "365 d", "0.1 %"
+_WARNINGS_SHOWN = 10
+
+
+def register(app: typer.Typer) -> None:
+    group = typer.Typer(no_args_is_help=True, help="Calibrate a rig's sensors, or apply a record.")
+    app.add_typer(group, name="calibrate")
+    for command in (load_cell, cylinder, rtd, detector, apply):
+        group.command()(command)
+
+
+def load_cell(
+    bench: options.BenchFile,
+    weights: Weights = None,
+    shunts: Shunts = None,
+    tolerance: CellTolerance = None,
+    out: Out = None,
+    valid_for: ValidFor = _YEAR,
+    sim: options.Sim = False,
+    seed: options.Seed = None,
+    faults: options.Faults = None,
+    yes: options.Yes = False,
+    as_json: options.Json = False,
+) -> None:
+    """The load cell, with dead weights or a shunt."""
+    from hil.calibrate.load_cell import load_cell_procedure
+
+    choose = partial(load_cell_procedure, weights=weights or [], shunts=shunts or [], tolerance=tolerance)
+    _guide(choose, bench, out, valid_for, sim, seed, faults, yes, as_json)
+
+
+def cylinder(
+    bench: options.BenchFile,
+    up_to: UpTo = None,
+    levels: Levels = 5,
+    out: Out = None,
+    valid_for: ValidFor = _YEAR,
+    sim: options.Sim = False,
+    seed: options.Seed = None,
+    faults: options.Faults = None,
+    yes: options.Yes = False,
+    as_json: options.Json = False,
+) -> None:
+    """Pressure to force, pushing and pulling, against the load cell."""
+    from hil.calibrate.cylinder import CylinderProcedure
+
+    choose = partial(CylinderProcedure, up_to=up_to, levels=levels)
+    _guide(choose, bench, out, valid_for, sim, seed, faults, yes, as_json)
+
+
+def rtd(
+    bench: options.BenchFile,
+    sensor: Sensor = None,
+    resistor: Resistor = None,
+    tolerance: Tolerance = _RESISTORS,
+    out: Out = None,
+    valid_for: ValidFor = _YEAR,
+    sim: options.Sim = False,
+    seed: options.Seed = None,
+    faults: options.Faults = None,
+    yes: options.Yes = False,
+    as_json: options.Json = False,
+) -> None:
+    """The leads of a platinum thermometer."""
+    from hil.calibrate.rtd import RtdProcedure
+
+    choose = partial(RtdProcedure, sensor=sensor, resistor=resistor, tolerance=tolerance)
+    _guide(choose, bench, out, valid_for, sim, seed, faults, yes, as_json)
+
+
+def detector(
+    bench: options.BenchFile,
+    resistors: Resistors = None,
+    tolerance: Tolerance = _RESISTORS,
+    out: Out = None,
+    valid_for: ValidFor = _YEAR,
+    sim: options.Sim = False,
+    seed: options.Seed = None,
+    faults: options.Faults = None,
+    yes: options.Yes = False,
+    as_json: options.Json = False,
+) -> None:
+    """The crack detector, against a short and a known resistor."""
+    from hil.calibrate.detector import DetectorProcedure
+
+    choose = partial(DetectorProcedure, resistors=resistors or [], tolerance=tolerance)
+    _guide(choose, bench, out, valid_for, sim, seed, faults, yes, as_json)
+
+
+def apply(
+    record: RecordFile,
+    raw: Raw,
+    bending: Bending = False,
+    out: Table = None,
+    decimal: Decimal = None,
+    sheet: Sheet = None,
+    as_json: options.Json = False,
+) -> None:
+    """Print a table of raw readings with the converted column added."""
+    from hil.calibrate.applying import apply_record, save
+    from hil.tables import write_csv
+
+    applied = apply_record(record, raw, bending=bending, decimal=decimal, sheet_name=sheet)
+    for warning in applied.warnings[:_WARNINGS_SHOWN]:
+        output.say(f"warning: {warning}")
+    if (more := len(applied.warnings) - _WARNINGS_SHOWN) > 0:
+        output.say(f"warning: and {more} more rows; the column `problem` names each")
+    if out:
+        save(applied, out, raw)
+    if as_json:
+        warnings = [warning.as_json() for warning in applied.warnings]
+        output.show_json({"columns": applied.columns, "rows": applied.rows, "warnings": warnings})
+    elif not out:
+        text = io.StringIO()
+        write_csv(applied.columns, applied.rows, text)
+        output.show(text.getvalue().removesuffix("\n"), verbatim=not sys.stdout.isatty())
+
+
+def _guide(
+    choose: Callable[..., Any],
+    bench: Path,
+    out: Path | None,
+    valid_for: str,
+    sim: bool,
+    seed: int | None,
+    faults: Path | None,
+    yes: bool,
+    as_json: bool,
+) -> NoReturn:
+    from hil.calibrate.guided import Request, calibrate
+    from hil.cli.running import exit_code
+    from hil.launch.api import simulation_of
+    from hil.launch.conduct import Conditions
+    from hil.launch.viewing import viewing
+
+    simulation, conditions = simulation_of(sim, seed, None, faults), Conditions(yes, viewing(True))
+    result = calibrate(Request(bench, out, valid_for, simulation, conditions), choose)
+    for warning in result["warnings"]:
+        output.say(f"warning: {warning}")
+    if exit_code(result):
+        output.say(f"{result['outcome']}: {result['reason']}")
+    if as_json:
+        output.show_json(result)
+    elif result["record"]:
+        facts = {**result["fit"], **{key: result[key] for key in ("uncertainty", "due", "replaced")}}
+        output.show(result["record"])
+        for name, fact in facts.items():
+            if fact:
+                output.show(f"  {name.replace('_', ' ')}: {fact}")
+    output.say("\n".join(result["next"]))
+    raise typer.Exit(exit_code(result))

@@ -1,0 +1,56 @@
+"""`trim`: corrects the cylinder by what the load cell shows."""
+
+import asyncio
+from typing import Annotated
+
+from calibration.files import In, Seconds
+from calibration.units import show
+from hil.sequence.context import Abort, Frame, RunContext
+from hil.sequence.scope import Scope
+from hil.sequence.step import Duration, Step
+
+TRIMS = "cylinder trims"
+_TRIES = 6
+# More than this is a fault, which more pressure must not hide.
+_MOST = 0.15
+
+
+class Trim(Step):
+    """Bring the measured force to the one that is set. Later forces of that sign keep the correction."""
+
+    kind = "trim"
+    shorthand = "within"
+    within: Annotated[float, In("N", above=0)]
+    settle: Seconds = 2.0
+    """The wait before each reading."""
+
+    def check(self, context: Scope) -> None:
+        if context.offered.rig.load_cell is None:
+            raise ValueError("`trim` needs the force measured; add `load_cell` to the bench's rig")
+
+    def duration(self, scope: Scope) -> Duration:
+        once = self.settle + scope.offered.signals["force"].duration
+        return Duration(once, once * _TRIES)
+
+    async def run(self, run: RunContext, frame: Frame) -> None:
+        cylinder, wanted = run.rig.cylinder, run.level("force")
+        if not wanted:
+            return
+        for _ in range(_TRIES):
+            await asyncio.sleep(self.settle)
+            reading = await run.read("force", source="rig")
+            seen = reading.problem or f"the load cell shows {reading.value:.2f} N"
+            if abs(reading.value - wanted) <= self.within:
+                return
+            if reading.problem:
+                continue
+            factor = cylinder.trims[wanted < 0] + 1 - reading.value / wanted
+            if abs(factor - 1) > _MOST:
+                break
+            await cylinder.trim(factor)
+            run.remember(TRIMS, list(cylinder.trims))
+            run.event("trimmed", factor=factor, message=f"{seen}; {factor:.1%} of the force is now asked for")
+        raise Abort(
+            f"{self.at()}: the force cannot be trimmed to {show(wanted, 'N')}: {seen}; "
+            "check the air supply and the load cell, or run `hil calibrate cylinder`"
+        )
