@@ -26,3 +26,14 @@ $(VENV)/.runtime: pyproject.toml | $(BIN)/python
 $(VENV)/.test: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -e ".[test]"
 	touch $@ $(VENV)/.runtime
+
+BENCH_VENV ?= .venv-bench
+
+bench: $(BENCH_VENV)/.peers
+	$(BENCH_VENV)/bin/python benchmarks/peers.py
+	$(BENCH_VENV)/bin/python benchmarks/life_fits.py
+
+$(BENCH_VENV)/.peers: pyproject.toml benchmarks/requirements.txt
+	$(PYTHON) -m venv $(BENCH_VENV)
+	$(BENCH_VENV)/bin/python -m pip install --quiet -e . -r benchmarks/requirements.txt
+	touch $@

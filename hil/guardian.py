@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 from pathlib import Path
+from typing import Any
 
 from calibration.files import InputError
 from hil import system
@@ -17,6 +18,7 @@ from hil.engine.guardian import DISMISSAL
 from hil.engine.safety import describe_unconfirmed, make_safe
 from hil.instrument_locks import InstrumentLocks
 from hil.launch import connecting
+from hil.launch.conduct import Observer
 from hil.launch.folder import restored
 from hil.launch.job import load_bench
 from hil.launch.publishing import publishing
@@ -38,6 +40,7 @@ def guard(folder: Path, controller: int) -> None:
     # Read now: later the disk may be the very thing that is wrong.
     setup = fact(run, "setup")
     bench = load_bench(restored(setup["bench"]))
+    publisher = _publisher(bench, setup["options"])
     threading.Thread(target=__import__, args=("pyvisa",), daemon=True).start()
     cause = _watch(controller)
     if cause is None:
@@ -46,8 +49,16 @@ def guard(folder: Path, controller: int) -> None:
     if unconfirmed is not None:
         _record(run, cause, unconfirmed)
         lock.release()
-        with publishing(bench, setup["options"])(folder):
+        with publisher(folder):
             pass
+
+
+def _publisher(bench: Bench, options: dict[str, Any]) -> Observer:
+    """A secret that has gone missing must not keep the guardian from its post."""
+    try:
+        return publishing(bench, options)
+    except InputError:
+        return contextlib.nullcontext
 
 
 def _watch(controller: int) -> str | None:

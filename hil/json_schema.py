@@ -10,13 +10,19 @@ from calibration.files import Section
 from calibration.files.plugins import load_entry_point
 from hil.assembly import Scenario, plant_settings
 from hil.bench import BenchFile
+from hil.campaign.file import CampaignFile
 from hil.rigs.rig import RIGS
 from hil.sequence.plan import SequenceFile
 from hil.sequence.step import Step, built_in_steps
 from instruments.driver import DRIVERS
 
 Schema = dict[str, Any]
-FILES: dict[str, type[Section]] = {"sequence": SequenceFile, "bench": BenchFile, "faults": Scenario}
+FILES: dict[str, type[Section]] = {
+    "sequence": SequenceFile,
+    "bench": BenchFile,
+    "faults": Scenario,
+    "campaign": CampaignFile,
+}
 
 
 def json_schema(kinds: list[str]) -> Schema:

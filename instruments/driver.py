@@ -5,7 +5,8 @@ from collections.abc import Awaitable, Callable
 from typing import Any, ClassVar, TypeVar
 
 from calibration.files.plugins import Catalogue
-from instruments.channels import Output, SafeAction, Signal
+from instruments import replies
+from instruments.channels import Output, Reading, SafeAction, Signal
 from instruments.errors import BadReply, InstrumentError, LinkFault, LinkLost, OutputsLost, Unanswered
 from instruments.settings import InstrumentSettings
 from instruments.visa import VisaLink
@@ -13,11 +14,12 @@ from instruments.visa import VisaLink
 T = TypeVar("T")
 
 _BAD_REPLIES = 3
+_READBACK_SHARE = 0.005
 _FIRST_CONTACT = 1.5
 
 
 class Driver:
-    """Subclass it, fill `outputs` and `signals`, and send every request through `attempt`.
+    """Subclass it, fill `outputs` and `signals`, and talk through `send`, `query` or `attempt`.
 
     Making a driver touches nothing: `hil check` does so to learn what a bench offers.
     """
@@ -45,8 +47,8 @@ class Driver:
 
     async def identify(self) -> str:
         """Ask who is there, on the bare link."""
-        replies: list[str] = await self.link.exchange((), ("*IDN?",), self.settings.timeout)
-        return replies[0].strip()
+        answers: list[str] = await self.link.exchange((), ("*IDN?",), self.settings.timeout)
+        return answers[0].strip()
 
     async def initialise(self) -> None:
         """Set up a fresh connection, on the bare link, and bring back what was lost. Energise nothing new."""
@@ -116,6 +118,30 @@ class Driver:
     async def close(self) -> None:
         self._trusted = False
         await self.link.close()
+
+    async def send(self, command: str, readback: str = "", expected: float | str = "") -> None:
+        """Write a command. With a `readback` query, the answer must agree with `expected`."""
+        tolerance = 0.0 if isinstance(expected, str) else abs(expected) * _READBACK_SHARE
+
+        async def request() -> None:
+            answers = await self.link.exchange(
+                (command,), (readback,) if readback else (), self.settings.timeout
+            )
+            if readback and not replies.agrees(answers[0], expected, tolerance):
+                raise BadReply(f"it reads back {answers[0][:40]!r} after {command!r}")
+
+        await self.attempt(request)
+
+    async def query(self, message: str) -> Reading:
+        """Ask for one number. An overload, or an answer that stays garbled, is an invalid reading."""
+
+        async def request() -> Reading:
+            return replies.reading((await self.link.exchange((), (message,), self.settings.timeout))[0])
+
+        try:
+            return await self.attempt(request)
+        except Unanswered as error:
+            return Reading.invalid(str(error))
 
     async def attempt(self, request: Callable[[], Awaitable[T]], *, repeatable: bool = True) -> T:
         """Run `request` on the bare link, alone. After a fault, reconnect and, if that is safe, repeat it."""

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from random import Random
+from statistics import NormalDist
 from typing import Any, TypeVar
 
 from calibration.files import Context, InputError, Keys, Source, validate
@@ -15,6 +16,8 @@ from sim.plant import PLANTS, Plant
 from sim.witness import Witness
 
 D = TypeVar("D")
+
+_GOLDEN = 0x9E3779B97F4A7C15  # 2⁶⁴ divided by the golden ratio
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,11 @@ class World:
     def random(self, purpose: str) -> Random:
         """A stream that depends on the seed and the purpose alone, so that one seed is one specimen."""
         return Random(f"{self.seed}/{purpose}")
+
+    def rank(self) -> float:
+        """A standard normal number. Consecutive seeds spread it evenly, so that a few are a fair sample."""
+        share = (self.seed * _GOLDEN + 2**63) % 2**64 / 2**64
+        return NormalDist().inv_cdf(min(max(share, 1e-6), 1 - 1e-6))
 
     def level(self, output: str) -> float:
         instrument, _, name = output.partition(".")

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from pathlib import Path
 
 from calibration.files.problems import InputError, Place
@@ -15,6 +16,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Cyrillic, Greek or Chinese that is read as Windows-1252 becomes runs of accented letters.
+_NOT_WESTERN = re.compile("[\xc0-\xff]{4}")
 _INVISIBLE = str.maketrans(
     {**dict.fromkeys("\u00a0\u2007\u2009\u202f", " "), **dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060\x1a")}
 )
@@ -46,6 +49,9 @@ def decode(data: bytes, place: Place) -> str:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
+        if encoding == "cp1252" and (foreign := _NOT_WESTERN.search(text)):
+            where = Place(place.file, text.count("\n", 0, foreign.start()) + 1)
+            raise InputError("this is in a code page that cannot be told; save the file as UTF-8", where)
         if "\0" not in text:
             return (
                 text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").translate(_INVISIBLE)

@@ -1,18 +1,16 @@
 """The campaign's terminal: news from its runs, and one question at a time."""
 
 import contextlib
-import threading
 import time
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from calibration.files import InputError
-from hil import system
 from hil.campaign.plan import PlannedRun
 from hil.publish.cursor import last_seq
 from hil.record.reader import Run
 from hil.terminal import wording
-from hil.terminal.answers import Answers, forget_typing, typed_line
+from hil.terminal.answers import Answers, forget_typing, input_has_ended, typed_line
 from hil.terminal.streams import say
 
 _NEWS = ("specimen_failed", "interlock", "hold", "paused", "continued", "unsafe", "prompt")
@@ -79,7 +77,7 @@ class Desk:
         if self._asking != folder:
             return False
         line = typed_line()
-        if line is None and not _input_is_open() and (line := typed_line()) is None:
+        if line is None and input_has_ended():
             self._asking = None
             raise EOFError
         if line is None:
@@ -89,11 +87,6 @@ class Desk:
             return False
         self._asking = None
         return True
-
-
-def _input_is_open() -> bool:
-    """A job in the background has no reader yet, and gets one when it is brought back."""
-    return not system.is_foreground() or any(one.name == "standard input" for one in threading.enumerate())
 
 
 def _specimens(run: PlannedRun) -> str:

@@ -128,6 +128,7 @@ class Store:
     def write_lives(self) -> list[str]:
         """Rewrite the life table, and give what its reader should be warned of."""
         columns, rows, warnings = self.campaign.columns, [], []
+        measured: set[str] = set()
         for run in self.campaign.runs:
             try:
                 record = self.record_of(run)
@@ -136,15 +137,20 @@ class Store:
                 warnings.append(f"{LIVES} lacks a run: {error}")
                 continue
             levels = {columns[name].heading: columns[name].cell(level) for name, level in run.factors.items()}
-            rows += [{**life, "run": run.folder, **levels} for life in lives]
+            measured.update(heading for life in lives for heading in life if heading in levels)
+            settings = {f"set_{heading}": level for heading, level in levels.items()}
+            rows += [{**levels, **settings, **life, "run": run.folder} for life in lives]
             warnings += [
                 f"{run.folder} was amended to {name} {used[name]}, but {LIVES} has the planned {level}"
                 for name, level in run.job.plan.parameters.items()
                 if name in run.factors and used.get(name, level) != level
             ]
         leading = (*LIFE_COLUMNS, "run", *(column.heading for column in columns.values()))
+        # What the rig measured on each specimen takes the name, and the planned level stays beside it.
+        doubles = {f"set_{column.heading}" for column in columns.values() if column.heading not in measured}
+        headings = [name for name in dict.fromkeys(itertools.chain(leading, *rows)) if name not in doubles]
         try:
-            write_file(tuple(dict.fromkeys(itertools.chain(leading, *rows))), rows, self.folder / LIVES)
+            write_file(headings, rows, self.folder / LIVES)
         except InputError as error:  # a spreadsheet may have it open, and that must not end a test
             warnings.append(f"{error}; the same command writes it again")
         return warnings

@@ -67,7 +67,7 @@ def run(
     simulation = simulation_of(sim, seed, speed, faults)
     options = {"mqtt": mqtt}
     folder = default_folder(job.sequence.path.stem) if out is None else Path(out)
-    conditions = Conditions(yes, (publishing(job.bench, options), *viewing(progress)))
+    conditions = Conditions(yes, (publishing(job.bench, options, simulated=sim), *viewing(progress)))
     result = start(job, folder, simulation, conditions, options)
     return add_report(result) if report else result
 
@@ -97,8 +97,8 @@ def resume(
     resumption = Resumption(Path(run), amendment)
     if mqtt:
         resumption.options["mqtt"] = mqtt
-    observers = (publishing(resumption.job.bench, resumption.options), *viewing(progress))
-    result = resumption.conduct(Conditions(yes, observers))
+    publisher = publishing(resumption.job.bench, resumption.options, simulated=resumption.is_simulated)
+    result = resumption.conduct(Conditions(yes, (publisher, *viewing(progress))))
     return add_report(result) if report else result
 
 

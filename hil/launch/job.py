@@ -39,6 +39,10 @@ def load_job(
     tree = sequence.yaml(problems)
     if isinstance(tree, dict) and "instruments" in tree and "steps" not in tree:
         raise InputError("this is a bench file; name a sequence, which has `steps`", Place(sequence.name, 1))
+    if isinstance(tree, dict) and tree.keys() & {"runs", "factors"} and "steps" not in tree:
+        raise InputError(
+            "this is a campaign; use `hil campaign`, or `hil campaign --check`", Place(sequence.name, 1)
+        )
     source = bench or _named_bench(tree, sequence, problems)
     loaded = read_bench(source, problems) if source else None
     plan = read_plan(

@@ -48,8 +48,9 @@ class Resumption:
             {**setup["overrides"], **amendment.overrides},
             setup["specimens"],
         )
+        self.is_simulated: bool = self._about["simulated"]
         self._simulation = None
-        if self._about["simulated"]:
+        if self.is_simulated:
             faults = amendment.faults or (setup["faults"] and run_folder.restored(setup["faults"]))
             speed = amendment.speed or setup["speed"]
             self._simulation = Simulation(self._about["seed"], speed, faults, fact(run, "sim"))

@@ -115,7 +115,7 @@ def _campaign(folder: Path, decimal: Decimal | None) -> tuple[LifeTable, list[Pa
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError(f"the file is damaged; name the runs in {folder} instead", place) from None
     table = life_table(read_sheet(folder / _CAMPAIGN_LIVES, KNOWN, decimal=decimal), recorded=True)
-    factors = tuple(found for name in names if (found := table.find(name)))
+    factors = tuple(found for name in names if (found := table.find(f"set_{name}") or table.find(name)))
     return replace(table, simulated=simulated, factors=factors), runs
 
 

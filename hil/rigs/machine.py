@@ -70,14 +70,6 @@ class RigMachine:
         if output in self._forbidden.get(self.state, (output,)):
             raise Abort(f"{output} cannot be driven while the rig is {self.state}")
 
-    def mermaid(self) -> str:
-        arrows = (
-            f"    {source} --> {to}: {trigger}"
-            for trigger, sources, to in self.transitions
-            for source in sources
-        )
-        return "\n".join(["stateDiagram-v2", "    [*] --> idle", *arrows])
-
 
 class _Model:
     state: str

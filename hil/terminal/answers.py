@@ -15,6 +15,7 @@ from hil.terminal.streams import say
 # One reader serves the whole process, since a campaign follows many runs from one terminal.
 _lines: queue.SimpleQueue[str] = queue.SimpleQueue()
 _reading = threading.Lock()
+_ended = threading.Event()
 
 
 def typed_line() -> str | None:
@@ -25,6 +26,10 @@ def typed_line() -> str | None:
         return _lines.get_nowait()
     except queue.Empty:
         return None
+
+
+def input_has_ended() -> bool:
+    return _ended.is_set() and _lines.empty()
 
 
 def forget_typing() -> None:
@@ -44,7 +49,8 @@ def _read_lines() -> None:
             for line in lines:
                 _lines.put(line.decode(errors="replace").strip())
             if _lines.qsize() > 10_000 or len(pending) > 100_000:
-                return
+                break
+    _ended.set()
 
 
 class Answers:

@@ -40,7 +40,7 @@ class Board:
         self.is_cut = False  # a fault: the string is open whatever the damage
         self._growth = growth
         random = world.random("board")
-        weakest = math.exp(random.gauss(0.0, settings.scatter / 100))
+        weakest = math.exp(world.rank() * settings.scatter / 100)
         self.lives = [weakest * (1 + random.expovariate(1 / 0.08)) for _ in range(settings.leds)]
         self.weakest = random.randrange(settings.leds)
         self.lives[self.weakest] = weakest

@@ -6,8 +6,8 @@ import typer
 from hil.cli import options, output
 
 Kind = Annotated[
-    Literal["sequence", "bench", "faults"] | None,
-    typer.Argument(help="By default the schema fits all three."),
+    Literal["sequence", "bench", "faults", "campaign"] | None,
+    typer.Argument(help="By default the schema fits them all."),
 ]
 
 
