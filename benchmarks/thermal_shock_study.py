@@ -78,10 +78,10 @@ if __name__ == "__main__":
     wanted = sys.argv[1:] or ["seeds", "careless", "mild", "size"]
     with tempfile.TemporaryDirectory() as scratch:
         if "seeds" in wanted:
-            study("as shipped", Path(scratch), range(1, 9))
+            study("as shipped", Path(scratch), range(1, 6))
         if "careless" in wanted:
-            study("careless", Path(scratch), range(1, 4), *CARELESS)
+            study("careless", Path(scratch), range(1, 3), *CARELESS)
         if "mild" in wanted:
-            study("from -30 °C", Path(scratch), range(1, 3), *MILD)
+            study("from -30 °C", Path(scratch), range(1, 2), *MILD)
         if "size" in wanted:
             size(Path(scratch))

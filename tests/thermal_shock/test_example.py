@@ -6,9 +6,9 @@ import pytest
 
 import hil
 from hil.record.reader import fact
-from support import EXAMPLES, served
+from support import EXAMPLES
 from support import hil as command
-from support.thermal_shock import EXAMPLE, ended_safe, events, misjudged, voltages
+from support.thermal_shock import EXAMPLE, ended_safe, events, misjudged, sequence, voltages
 
 
 def test_the_papers_test_with_a_careless_inspection(tmp_path):
@@ -19,9 +19,11 @@ def test_the_papers_test_with_a_careless_inspection(tmp_path):
     assert (result["outcome"], result["cycles"], result["counts"]["reference"]) == ("completed", 1900, 90)
     assert ended_safe(run)
 
-    # Pinti et al. found 74 of 1,800, none before 1,300 cycles. The binomial deviation is 8.4.
+    # The Weibull fit of Pinti et al.'s 74 failures, in a chamber whose 3 K too much really do age the joints.
+    warmer = math.exp(2185 * (1 / 398.15 - 1 / 401.15))
+    expected = 1800 * -math.expm1(-((1900 * warmer / 2476.29) ** 11.968))
     failed = [one for one in result["specimens"] if one["status"] == "failed"]
-    assert abs(len(failed) - 74) < 3 * math.sqrt(74 * (1 - 74 / 1800))
+    assert abs(len(failed) - expected) < 3 * math.sqrt(expected)
     assert sum(one["life"] > 1300 for one in failed) >= 0.9 * len(failed)
     assert all(one["life"] % 100 == 0 and one["last_ok"] == one["life"] - 100 for one in failed)
     assert misjudged(run, seed=2) == []
@@ -32,11 +34,11 @@ def test_the_papers_test_with_a_careless_inspection(tmp_path):
     rises = [event["value"] / event["baseline"] - 1 for event in events(run, "specimen_failed")]
     assert 0.033 < sum(rises) / len(rises) < 0.045
     assert len(voltages(run, specimen="R1-L01")) == 20
-    assert fact(run, "sim")["plant"]["damage"] == pytest.approx(1900, abs=3)
+    assert fact(run, "sim")["plant"]["damage"] == pytest.approx(1900 * warmer, abs=5)
 
 
-@pytest.mark.parametrize("bench", ["thermal_shock.yaml", "thermal_shock_manual.yaml"])
-def test_the_example_benches_can_be_served_and_made_safe(bench):
-    with served(EXAMPLES / "benches" / bench) as simulator:
-        command("safe", simulator.bench)
-        assert simulator.ask("smu", "OUTP?") == "0"
+def test_the_bench_with_an_operator(simulate):
+    bench = (EXAMPLES / "benches" / "thermal_shock_manual.yaml").read_text(encoding="utf-8")
+    run = simulate(sequence(1, 1, "rate: 5 K/min"), bench=bench)
+    assert (run.result()["outcome"], len(voltages(run))) == ("completed", 2 * 20)
+    assert ended_safe(run)

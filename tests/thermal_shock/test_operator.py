@@ -21,7 +21,7 @@ def test_hands_find_what_relays_find(simulate, hands):
     assert ended_safe(by_hand)
 
 
-def test_a_board_can_be_repeated_or_skipped_and_the_run_resumed(tmp_path):
+def test_a_board_can_be_repeated_or_skipped_and_the_run_paused_and_resumed(tmp_path):
     text = 'specimens: ["B{1..3}-L{1..5}"]\nsteps: [{inspect: 25 °C}]'
     path, out = support.write_sequence(tmp_path, text, bench(sim=CLEAN, **BOARDS)), tmp_path / "run"
     asked = []
@@ -38,6 +38,10 @@ def test_a_board_can_be_repeated_or_skipped_and_the_run_resumed(tmp_path):
         for choice in ("continue", "continue", "repeat", "continue", "continue", "skip"):
             answer(choice)
         assert support.wait_for(prompt, "a prompt")["text"] == "Place the probes on B3 (board 3)."
+        control.send(out, "pause", "a test")
+        support.wait_for(lambda: support.status_of(out)["outcome"] == "paused", "the pause")
+        control.send(out, "continue", "a test")
+        assert support.wait_for(prompt, "the prompt again")["text"] == "Place the probes on B3 (board 3)."
         process.terminate()
         assert process.wait(60) == 4
     assert asked[0] == asked[3] == "Place the probes on B1 (board 1)."

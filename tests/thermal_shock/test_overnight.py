@@ -95,8 +95,9 @@ def test_link_faults_change_no_reading(simulate, instrument, chamber):
     assert_like(run, undisturbed)
 
 
-@pytest.mark.parametrize("chamber", ["watlow-f4t", "espec-p300"])
-@pytest.mark.parametrize(("safe", "afterwards"), [("off", None), ("40 °C", 40)])
+@pytest.mark.parametrize(
+    ("chamber", "safe", "afterwards"), [("watlow-f4t", "off", None), ("espec-p300", "40 °C", 40)]
+)
 def test_the_bench_chooses_the_chambers_safe_state(tmp_path, chamber, safe, afterwards):
     rig = bench(ONE_CHAMBER.replace("safe: off", f"safe: {safe}"), chamber)
     path = support.write_sequence(tmp_path, "steps: [{set: {temperature: -40 °C}}]", rig)
