@@ -51,6 +51,8 @@ def add_to(section: LifeSection) -> None:
         if strong
         else "No factor had a significant effect on life."
     )
+    if mixed := [name for name in levels if all(one.factors != (name,) for one in found.effects)]:
+        section.findings[-1] += f" The plan cannot tell the effect of {', '.join(mixed)} from the others."
 
 
 def _main_effects(found: life.Effects, levels: dict[str, list[str]], y_label: str) -> Plot:

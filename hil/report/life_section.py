@@ -18,6 +18,8 @@ class FitRow:
     # Shape, scale, B10 and median; or else why there are none.
     figures: tuple[Bounded, ...] = ()
     why_not: str = ""
+    # The name, B10 and median of a distribution that suits the lives clearly better.
+    rival: tuple[str, Bounded, Bounded] | None = None
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """Puts the parts of a report into its template."""
 
 import time
+from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -14,7 +15,7 @@ from hil.report.run_section import run_section
 from hil.report.subject import Subject
 from hil.report.verdict import overall_verdict
 
-_MOST_PLOTS, _MOST_PLOTS_BESIDE_OTHERS = 30, 3
+_MOST_PLOTS, _MOST_PLOTS_BESIDE_OTHERS = 30, 2
 
 
 def render(subject: Subject) -> str:
@@ -40,6 +41,7 @@ def render(subject: Subject) -> str:
     )
 
 
+@cache
 def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("hil.report"),

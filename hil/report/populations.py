@@ -10,6 +10,8 @@ from hil.report.subject import Member
 if TYPE_CHECKING:
     from hil.life import LifeTable
 
+_NO_BREAK = "\u00a0"
+
 
 @dataclass
 class Condition:
@@ -59,7 +61,7 @@ class Population:
 
 
 def label_of(levels: dict[str, str]) -> str:
-    return ", ".join(f"{name} {level}" for name, level in levels.items())
+    return ", ".join(f"{name} {level.replace(' ', _NO_BREAK, 1)}" for name, level in levels.items())
 
 
 def populations(members: list[Member]) -> list[Population]:

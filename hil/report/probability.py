@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from hil import life
-from hil.report.drawing import COLOURS, MARKERS, Plot, drawing, plain_log_ticks
+from hil.report.drawing import COLOURS, GREY, MARKERS, Plot, drawing, plain_log_ticks
 from hil.report.life_section import CONFIDENCE, LifeSection, for_a_reader
-from hil.report.wording import age, bounded, number
+from hil.report.wording import age, number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,23 +42,30 @@ def add_to(section: LifeSection) -> None:
         for warning in fit.warnings:
             cautions.setdefault(for_a_reader(warning), []).append(label)
         if rival:
-            figures = (
-                f"B10 {bounded(rival.b_life(10))} and median {bounded(rival.b_life(50))} {population.unit}"
-            )
-            text = f"a {_name(rival)} suits these lives better, by Akaike's criterion; it gives {figures}"
-            section.fits.cautions.append(f"At {label}, {text}." if label else for_a_reader(text))
+            row.rival = _name(rival), rival.b_life(10), rival.b_life(50)
     for text, labels in cautions.items():
         everywhere = len(labels) == len(fitted)
         section.fits.cautions.append(text if everywhere else f"{text[:-1]} ({'; '.join(labels)}).")
     for start in range(0, min(len(fitted), _ON_ONE_PLOT * _MOST_PLOTS), _ON_ONE_PLOT):
         section.fits.plots.append(_plot(fitted[start : start + _ON_ONE_PLOT], population.unit, start))
-    if len(section.rows) == len(fitted) == 1:
+    _add_finding(section, fitted)
+
+
+def _add_finding(section: LifeSection, fitted: list[_Fitted]) -> None:
+    population = section.population
+    if len(fitted) > 1:
+        medians = sorted(((one.rival or one.fit).b_life(50).value, one.label) for one in fitted)
+        ends = (f"{age(median, population.unit)} ({label})" for median, label in (medians[0], medians[-1]))
+        section.findings.append(f"The fitted median life runs from {' to '.join(ends)}.")
+    elif fitted and len(section.rows) == 1:
         best = fitted[0].rival or fitted[0].fit
         value, lower, upper = best.b_life(10)
         section.findings.append(
             f"B10 life: {age(value, population.unit)} ({number(lower)} to {number(upper)} "
             f"at {100 * CONFIDENCE:g} % confidence), by a {_name(best)}."
         )
+    if section.findings and any(one.fit.warnings for one in fitted):
+        section.findings[-1] += " Mind the cautions under Life."
 
 
 def _rival(fit: life.Fit) -> life.Fit | None:
@@ -77,7 +84,7 @@ def _name(fit: life.Fit) -> str:
 def _plot(fitted: list[_Fitted], unit: str, before: int) -> Plot:
     caption = (
         "Points are failures at their median ranks, which allow for survivors. "
-        f"Solid lines are the fits, and shading their {100 * CONFIDENCE:g} % bounds on life."
+        f"Solid lines are the Weibull fits, and shading their {100 * CONFIDENCE:g} % bounds on life."
     )
     if any(np.any(one.fit.table.last_ok < 0.98 * one.fit.table.time) for one in fitted):
         caption += " A failure between two inspections is fitted as an interval, and plotted at its end."
@@ -111,7 +118,7 @@ def _plot(fitted: list[_Fitted], unit: str, before: int) -> Plot:
             )
             if rival:
                 axes.plot(rival.b_life(percents).value, scores, color=colour, linestyle="--")
-                plot.key("--", colour, _name(rival))
+                plot.key("--", GREY, _name(rival))
             # A shallow line must not squeeze the failures into a corner.
             first, last = points.time[0], fit.table.time.max()
             ends += [first, points.time[-1], max(line[0], first / 10), min(line[-1], last * 10)]

@@ -158,7 +158,7 @@ class SignalPlots:
             ][:_MARKS_UP_TO]
             if points:
                 axes.plot(
-                    *zip(*points, strict=True), marker, color=colour, mec="white", mew=0.5, ms=6, zorder=5
+                    *zip(*points, strict=True), marker, color=colour, mec="white", mew=0.25, ms=6, zorder=5
                 )
                 plot.key(marker, colour, label)
 

@@ -26,11 +26,6 @@ def age(value: float | None, unit: str) -> str:
     return quantity(value, "cycle" if (value, unit) == (1, "cycles") else unit, 4)
 
 
-def bounded(figure: tuple[float, float, float], digits: int = 4) -> str:
-    value, lower, upper = (number(one, digits) for one in figure)
-    return f"{value} ({lower} to {upper})"
-
-
 def counted(count: int, noun: str) -> str:
     return f"{number(count)} {noun}{'' if count == 1 else 's'}"
 

@@ -151,3 +151,14 @@ def test_lives_with_a_threshold_are_not_summed_up_by_a_two_parameter_fit(recorde
     assert "by a three-parameter Weibull fit" in page.verdict
     tenth = float(page.verdict.partition("B10 life: ")[2].split()[0])
     assert tenth == pytest.approx(800 + 300 * (-math.log(0.9)) ** (1 / 1.4), rel=0.01)
+
+
+def test_factors_that_changed_together_are_not_credited_to_one(recorded, report):
+    boards = {"FR4": ("82 N", 2500), "IMS": ("94 N", 9000)}
+    runs = [
+        recorded(board, lives=weibull_lives(4, scale), parameters={"board": board, "force": force})
+        for board, (force, scale) in boards.items()
+    ]
+    page = report(*runs)
+    assert "cannot tell the effect of force from the others" in page.verdict
+    assert not page.rows("models")

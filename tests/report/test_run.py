@@ -7,6 +7,7 @@ import pytest
 import hil
 import support
 from hil.launch import reporting
+from hil.report import write_report
 
 WEAR = """
 name: Wear
@@ -149,12 +150,12 @@ def test_the_command_names_its_file(recorded):
     folder = recorded("Prüfung 1")
     assert support.hil("report", folder, "--json").json == {"report": str(folder / "report.html")}
     assert (folder / "report.html").is_file()
+    assert "no such folder" in support.hil("report", folder / "nowhere", code=2).err
 
 
 @pytest.mark.parametrize(
     ("source", "out", "message"),
     [
-        ("nowhere", "a.html", "no such folder"),
         (".", "a.html", "name the runs inside it"),
         ("run", "run/record.sqlite", "end its name in .html"),
         ("run", "run/record.sqlite/a.html", "cannot write the report"),
@@ -163,7 +164,8 @@ def test_the_command_names_its_file(recorded):
 def test_bad_input_is_refused_and_nothing_is_touched(recorded, tmp_path, source, out, message):
     record = recorded() / "record.sqlite"
     before = record.read_bytes()
-    assert message in support.hil("report", source, "--out", out, cwd=tmp_path, code=2).err
+    with pytest.raises(hil.InputError, match=message):
+        write_report([tmp_path / source], tmp_path / out)
     assert record.read_bytes() == before
     assert list(tmp_path.iterdir()) == [record.parent]
 
