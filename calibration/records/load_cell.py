@@ -31,6 +31,8 @@ class GaugeConstants(QuarterBridge):
     c2: Number = 0.0
     zero: Ohms | None = None
     """Stands in for `r0`, once a calibration has measured it."""
+    curvature: Number = 1.0
+    """From a calibration: a factor on `c2`."""
 
     def check(self, context: Context) -> None:
         if self.c1 == 0:
@@ -58,8 +60,6 @@ class LoadCellRecord(Record):
     """The four gauges in order round the beam. It sharpens the check on them."""
     agreement: Annotated[float, In("N", above=0)] = 1.0
     """How far the two opposite pairs may differ, beyond a tenth of the load."""
-    curvature: Number = 1.0
-    """From a calibration: a factor on every gauge's `c2`."""
 
     sensitivity: Annotated[float | None, _OUTPUT] = None
     """In place of `gauges`: a linear bridge's output at its `capacity`."""
@@ -73,7 +73,7 @@ class LoadCellRecord(Record):
         super().check(context)
         if bool(self.gauges) == (self.sensitivity is not None):
             raise ValueError("a load cell needs either `gauges`, or a `sensitivity` in mV/V")
-        of_gauges = ("modulus", "area", "unloaded", "faces", "agreement", "curvature")
+        of_gauges = ("modulus", "area", "unloaded", "faces", "agreement")
         of_bridge = ("capacity", "zero", "resistance")
         needed, foreign = (of_gauges[:2], of_bridge) if self.gauges else (of_bridge[:1], of_gauges)
         for key in needed:
@@ -109,7 +109,7 @@ class LoadCellRecord(Record):
             return LinearCell(BRIDGE, self.sensitivity / 1000 / self.span, self.capacity, self.zero / 1000)
         assert self.modulus and self.area
         gauges = {
-            name: Gauge(g.zero or g.r0, g.c1, g.c2 * self.curvature, g.r1, g.r2, g.r3)
+            name: Gauge(g.zero or g.r0, g.c1, g.c2 * g.curvature, g.r1, g.r2, g.r3)
             for name, g in self.gauges.items()
         }
         free = self.unloaded

@@ -22,7 +22,8 @@ class RtdRecord(Record):
 
     @property
     def uncertainty_text(self) -> str:
-        return super().uncertainty_text.replace("°C", "K")
+        text = super().uncertainty_text.replace("°C", "K")
+        return text and f"{text}, of the leads alone"
 
     @property
     def columns(self) -> tuple[str, ...]:

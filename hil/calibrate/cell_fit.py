@@ -1,7 +1,7 @@
 """Fits a load cell's zero, span and curvature to known forces.
 
-The gauges share one span. With one each, they would take up the bending of the calibration's own fixture,
-and would no longer cancel bending in use.
+Each gauge has its own zero and curvature, but they share one span. With one each, they would take up the
+bending of the calibration's own fixture, and would no longer cancel bending in use.
 """
 
 import math
@@ -35,9 +35,10 @@ def shunt_force(record: LoadCellRecord, shunt: float, at_rest: Point | None = No
     if record.sensitivity and record.capacity:
         ratio = record.resistance / (4 * shunt + 2 * record.resistance)
         return ratio * 1000 / record.sensitivity * record.capacity
-    cell = _cell(record.model_copy(update={"span": 1.0, "curvature": 1.0}))
+    cell = _cell(record.model_copy(update={"span": 1.0}))
     forces = []
-    for name, gauge in cell.gauges.items():
+    for name, corrected in cell.gauges.items():
+        gauge = corrected._replace(c2=record.gauges[name].c2)
         ohms = _ohms(gauge, name, record, at_rest) if at_rest else gauge.r0
         before = gauge.r0 * _stretch(gauge, record.tare / cell.stiffness)
         forces.append(float(gauge.strain(before * shunt / (ohms + shunt))) * cell.stiffness - record.tare)
@@ -51,33 +52,39 @@ def errors(record: LoadCellRecord, points: Sequence[Point]) -> list[float]:
 
 
 def fitted(record: LoadCellRecord, points: Sequence[Point], *, curved: bool) -> tuple[LoadCellRecord, int]:
-    """The corrected record, and how many constants the points had to give."""
-    from scipy.optimize import least_squares
-
+    """The corrected record, and how many constants the points had to give for each gauge."""
     applied = np.array([point[APPLIED] for point in points])
-    columns, at_rest = _columns(points), [point for point in points if not point[APPLIED]]
-
-    def each_gauge(span: float, curvature: float = 1.0) -> Floats:
-        return _each_gauge(_corrected(record, at_rest, span, curvature), columns)
-
-    def misfit(constants: Floats) -> Floats:
-        return np.asarray(each_gauge(*constants).mean(axis=0) - applied)
-
-    stated = each_gauge(1.0)
-    if np.isnan(stated).any():
-        _require_converted(record, points)
-        _require_converted(_corrected(record, at_rest, 1.0, 1.0), points)
-    span = 1 / _response(record, stated @ applied / (applied @ applied))
-    best = least_squares(misfit, [span])
-    if curved and any(gauge.c2 for gauge in record.gauges.values()):
-        both = least_squares(misfit, [*best.x, 1.0])
-        covariance = np.linalg.pinv(both.jac.T @ both.jac) * 2 * both.cost / (len(points) - 3)
-        # Light loads hardly bend the curve, and a guess at it would spoil the heavy ones.
-        if math.sqrt(covariance[1, 1]) < _FIRM_CURVATURE:
-            best = both
-    result = _corrected(record, at_rest, *map(float, best.x))
+    at_rest = [point for point in points if not point[APPLIED]]
+    found = _curvatures(record, points) if curved and record.gauges else {}
+    gauges = {
+        name: gauge.model_copy(update={"curvature": found.get(name, 1.0)})
+        for name, gauge in record.gauges.items()
+    }
+    result = _zeroed(record.model_copy(update={"span": 1.0, "gauges": gauges}), at_rest)
+    for _ in range(2):  # with a tare, the zero depends a little on the span
+        each = _each_gauge(result, _columns(points))
+        if np.isnan(each).any():
+            _require_converted(result, points)
+        span = result.span / _response(record, each @ applied / (applied @ applied))
+        result = _zeroed(result.model_copy(update={"span": span}), at_rest)
     _require_converted(result, points)
-    return result, 1 + len(best.x)
+    return result, 3 if found else 2
+
+
+def _curvatures(record: LoadCellRecord, points: Sequence[Point]) -> dict[str, float]:
+    """c2 / c1² is the same however much of the strain a gauge gets, so bending does not spoil it."""
+    cell, found = _cell(record), {}
+    forces = [point[APPLIED] + record.tare for point in points]
+    for name, stated in record.gauges.items():
+        ohms = [_ohms(cell.gauges[name], name, record, one) / _warming(cell, record, one) for one in points]
+        if not stated.c2 or not all(stated.r0 / _PLAUSIBLE < one < stated.r0 * _PLAUSIBLE for one in ohms):
+            continue
+        (square, linear, rest), covariance = np.polyfit(forces, ohms, 2, cov=True)
+        scale = rest * stated.c1**2 / stated.c2
+        # Light loads hardly bend the curve, and a guess at it would spoil the heavy ones.
+        if math.sqrt(abs(covariance[0, 0])) * abs(scale) < _FIRM_CURVATURE * linear**2:
+            found[name] = float(square * scale / linear**2)
+    return found
 
 
 def _each_gauge(record: LoadCellRecord, columns: dict[str, list[float]]) -> Floats:
@@ -91,7 +98,7 @@ def _response(record: LoadCellRecord, each: Floats) -> float:
         raise NoFit("the cell shows the opposite sign; change the weights' signs, or swap the bridge's wires")
     if not 1 / _PLAUSIBLE <= mean <= _PLAUSIBLE:
         raise NoFit(
-            f"the cell shows {mean:.0%} of what was asked for; check that it was applied, "
+            f"the cell shows {abs(mean) * 100:.0f} % of what was asked for; check that it was applied, "
             "and the constants in the record"
         )
     for name, own in zip(record.columns, each, strict=True):
@@ -105,16 +112,13 @@ def _require_converted(record: LoadCellRecord, points: Sequence[Point]) -> None:
         raise NoFit(f"at point {index + 1}, {problem}; check the cell and its wiring")
 
 
-def _corrected(
-    record: LoadCellRecord, at_rest: Sequence[Point], span: float, curvature: float = 1.0
-) -> LoadCellRecord:
+def _zeroed(record: LoadCellRecord, at_rest: Sequence[Point]) -> LoadCellRecord:
     """With the zero at which the points at rest show no force, once the record's tare is off."""
     if record.sensitivity and record.capacity:
         output = 1000 * fmean(_ratio(BRIDGE, record, point) for point in at_rest)
-        zero = output - record.tare / span * record.sensitivity / record.capacity
-        return record.model_copy(update={"span": span, "zero": zero})
-    trial = record.model_copy(update={"span": span, "curvature": curvature})
-    cell, gauges = _cell(trial), {}
+        zero = output - record.tare / record.span * record.sensitivity / record.capacity
+        return record.model_copy(update={"zero": zero})
+    cell, gauges = _cell(record), {}
     for name, gauge in cell.gauges.items():
         ohms = fmean(_ohms(gauge, name, record, point) / _warming(cell, record, point) for point in at_rest)
         zero = ohms / _stretch(gauge, record.tare / cell.stiffness)
@@ -122,7 +126,7 @@ def _corrected(
             _require_converted(record, at_rest)
             raise NoFit(f"gauge {name} has {zero:.4g} Ω at rest, far from its r0; check its wiring")
         gauges[name] = record.gauges[name].model_copy(update={"zero": zero})
-    return trial.model_copy(update={"gauges": gauges})
+    return record.model_copy(update={"gauges": gauges})
 
 
 def _cell(record: LoadCellRecord) -> GaugeCell:

@@ -71,8 +71,8 @@ class DetectorProcedure(Procedure):
         if not 1 / _PLAUSIBLE < slope * settings.sense_resistor < _PLAUSIBLE:
             seen = slope * settings.sense_resistor
             raise NoFit(
-                f"the detector shows {seen:.0%} of the resistors' values; check that each was connected "
-                "as asked, and the bench's `sense_resistor`"
+                f"the detector shows {abs(seen) * 100:.0f} % of the resistors' values; "
+                "check that each was connected as asked, and the bench's `sense_resistor`"
             )
         sense, leads = 1 / slope, intercept / slope
         residuals = [sense * ratio - leads - ohms for ratio, ohms in zip(ratios, applied, strict=True)]

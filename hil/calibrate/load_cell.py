@@ -57,10 +57,16 @@ class _CellProcedure(Procedure):
         if not record.gauges:
             return {**keys, "zero": show(record.zero, "mV/V", digits=7)}
         keys["gauges"] = {
-            name: {**keys["gauges"][name], "c1": one.c1, "c2": one.c2, "zero": f"{one.zero:.8g} Ω"}
+            name: {
+                **keys["gauges"][name],
+                "c1": one.c1,
+                "c2": one.c2,
+                "zero": f"{one.zero:.8g} Ω",
+                "curvature": round(one.curvature, 5),
+            }
             for name, one in record.gauges.items()
         }
-        return {**keys, "curvature": float(f"{record.curvature:.6g}")}
+        return keys
 
 
 class Weights(_CellProcedure):

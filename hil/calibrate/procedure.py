@@ -113,7 +113,8 @@ def standard(tolerance: float, size: float) -> float:
 
 def part_of(bench: Bench, model: type[S], noun: str, wanted: str | None = None) -> tuple[str, S]:
     """The rig's section of this type, and its key."""
-    found = dict(sections_in(bench.file.rig, model))
+    sections = sections_in(bench.file.rig, model)
+    found = {name: one for name, one in sections if not getattr(one, "thermocouple", None)}
     if not found:
         place = bench.file.at("rig")
         raise InputError(f"this {bench.file.rig.kind} rig has no {noun} to calibrate", place)

@@ -2,7 +2,6 @@
 
 from statistics import fmean
 
-from calibration.files import InputError
 from calibration.records.rtd import RESISTANCE, RtdRecord
 from calibration.sensors.rtd import A
 from calibration.units import show
@@ -26,8 +25,6 @@ class RtdProcedure(Procedure):
 
     def __init__(self, bench: Bench, sensor: str | None, resistor: str | None, tolerance: str) -> None:
         self.key, settings = procedure.part_of(bench, RtdSettings, "platinum thermometer", sensor)
-        if getattr(settings, "thermocouple", None):
-            raise InputError("this sensor is a thermocouple, whose leads do not matter", settings.at())
         self.current, self.ports, self.hands = settings.calibration, [settings], Hands("replace_rtd", -1.0)
         self._settings, self._rtd = settings, Rtd(settings, procedure.own_wiring(bench))
         self._ohms = procedure.number(resistor, "--resistor", "Ω", 0, 4 * settings.r0) if resistor else 0.0

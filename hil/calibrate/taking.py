@@ -17,14 +17,19 @@ from hil.rigs.rig import Rig
 from hil.sequence.capabilities import Specimen
 from hil.sequence.context import Frame, RunContext
 from hil.sequence.load import read_plan
-from hil.sequence.step import Step
+from hil.sequence.scope import Scope
+from hil.sequence.step import Duration, Step
 from instruments.channels import SafeAction
 
 _NAME = "hil calibrate"
+_STAGE_SECONDS = 30.0  # with the person's part of it
 
 
 class _Calibrate(Step):
     kind = "calibrate"
+
+    def duration(self, scope: Scope) -> Duration:
+        return Duration.exactly(_STAGE_SECONDS * len(scope.offered.rig.procedure.stages()))
 
     async def run(self, run: RunContext, frame: Frame) -> None:
         rig: _Calibrating = run.rig

@@ -14,7 +14,7 @@ from hil.launch.job import on_disk
 
 # Every constant is stated, so that the truth cannot follow a new record.
 TRUE_CELL = """{modulus: 1.8 GPa, tare: 0 N, supply: 4.96 V, gauges: {
-  T2: {r0: 356.8 Ω, c1: -135, c2: 19000}, T4: {r0: 355.6 Ω, c1: -120, c2: 17500},
+  T2: {r0: 356.8 Ω, c1: -126, c2: 19500}, T4: {r0: 355.6 Ω, c1: -120, c2: 17500},
   T7: {r0: 373.5 Ω, c1: -131, c2: 19500}, T8: {r0: 373.2 Ω, c1: -126, c2: 18000}}}"""
 PNEUMATIC_CELL = """
   load_cell:

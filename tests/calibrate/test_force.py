@@ -93,6 +93,21 @@ def test_the_record_gives_its_own_residuals_back(lab):
     assert (record.modulus, record.gauges["T2"].c1) == (1.949e9, -128.9)
 
 
+def test_each_gauge_gets_its_own_curvature_whatever_the_bending(lab):
+    lab.shaker("load_cell: {bending: 40 %, drift: 0 N, gauges: {T2: {c2: 19553.6}, T8: {c1: -120}}}")
+    lab.calibrate(load_cell_procedure, WEIGHTS, [], None)
+    curvatures = [gauge.curvature for gauge in lab.record().gauges.values()]
+    assert curvatures == pytest.approx([1.1, 1, 1, (128 / 120) ** 2], abs=0.005)
+
+
+def test_a_tare_stays_and_is_not_counted_twice(lab, true_forces):
+    with (lab.folder / "cell.yaml").open("a") as record:
+        record.write("tare: 8 N\n")
+    lab.shaker("load_cell: {modulus: 1.7 GPa, tare: 7 N}").calibrate(load_cell_procedure, WEIGHTS, [], None)
+    assert lab.record().tare == 8
+    assert true_forces(lab.change("cell.yaml", "new.yaml"), -20, 25) == pytest.approx([-20, 25], rel=0.01)
+
+
 def test_a_foil_cell_by_weights(lab):
     with_foil(lab, "{sensitivity: 2.1 mV/V, zero: 0.05 mV/V, drift: 0 N}")
     lab.calibrate(load_cell_procedure, ["30 N", "90 N"], [], None)
@@ -125,7 +140,7 @@ def test_a_shunt_says_what_it_undoes_and_light_weights_what_they_leave_open(lab)
         ("", "{at: 0 s, fault: open_gauge}", "gauge T2 is open"),
         ("", "{at: 5 s, for: 2 s, fault: detached_gauge}", "gauge T2 is detached"),
         ("load_cell: {supply: 0 V}", "", "switch it on"),
-        ("load_cell: {modulus: 20 GPa}", "", "the cell shows 10% of what was asked for"),
+        ("load_cell: {modulus: 20 GPa}", "", "the cell shows 10 % of what was asked for"),
     ],
 )
 def test_a_broken_cell_is_named_and_the_old_record_stays(lab, truth, fault, message):

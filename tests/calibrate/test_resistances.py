@@ -55,7 +55,7 @@ def test_a_detector_with_taps_alone(lab):
 
 
 def test_a_detector_far_from_its_stated_resistor_is_refused(lab):
-    with pytest.raises(InputError, match=r"the detector shows 50% .* No record has changed"):
+    with pytest.raises(InputError, match=r"the detector shows 50 % .* No record has changed"):
         lab.pneumatic("detector: {sense_resistor: 100 Ω}", cell="").calibrate(
             DetectorProcedure, ["3 Ω"], "1 %"
         )
