@@ -41,6 +41,7 @@ class Resumption:
         self._about = run.about()
         self._before = run.result()
         setup = fact(run, "setup")
+        self._levels: list[tuple[str, float]] = setup["levels"]
         self.options: dict[str, Any] = setup["options"]
         self.job: Job = load_job(
             run_folder.restored(setup["sequence"]),
@@ -149,6 +150,24 @@ class Resumption:
         for name, (earlier, now) in self._replaced().items():
             message = f"{name} is now {now}, in place of {earlier}"
             journal.event("amended", instrument=name, before=earlier, after=now, message=message)
+        self._amend_levels(journal)
         if position.steps_ended and plan.sequence.steps.reopen(position.frame):
             position.steps_ended = False
         keep_files(journal, self.folder, self.job, self._simulation, self._about, self.options)
+
+    def _amend_levels(self, journal: Journal) -> None:
+        """An output that a step set from an amended parameter comes back at its new level, not its old."""
+        plan, kept = self.job.plan, journal.position.levels
+        if not self._amendment.overrides or [name for name, _ in self._levels] != [
+            name for name, _ in plan.levels
+        ]:
+            return
+        for name, level in kept.items():
+            if (output := plan.bench.outputs.get(name)) is None or isinstance(level, str):
+                continue
+            pairs = zip(self._levels, plan.levels, strict=True)
+            new = {after for (one, before), (_, after) in pairs if (one, before) == (name, level)}
+            if len(new) == 1 and level not in new:
+                kept[name] = new.pop()
+                message = f"{name} comes back at {output.show(float(kept[name]))}, not {output.show(level)}"
+                journal.event("amended", output=name, before=level, after=kept[name], message=message)

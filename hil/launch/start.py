@@ -80,6 +80,7 @@ def keep_files(
         "bench": run_folder.snapshot(job.bench.source),
         "faults": faults and run_folder.snapshot(faults),
         "overrides": job.overrides,
+        "levels": job.plan.levels,
         "specimens": job.specimen_ids,
         "speed": simulation and simulation.speed,
         "options": options,
@@ -97,6 +98,7 @@ def _describe(job: Job) -> dict[str, Any]:
     def conditions(kind: str) -> list[dict[str, Any]]:
         return [
             {
+                "name": getattr(one, "name", ""),
                 "signal": list(one.signal),
                 "tag": getattr(one, "tag", None),
                 "action": one.action,

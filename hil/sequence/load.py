@@ -41,6 +41,7 @@ def read_plan(
         parameters=as_text(scope.parameters),
         life_unit=scope.bench.life_unit or ("cycles" if scope.tally.counts_cycles else "h"),
         baseline_readings=scope.tally.baseline_readings,
+        levels=tuple(scope.tally.written),
     )
 
 

@@ -106,6 +106,7 @@ class Plan:
     parameters: Mapping[str, str]
     life_unit: str
     baseline_readings: Mapping[str, int]
+    levels: tuple[tuple[str, float], ...]  # every output and level that a step names
 
     @property
     def duration(self) -> Duration:

@@ -21,6 +21,7 @@ class Tally:
     baseline_readings: dict[str, int] = field(default_factory=dict)
     measured: set[tuple[str, str]] = field(default_factory=set)  # (signal, tag)
     levels: dict[str, float] = field(default_factory=dict)
+    written: list[tuple[str, float]] = field(default_factory=list)  # every level, in the order read
     included: dict[str, Any] = field(default_factory=dict)  # each file's tree, parsed once
 
 

@@ -119,9 +119,22 @@ def test_it_uses_the_runs_own_copies_and_records_an_amendment(simulate):
     (run.folder.parent / "sequence.yaml").unlink()
     (run.folder.parent / "bench.yaml").write_text("ruined")
     assert resume_past_the_trip(run, parameters={"level": "3 V"})["cycles"] == 20
-    [amended] = [event for event in run.events() if event["type"] == "amended"]
+    [amended] = [event for event in run.events() if event.get("parameter")]
     assert (amended["before"], amended["after"]) == ("5 V", "3 V")
     assert [event["seq"] for event in run.events()] == list(range(1, len(list(run.events())) + 1))
+
+
+def test_an_output_comes_back_at_its_amended_level(simulate):
+    run = simulate(
+        """
+        parameters: {level: 12 V}
+        interlocks: [{signal: psu.current, above: 1 A}]
+        steps: [{set: {psu.voltage: $level}}, {wait: 1 min}, {measure: dmm.volts}]
+        """
+    )
+    assert run.result()["outcome"] == "aborted"
+    assert hil.resume(run.folder, parameters={"level": "6 V"}, report=False)["outcome"] == "completed"
+    assert [row["value"] for row in run.readings(source="measure")] == [6]
 
 
 def test_a_completed_run_can_only_be_extended(simulate):

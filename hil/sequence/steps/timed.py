@@ -33,6 +33,7 @@ def _levels(node: Any, info: ValidationInfo) -> tuple[tuple[str, float], ...]:
         except ValueError as error:
             scope.problems.error(place_of(value, key.place), str(error))
     scope.tally.levels.update(levels)
+    scope.tally.written += levels
     return tuple(levels)
 
 
@@ -90,6 +91,7 @@ class Ramp(Step):
     def duration(self, scope: Scope) -> Duration:
         start = scope.tally.levels.get(self.output, scope.output(self.output).safe)
         scope.tally.levels[self.output] = self.to
+        scope.tally.written.append((self.output, self.to))
         return Duration.exactly(self._seconds(start))
 
     def remaining(self, frame: Frame, now: float, expected: float) -> float:
