@@ -15,7 +15,7 @@ import hil
 
 EXAMPLE = Path(__file__).parents[1] / "sequences" / "led_ageing.yaml"
 HIL = [sys.executable, "-m", "hil"]
-INTERVAL_H = 10 / 60
+INTERVAL_H = 5 / 60
 CELLS = [(current, celsius) for current in (75, 100) for celsius in (85, 105)]
 
 

@@ -7,7 +7,7 @@ specimens: ["M{1..8}-{1..8}"]
 parameters:
   current: 100 mA
   temperature: 105 °C
-  interval: 10 min
+  interval: 5 min
   duration: 10000 h
 
 interlocks:
@@ -31,6 +31,6 @@ prepare:
 steps:
   - age:
       for: $duration
-      settle: 3 min
+      settle: 2 min
       profiles:
         - {constant: $current, period: $interval}

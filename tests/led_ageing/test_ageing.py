@@ -10,6 +10,7 @@ from support import EXAMPLES
 from support import hil as command
 from support.led_ageing import (
     BENCH,
+    RUNNING,
     assert_all_failed_in_time,
     assert_safe,
     events,
@@ -29,7 +30,7 @@ def test_the_example_ages_64_leds_until_all_have_failed(tmp_path):
     result = command("run", EXAMPLES / "led_ageing.yaml", *flags).json
     assert [(one["status"], one["unit"]) for one in result["specimens"]] == [("failed", "h")] * 64
     for one in result["specimens"]:
-        assert abs(one["life"] - one["sim_truth"]) <= max(1 / 6, 0.02 * one["sim_truth"])
+        assert abs(one["life"] - one["sim_truth"]) <= max(5 / 60, 0.02 * one["sim_truth"])
     assert_safe(hil.Run(tmp_path / "run"))
 
 
@@ -38,6 +39,7 @@ def test_the_states_follow_the_paper_and_life_is_the_time_lit(age):
     phases = ("starting_up", "calibrating_temperature", "calibrating_reference")
     order = [name + ending for name in phases for ending in ("", "_successful")]
     assert states(run) == ["checking", "running", *order, "running_test", "safing", "finished"]
+    assert events(run, "state")[-3]["elapsed_s"] == pytest.approx(RUNNING, abs=0.2)  # faults are aimed by it
     assert_all_failed_in_time(run)
     last = max(one["life"] for one in specimens(run).values())
     assert plant(run)["lit_hours"] == pytest.approx(last + 2 / 60, abs=0.001)  # one reading confirms it
@@ -75,6 +77,13 @@ def test_a_rising_voltage_is_noted_at_u110_and_fails_at_u120(age):
     assert_all_failed_in_time(run)
     assert all(one["reason"].startswith("U120") for one in specimens(run).values())
     assert sum(event["criterion"] == "U110" for event in events(run, "criterion_met")) == 6
+
+
+def test_an_led_that_noise_fails_early_still_has_its_truth(age):
+    text = sequence("{constant: $current, period: 10 s}", "[a]").replace(", consecutive: 2", "")
+    leds = [specimens(age(bench=BENCH + "  noise: 0.5 %\n", text=text, seed=seed))["a"] for seed in range(5)]
+    errors = [one["life"] / one["sim_truth"] - 1 for one in leds]
+    assert -0.1 < min(errors) < -0.005
 
 
 def test_each_profile_has_its_own_current_and_instant(age):

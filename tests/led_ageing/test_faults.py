@@ -28,7 +28,7 @@ from support.led_ageing import (
 ROUND = RUNNING + 600  # one is being read from here on, for about a second
 
 
-@pytest.mark.parametrize("at", [700, *(ROUND + tenths / 10 for tenths in range(-12, 12, 3))])
+@pytest.mark.parametrize("at", [700, *(ROUND + tenths / 10 for tenths in range(-1, 12, 2))])
 def test_an_open_led_fails_and_its_neighbours_are_suspended(age, at):
     run = age(f"fault: open_led, position: A-2, at: {at} s", parameters={"duration": "20 min"})
     assert statuses(run) == ["suspended", "failed", "suspended", *["survived"] * 3]
@@ -79,7 +79,7 @@ def test_a_cut_cable_does_not_stop_the_leds_of_another_profile(age):
     assert statuses(run) == ["suspended"] * 3 + ["survived"] * 3
 
 
-@pytest.mark.parametrize("tenths", range(-12, 12, 2))
+@pytest.mark.parametrize("tenths", range(-1, 12))
 def test_a_contact_that_flickers_fails_nobody(age, tenths):
     fault = f"fault: cut_cable, position: A-1, at: {ROUND + tenths / 10} s, for: 0.2 s"
     run = age(fault, text=sequence().replace(", consecutive: 2", ""), parameters={"duration": "12 min"})
@@ -87,7 +87,7 @@ def test_a_contact_that_flickers_fails_nobody(age, tenths):
 
 
 def test_when_every_string_goes_dark_the_run_waits_for_a_repair(age):
-    run = age("fault: cut_cable, at: 680 s, for: 4 s")
+    run = age(f"fault: cut_cable, at: {ROUND - 5} s, for: 20 s")
     assert (run.result()["outcome"], statuses(run)) == ("aborted", ["survived"] * 6)
     assert states(run)[-3] == "running_test_error"
     hil.resume(run.folder, report=False)
@@ -130,7 +130,7 @@ def test_only_success_leads_on_and_a_repair_can_be_resumed(age, fault, state, wo
 
 
 @pytest.mark.parametrize(
-    "at", [PREPARED + 5, CALIBRATED - 0.4, CALIBRATED + 9, RUNNING - 1.2, 400, ROUND - 0.3, ROUND]
+    "at", [PREPARED + 5, CALIBRATED - 0.1, CALIBRATED + 9, RUNNING - 0.5, 400, ROUND + 0.3, ROUND + 0.8]
 )
 @pytest.mark.parametrize("instrument", ["psu", "daq"])
 def test_an_abort_at_any_moment_is_resumed_with_each_reading_once(age, instrument, at):

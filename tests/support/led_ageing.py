@@ -25,7 +25,7 @@ sim:
 """
 INTERVAL_H = 2 / 60
 # In seconds of simulated time: the chamber is ready, the leads are known, and the test has begun.
-PREPARED, CALIBRATED, RUNNING = 140, 171, 203
+PREPARED, CALIBRATED, RUNNING = 140, 170.3, 201.5
 
 
 def sequence(profiles="{constant: $current, period: 2 min}", specimens='["A{1..3}", "B{1..3}"]', more=""):
@@ -39,7 +39,7 @@ failure:
   - {{name: U120, signal: forward_voltage, rise: 20 %}}
 prepare:
   - set: {{temperature: $temperature}}
-  - wait_until: {{signal: temperature, within: 0.5 K, of: $temperature, for: 1 min, every: 10s, timeout: 1h}}
+  - wait: 140 s
 steps:
   - age: {{for: $duration, settle: 30 s, profiles: [{profiles}]}}
 {more}"""

@@ -35,7 +35,7 @@ class LedAgeing(Plant):
         self._sensor = rig.light_sensor
         self._truth = settings
         self._air = chamber_air(world, rig.chamber) if rig.chamber else None
-        self._witnessing = Witnessing(world.witness)
+        self._witnessing = Witnessing(world.witness, settings.noise / 100)
         self._time = self._air_seconds = self._lit_seconds = 0.0
         self._air_then = ROOM
         self._chains: list[Chain] = []

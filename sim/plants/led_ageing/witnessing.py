@@ -7,13 +7,16 @@ from sim.plants.led_ageing.led import Led, maintenance
 from sim.witness import Witness
 
 _MOST_DAMAGE = 100.0
+# How early, as a share of its life, noise can show an LED as failed, in standard deviations of a reading.
+_NOISE_REACH = 30
 
 
 class Witnessing:
     """Criteria are relative to a first reading, so the truth is relative to that one without its noise."""
 
-    def __init__(self, witness: Witness) -> None:
+    def __init__(self, witness: Witness, noise: float) -> None:
         self._witness = witness
+        self._near = 1 - min(_NOISE_REACH * noise, 0.5)
         self.first: dict[str, dict[str, tuple[float, float]]] = {}  # value and damage, by position and signal
         self._fatal: dict[str, float] = {}  # the damage that meets a criterion
 
@@ -22,6 +25,10 @@ class Witnessing:
         if signal not in own and value > 0:
             own[signal] = value, led.damage
             self._fatal.pop(position, None)
+        # If it is judged early it may be switched off, and never arrive. So the last stretch is projected.
+        fatal = self._fatal.get(position, math.inf)
+        if fatal * self._near < led.damage < fatal:
+            self.failed(position, -self._witness.age() * 3600 * (fatal / led.damage - 1))
 
     def aged(self, position: str, led: Led, before: float, seconds: float, ago: float) -> None:
         """The damage grew from `before` over `seconds`, which ended `ago` seconds ago."""
