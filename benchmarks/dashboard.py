@@ -1,4 +1,4 @@
-"""The dashboard under load: `python benchmarks/dashboard.py [opening] [lab] [viewers]`.
+"""The dashboard under load: `python benchmarks/dashboard.py [opening] [lab] [timing] [log]`.
 
 It needs Chromium, Mosquitto, 1 GB of disk and, for the lab's 50 controllers, 4 GB of memory.
 """
@@ -19,6 +19,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 from hil import Run
+from hil.launch import api
 from hil.record import control
 from hil.record.writer import RecordWriter
 from support import BENCH, served, started, status_of, wait_for, write, write_sequence
@@ -81,6 +82,8 @@ def lab(scratch):
     steps = f"steps: [prompt: Go, cycle: {{count: {EVENTS_EACH}, period: 100 ms, steps: [log: tick]}}]"
     folders = [scratch / f"bench{number}" / "run" for number in range(BENCHES)]
     (scratch / "empty").mkdir()
+    forks = multiprocessing.get_context("forkserver")
+    forks.set_forkserver_preload([api.__name__, "hil.publish.publisher", "__main__"])
     with contextlib.ExitStack() as stack:
         broker = stack.enter_context(Broker(scratch))
         server = stack.enter_context(dashboard(scratch / "empty", "--mqtt", broker.url))
@@ -88,13 +91,17 @@ def lab(scratch):
         runs = []
         for folder in folders:
             sequence = write_sequence(folder.parent, steps, BENCH.replace("test-bench", folder.parent.name))
-            flags = ("--sim", "--speed", 1, "--no-report", "--mqtt", broker.url, "--out", folder)
-            runs.append(stack.enter_context(started("run", sequence, *flags)))
-            wait_for(lambda folder=folder: status_of(folder).get("prompt"), timeout=600)
+            options = {"out": folder, "sim": True, "speed": 1, "report": False, "mqtt": broker.url}
+            runs.append(forks.Process(target=api.run, args=(sequence,), kwargs=options, daemon=True))
+            runs[-1].start()
+        wait_for(
+            lambda: sum(bool(card["prompt"]) for card in server.cards().values()) == BENCHES, timeout=600
+        )
         for folder in folders:
             control.send(folder, "continue", "the benchmark")
         began = time.monotonic()
-        assert [run.wait() for run in runs] == [0] * BENCHES
+        for run in runs:
+            run.join()
         took = time.monotonic() - began
         wait_for(lambda: [card["state"] for card in server.cards().values()] == ["completed"] * BENCHES)
         recorded = lost = 0
@@ -151,12 +158,11 @@ def timed_run(scratch, server, bench, key, viewed):
     with started("run", sequence, "--bench", bench, "--no-report", "--out", folder) as run:
         wait_for(lambda: status_of(folder))
         with watching(server, key, "dmm.ohms", rest=0.5) if viewed else contextlib.nullcontext([]) as plots:
-            log = longest_log(folder, lambda: run.poll() is not None)
+            longest = longest_log(folder, lambda: run.poll() is not None)
     times = np.array([reading["elapsed_s"] for reading in Run(folder).readings()])
     median, late = np.percentile(abs(np.diff(times) - PERIOD), (50, 99)) * 1000
-    return (
-        f"periods off by {median:.2f} ms (median), {late:.2f} ms (99 %); log {log:.0f} MB; {len(plots)} plots"
-    )
+    periods = f"periods off by {median:.2f} ms (median), {late:.2f} ms (99 %)"
+    return f"{periods}; log {longest:.0f} MB; {len(plots)} plots"
 
 
 def write_flat_out(folder):
@@ -175,27 +181,29 @@ def flat_out_run(scratch, server, key, viewed):
     writer.start()
     wait_for(lambda: next(Run(folder).readings(), None))
     with watching(server, key, "r", rest=0) if viewed else contextlib.nullcontext([]) as plots:
-        log = longest_log(folder, lambda: not writer.is_alive())
+        longest = longest_log(folder, lambda: not writer.is_alive())
     commits = server.plot(key, "r")["lines"][0]["count"]
-    return f"{commits:,} commits; log {log:.0f} MB; {len(plots)} plots"
+    return f"{commits:,} commits; log {longest:.0f} MB; {len(plots)} plots"
 
 
-def viewers(scratch):
+def timing(scratch):
     (scratch / "runs").mkdir()
-    cases = list(enumerate((0, VIEWERS, 0, VIEWERS)))
+    print(f"A real-time run with {PERIOD * 1000:g} ms periods, for {SECONDS} s")
     with dashboard(scratch / "runs") as server, served(write(scratch / "bench.yaml", BENCH)) as instruments:
-        print(f"A real-time run with {PERIOD * 1000:g} ms periods, for {SECONDS} s")
-        for number, count in cases:
-            print(
-                f"  {count:2} viewers: {timed_run(scratch, server, instruments.bench, f't{number}', count)}"
-            )
-        print(f"A writer that never rests, and viewers that never do, for {SECONDS} s")
-        for number, count in cases:
-            print(f"  {count:2} viewers: {flat_out_run(scratch, server, f'w{number}', count)}")
+        for number, count in enumerate((0, VIEWERS) * 2):
+            print(f"  {count:2} viewers: {timed_run(scratch, server, instruments.bench, str(number), count)}")
+
+
+def log(scratch):
+    (scratch / "runs").mkdir()
+    print(f"A writer that never rests, and viewers that never do, for {SECONDS} s")
+    with dashboard(scratch / "runs") as server:
+        for number, count in enumerate((0, VIEWERS) * 2):
+            print(f"  {count:2} viewers: {flat_out_run(scratch, server, str(number), count)}")
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (opening, lab, viewers)}
+    parts = {part.__name__: part for part in (opening, lab, timing, log)}
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory(prefix="hil-bench-") as folder:
             parts[name](Path(folder))

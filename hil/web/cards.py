@@ -68,6 +68,14 @@ class _Status(_Checked):
     heard: float | None = None
 
 
+class _About(_Checked):
+    description: str | None = None
+    rig: str = ""
+    started: str = ""
+    states: list[str] = []
+    parameters: dict[str, str] = {}
+
+
 class _Event(_Checked):
     seq: int
     time: str
@@ -82,6 +90,10 @@ def status_card(key: str, status: object) -> Card:
     if card.pop("silent"):
         card["state"] = "silent"
     return {"id": key, **card}
+
+
+def description(about: object) -> dict[str, Any]:
+    return _About.model_validate(about).model_dump()
 
 
 def error_card(key: str, name: str, cause: str) -> Card:

@@ -7,8 +7,6 @@ from collections import deque
 from dataclasses import dataclass, field
 from typing import Any
 
-import aiomqtt
-
 from calibration.files import InputError
 from hil.publish import topics
 from hil.publish.connection import RETRY_EVERY, broker_at, connected, explain
@@ -87,7 +85,7 @@ class Lab:
                     self._trouble = None
                     async for message in client.messages:
                         self._take(message.topic.value, message.payload, retained=bool(message.retain))
-            except (aiomqtt.MqttError, OSError) as error:
+            except Exception as error:  # whatever it was, the page says so, and the next try starts afresh
                 self._trouble = explain(error)
             await asyncio.sleep(RETRY_EVERY)
 

@@ -18,7 +18,7 @@ from hil.record.reader import Run
 from hil.web import commands, downloads, events, plots
 from hil.web.access import Gate, add_headers
 from hil.web.board import Board
-from hil.web.cards import cause_of
+from hil.web.cards import cause_of, description
 from hil.web.decimation import AXES
 from hil.web.lab import Lab
 from hil.web.shelf import Shelf
@@ -27,7 +27,6 @@ from hil.web.turns import Turns
 _STATIC = Path(__file__).parent / "static"
 # Windows takes these from its registry, where .js is often plain text.
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
-_ABOUT = ("description", "rig", "states", "life_unit", "parameters", "started")
 _MOST_EVENTS = 5000
 
 
@@ -64,7 +63,7 @@ class _Routes:
         return web.json_response({"control": self._gate.may_control(request)})
 
     async def about(self, request: web.Request) -> web.Response:
-        return await self._read(request, lambda run: {k: v for k, v in run.about().items() if k in _ABOUT})
+        return await self._read(request, lambda run: description(run.about()))
 
     async def signals(self, request: web.Request) -> web.Response:
         return await self._read(request, partial(plots.signals, specimen=request.query.get("specimen")))
@@ -124,7 +123,9 @@ class _Routes:
 
     async def _read(self, request: web.Request, read: Callable[[Run], Any]) -> web.Response:
         run = await self._run(request)
-        text = await self._turns.take(run.folder, lambda: json.dumps(read(run), allow_nan=False))
+        text = await self._turns.share(
+            run.folder, request.path_qs, lambda: json.dumps(read(run), allow_nan=False)
+        )
         return web.json_response(text=text)
 
 

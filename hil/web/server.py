@@ -19,6 +19,8 @@ from hil.web.lab import Lab
 from hil.web.routes import application
 
 USUAL_PORT = 8750
+# On a busy PC, the controllers go first.
+_NICENESS = 5
 _EVERY_ADDRESS = ("0.0.0.0", "::")
 
 
@@ -41,6 +43,9 @@ def serve(
     app = application(folder, Gate(token, host, names), lab)
     # aiohttp would print a traceback for each request that is not HTTP.
     logging.getLogger("aiohttp.server").setLevel(logging.CRITICAL)
+
+    if hasattr(os, "nice"):
+        os.nice(_NICENESS)
 
     async def run(listener: socket.socket) -> None:
         loop, stopped = asyncio.get_running_loop(), asyncio.Event()

@@ -1,5 +1,6 @@
 """The runs under a folder, and a card for each."""
 
+import math
 import os
 import time
 from collections.abc import Iterator
@@ -33,7 +34,7 @@ class Shelf:
     def __init__(self, root: Path) -> None:
         self.root = root.resolve()
         self._folders: dict[str, Path] = {}
-        self._scanned = -_RESCAN
+        self._scan_due = -math.inf
         self._seen: dict[str, _Seen] = {}
 
     def folder(self, key: str) -> Path | None:
@@ -50,16 +51,18 @@ class Shelf:
             raise InputError(f"{path.name} is a link that leads out of the folder being served")
 
     def survey(self) -> dict[str, Card]:
-        if time.monotonic() - self._scanned > _RESCAN:
+        if time.monotonic() > self._scan_due:
             self._scan()
         self._seen = {key: self._look(key, folder) for key, folder in self._folders.items()}
         return {key: seen.card for key, seen in self._seen.items()}
 
     def _scan(self) -> None:
+        began = time.monotonic()
         self._folders = {
             _text(folder.relative_to(self.root).as_posix()): folder for folder in _runs(self.root, _DEPTH)
         }
-        self._scanned = time.monotonic()
+        # A large tree, or one on a network drive, is searched less often.
+        self._scan_due = began + max(_RESCAN, 10 * (time.monotonic() - began))
 
     def _look(self, key: str, folder: Path) -> _Seen:
         before, stamp = self._seen.get(key), _stamp(folder)

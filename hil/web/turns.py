@@ -24,6 +24,20 @@ class Turns:
     def __init__(self) -> None:
         self._locks: defaultdict[Path, asyncio.Lock] = defaultdict(asyncio.Lock)
         self._hopeless: dict[Path, int] = {}
+        self._waiting: dict[str, asyncio.Task[str]] = {}
+
+    async def share(self, folder: Path, question: str, read: Callable[[], str]) -> str:
+        """Those who wait with the same question get one answer, read after the last of them asked."""
+
+        async def answer() -> str:
+            async with self._locks[folder]:
+                await self._let_log_shrink(folder)
+                del self._waiting[question]
+                return await asyncio.to_thread(read)
+
+        if question not in self._waiting:
+            self._waiting[question] = asyncio.create_task(answer())
+        return await asyncio.shield(self._waiting[question])
 
     async def take(self, folder: Path, read: Callable[[], Result]) -> Result:
         async with self._locks[folder]:

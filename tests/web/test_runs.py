@@ -117,3 +117,10 @@ async def test_viewers_read_one_at_a_time_and_stand_back_from_a_long_log(tmp_pat
     await asyncio.sleep(0.1)
     log.write_bytes(b"")
     assert await viewers == [0] * 10
+
+
+async def test_viewers_share_an_answer_but_never_one_from_before_they_asked(tmp_path):
+    taking, numbers = turns.Turns(), iter("abc")
+    together = [taking.share(tmp_path, "plot", numbers.__next__) for _ in range(10)]
+    assert await asyncio.gather(*together) == ["a"] * 10
+    assert await taking.share(tmp_path, "plot", numbers.__next__) == "b"

@@ -156,10 +156,10 @@ function links(card) {
 function setupOf({ description, rig, started, parameters }) {
   const rows = [["rig", rig], ["started", moment(started)], ...Object.entries(parameters ?? {})];
   return [
-    description && h("p.quiet", String(description)),
+    description && h("p.quiet", description),
     h(
       "table.values",
-      rows.map(([name, text]) => h("tr", h("th", name), h("td", String(text)))),
+      rows.map(([name, text]) => h("tr", h("th", name), h("td", text))),
     ),
   ];
 }
