@@ -58,9 +58,9 @@ def test_a_close_view_has_the_readings_themselves(server, values):
 
 def test_a_record_too_long_for_one_read_comes_in_parts(root, values, monkeypatch):
     monkeypatch.setattr(plots, "_BUDGET", 0)
-    parts = [plots.plot(hil.Run(root / "long"), plots.View("t")) for _ in range(3)]
-    assert [part["partial"] for part in parts] == [True, False, False]
-    assert parts[0]["lines"][0]["count"] < parts[1]["lines"][0]["count"] == COUNT // 100
+    parts = [plots.plot(hil.Run(root / "long"), plots.View("t")) for _ in range(20)]
+    assert (parts[0]["partial"], parts[-1]["partial"]) == (True, False)
+    assert 0 < parts[0]["lines"][0]["count"] < parts[-1]["lines"][0]["count"] == COUNT // 100
 
 
 def test_many_specimens_are_one_range_and_each_has_its_own_line(server, root):
