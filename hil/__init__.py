@@ -56,7 +56,8 @@ def __getattr__(name: str) -> Any:
         raise AttributeError(f"module 'hil' has no attribute {name!r}")
     require_own_packages()
     module = next((module for module, names in _MODULES.items() if name in names), None)
-    return getattr(import_module(module), name) if module else import_module(f"hil.{name}")
+    globals()[name] = getattr(import_module(module), name) if module else import_module(f"hil.{name}")
+    return globals()[name]
 
 
 def require_own_packages() -> None:

@@ -8,6 +8,7 @@ import socket
 import threading
 import warnings
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 from instruments.errors import LinkFault
@@ -19,6 +20,7 @@ T = TypeVar("T")
 _TERMINATORS = {"LF": "\n", "CR": "\r", "CRLF": "\r\n"}
 # How long a reopening waits for an interrupted exchange, so that an old command cannot land after a new one.
 _DRAIN_TIME = 0.2
+_SHORT = 2048  # bytes that a writable socket is sure to take at once
 _manager_lock = threading.Lock()
 
 
@@ -45,13 +47,14 @@ class VisaLink:
         session = self._session
         if session is None:
             raise LinkFault("not connected")
-        return await session.call(lambda: session.exchange(commands, queries, timeout), timeout)
+        return await session.exchange(commands, queries, timeout)
 
 
 class _Session:
     def __init__(self, settings: InstrumentSettings) -> None:
         self._settings = settings
         self._write_end = _TERMINATORS[settings.write_terminator]
+        self._read_end = _TERMINATORS[settings.read_terminator][-1].encode()
         self._manager: Any = None
         self._resource: Any = None
         self._backend: Any = None
@@ -142,46 +145,98 @@ class _Session:
             connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
             self._socket = connection
 
-    def exchange(self, commands: Sequence[str], queries: Sequence[str], timeout: float) -> list[str]:
-        if timeout != self._timeout:
-            self._timeout = timeout
-            self._resource.timeout = timeout * 1000 + 100
-        self._refuse_unasked_data()
+    async def exchange(self, commands: Sequence[str], queries: Sequence[str], timeout: float) -> list[str]:
+        if self._socket is None:
+            return await self.call(lambda: self._exchange(commands, queries, timeout), timeout)
+        try:
+            return await self._exchange_on_socket(self._socket, commands, queries, timeout)
+        except LinkFault:
+            raise
+        except Exception as error:
+            raise LinkFault(_describe(error)) from None
+
+    def _exchange(self, commands: Sequence[str], queries: Sequence[str], timeout: float) -> list[str]:
         for command in commands:
-            self._write(command)
+            self._write(command, timeout)
         replies = []
         for query in queries:
-            self._write(query)
-            replies.append(self._read(timeout))
+            self._write(query, timeout)
+            replies.append(self._read())
+        return replies
+
+    async def _exchange_on_socket(
+        self, connection: socket.socket, commands: Sequence[str], queries: Sequence[str], timeout: float
+    ) -> list[str]:
+        """A call that cannot block is made right here, since the thread would cost more than the call."""
+        loop = asyncio.get_running_loop()
+        deadline, replies = loop.time() + timeout, []
+        for index, message in enumerate((*commands, *queries)):
+            readable, writable, _ = select.select((connection,), (connection,), (), 0)
+            if readable and _peek(connection) and connection.recv(_SHORT).strip():
+                raise LinkFault("the instrument sent something that was not asked for")
+            if writable and len(message) < _SHORT:
+                self._write(message, timeout)
+            else:
+                await self.call(partial(self._write, message, timeout), timeout)
+            if index < len(commands):
+                continue
+            # Waiting here notices a closed connection at once; PyVISA-py would spin until its timeout.
+            if not await _readable(connection, deadline):
+                raise LinkFault(f"no answer within {timeout:g} s")
+            if self._read_end in _peek(connection):
+                replies.append(self._read())
+            else:
+                replies.append(await self.call(self._read, max(deadline - loop.time(), 0.05)))
             if getattr(self._backend, "_pending_buffer", b"").strip():
                 raise LinkFault("the instrument sent more than one reply")
         return replies
 
-    def _write(self, message: str) -> None:
+    def _write(self, message: str, timeout: float) -> None:
         if self._abandoned:
             raise LinkFault("the link was closed")
-        self._resource.write_raw((message + self._write_end).encode("ascii"))
+        if timeout != self._timeout:
+            self._timeout = timeout
+            self._resource.timeout = timeout * 1000 + 100
+        data = (message + self._write_end).encode("ascii")
+        if self._resource.write_raw(data) < len(data):
+            raise LinkFault("the instrument did not take the whole message")
 
-    def _read(self, timeout: float) -> str:
-        # Waiting here notices a closed connection at once; PyVISA-py would spin until its timeout.
-        if self._socket and not self._has_data(self._socket, timeout):
-            raise LinkFault(f"no answer within {timeout:g} s")
-        data: bytes = self._resource.read_bytes(MAX_REPLY_BYTES, break_on_termchar=True)
+    def _read(self) -> str:
+        resource = self._resource
+        if self._socket:  # the same, without the overhead of reading in chunks
+            data: bytes = resource.visalib.read(resource.session, MAX_REPLY_BYTES)[0]
+        else:
+            data = resource.read_bytes(MAX_REPLY_BYTES, break_on_termchar=True)
         if len(data) >= MAX_REPLY_BYTES:
             raise LinkFault(f"the reply is longer than the limit of {MAX_REPLY_BYTES} bytes")
+        if self._socket and not data.endswith(self._read_end):
+            raise LinkFault("the reply was cut short")
         return data.decode("latin-1").strip("\r\n")
 
-    def _refuse_unasked_data(self) -> None:
-        if self._socket and self._has_data(self._socket, 0) and self._socket.recv(4096).strip():
-            raise LinkFault("the instrument sent something that was not asked for")
 
-    @staticmethod
-    def _has_data(connection: socket.socket, timeout: float) -> bool:
-        if not select.select([connection], [], [], timeout)[0]:
-            return False
-        if not connection.recv(1, socket.MSG_PEEK):
-            raise LinkFault("the instrument closed the connection")
+def _peek(connection: socket.socket) -> bytes:
+    if data := connection.recv(_SHORT, socket.MSG_PEEK):
+        return data
+    raise LinkFault("the instrument closed the connection")
+
+
+async def _readable(connection: socket.socket, deadline: float) -> bool:
+    if select.select((connection,), (), (), 0)[0]:
         return True
+    loop, descriptor = asyncio.get_running_loop(), connection.fileno()
+    future: asyncio.Future[bool] = loop.create_future()
+
+    def settle(in_time: bool) -> None:
+        if not future.done():
+            future.set_result(in_time)
+
+    loop.add_reader(descriptor, settle, True)
+    timer = loop.call_at(deadline, settle, False)
+    try:
+        return await future
+    finally:
+        timer.cancel()
+        loop.remove_reader(descriptor)
 
 
 def _describe(error: Exception) -> str:
