@@ -4,7 +4,6 @@ import asyncio
 import contextlib
 import os
 import queue
-import signal
 import sys
 import threading
 import time
@@ -22,6 +21,7 @@ from hil.launch.conduct import Observer
 from hil.launch.folder import restored
 from hil.launch.job import load_bench
 from hil.launch.publishing import publishing
+from hil.launch.signals import ignore_stop_signals
 from hil.record import schema
 from hil.record.reader import ENDED, Run, fact
 from hil.record.writer import RecordError, RecordWriter
@@ -32,8 +32,7 @@ _RELEASE_TIME = 1.5
 
 def guard(folder: Path, controller: int) -> None:
     # A shutdown sends these to every process at once, and the controller may not live to finish.
-    for number in system.STOP_SIGNALS:
-        signal.signal(number, signal.SIG_IGN)
+    ignore_stop_signals()
     lock = system.Lock(folder / schema.GUARDIAN_LOCK)
     lock.acquire(5.0)
     run = Run(folder)

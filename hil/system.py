@@ -13,12 +13,6 @@ from typing import Any
 if sys.platform != "win32":
     import fcntl
 
-STOP_SIGNALS = tuple(
-    getattr(signal, name)
-    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
-    if hasattr(signal, name)
-)
-
 
 class Lock:
     """An exclusive lock on a file, which the system releases if its holder dies."""
@@ -96,6 +90,11 @@ def start_apart(arguments: list[str], **streams: Any) -> "subprocess.Popen[bytes
         flags = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
         return subprocess.Popen(command, creationflags=flags, **streams)
     return subprocess.Popen(command, start_new_session=True, **streams)
+
+
+def terminate(pid: int) -> None:
+    with contextlib.suppress(OSError):
+        os.kill(pid, signal.SIGTERM)
 
 
 def kill(pid: int) -> None:

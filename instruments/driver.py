@@ -1,7 +1,8 @@
 """The base of every driver: one request at a time, and recovery of the link."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
+import contextlib
+from collections.abc import Awaitable, Callable, Sequence
 from typing import Any, ClassVar, TypeVar
 
 from calibration.files.plugins import Catalogue
@@ -16,6 +17,10 @@ T = TypeVar("T")
 _BAD_REPLIES = 3
 _READBACK_SHARE = 0.005
 _FIRST_CONTACT = 1.5
+
+
+class _Stranger(LinkFault):
+    """Another instrument answers, so nothing may be sent to it."""
 
 
 class Driver:
@@ -41,6 +46,7 @@ class Driver:
         self.notify: Callable[..., None] = lambda event, **details: None
         self._lock = asyncio.Lock()
         self._trusted = False
+        self._last_resort: list[Sequence[str]] = []
 
     def make_link(self) -> Any:
         return VisaLink(self.settings)
@@ -56,6 +62,10 @@ class Driver:
     async def verify(self) -> None:
         """Make sure that the instrument still holds what it was told."""
 
+    def needs_verifying(self) -> bool:
+        """Whether `verify` is due, for an instrument whose ordinary replies would not show a reset."""
+        return False
+
     def forget(self) -> None:
         """The bench is going safe: a reconnection must not bring any output back."""
 
@@ -68,8 +78,7 @@ class Driver:
 
     @property
     def serial_number(self) -> str:
-        fields = self.identity.split(",")
-        return fields[2].strip() if len(fields) > 2 else ""
+        return _serial_number(self.identity)
 
     async def connect(self) -> None:
         """Open the link and check the identity. Nothing is set."""
@@ -80,14 +89,16 @@ class Driver:
             raise InstrumentError(
                 f"{where} does not answer ({fault}); check its power, cable and address"
             ) from None
-        if self.models and not any(model in self.identity.upper() for model in self.models):
-            raise InstrumentError(
-                f"{where} is {self.identity[:100]!r}, not a {' or '.join(self.models)}; check the address"
-            )
-        if self.settings.serial_number not in (None, self.serial_number):
-            raise InstrumentError(
-                f"{where} has the serial number {self.serial_number!r}, not {self.settings.serial_number!r}"
-            )
+        if objection := self.objection_to(self.identity):
+            raise InstrumentError(f"{where} {objection}; check the address")
+
+    def objection_to(self, identity: str) -> str:
+        """Why this is not the instrument that the bench means, if it is not."""
+        if self.models and not any(model in identity.upper() for model in self.models):
+            return f"is {identity[:100]!r}, not a {' or '.join(self.models)}"
+        if self.settings.serial_number not in (None, found := _serial_number(identity)):
+            return f"has the serial number {found!r}, not {self.settings.serial_number!r}"
+        return ""
 
     async def _first_identity(self) -> str:
         """It is asked twice, since a garbled one would make the right instrument a stranger ever after."""
@@ -164,6 +175,21 @@ class Driver:
         finally:
             self._lock.release()
 
+    async def attempt_safing(self, request: Callable[[], Awaitable[T]], commands: Sequence[str]) -> T:
+        """`attempt`, for switching off. An instrument that cannot answer properly still gets `commands`."""
+        self._last_resort.append(commands)
+        try:
+            return await self.attempt(request)
+        finally:
+            self._last_resort.remove(commands)
+
+    async def _send_last_resort(self) -> None:
+        if commands := [command for group in self._last_resort for command in group]:
+            self._trusted = False
+            with contextlib.suppress(LinkFault):
+                await self.link.open()
+                await self.link.exchange(commands, (), self.settings.timeout)
+
     async def _recover(
         self, request: Callable[[], Awaitable[T]], repeatable: bool, fault: LinkFault | None
     ) -> T:
@@ -188,6 +214,13 @@ class Driver:
                 if not fault:
                     self.notify("link_fault", instrument=self.name, cause=str(again))
                 fault = again
+                if not isinstance(again, _Stranger):
+                    await self._send_last_resort()
+            except InstrumentError as error:
+                if isinstance(error, OutputsLost) and fault:
+                    self.notify("link_restored", instrument=self.name)
+                await self._send_last_resort()
+                raise
             else:
                 self._restored(fault)
                 return result
@@ -205,10 +238,15 @@ class Driver:
         await self.link.open()
         identity = await self.identify()
         if self.identity and identity != self.identity:
-            raise LinkFault(f"another instrument answers: {identity[:100]!r} in place of {self.identity!r}")
-        if not self.identity and self.models and not any(model in identity.upper() for model in self.models):
-            raise LinkFault(f"another instrument answers: {identity[:100]!r}")
+            raise _Stranger(f"another instrument answers: {identity[:100]!r} in place of {self.identity!r}")
+        if objection := self.objection_to(identity):
+            raise _Stranger(f"the instrument that answers {objection}")
         await self.initialise()
+
+
+def _serial_number(identity: str) -> str:
+    fields = identity.split(",")
+    return fields[2].strip() if len(fields) > 2 else ""
 
 
 def _bound(write: Callable[[float], Awaitable[None]], level: float) -> Callable[[], Awaitable[None]]:

@@ -98,7 +98,7 @@ class ScpiDriver(Driver):
         """Switch something off. The settings are always sent, and are no longer watched."""
         for one in settings:
             self.held.pop(one.query, None)
-        await self.attempt(partial(self.put, settings))
+        await self.attempt_safing(partial(self.put, settings), [one.command for one in settings])
 
     async def _take_events(self, events: str, sent: Sequence[str]) -> None:
         status = int(replies.number(events))

@@ -51,6 +51,8 @@ class Fault(Section):
             )
         if self.fault not in INSTRUMENT_FAULTS and self.instrument:
             raise ValueError(f"{self.fault} takes no `instrument`; remove it")
+        if self.fault != STUCK and (self.signal or self.value is not None):
+            raise ValueError(f"only {STUCK} takes a `signal` and a `value`; remove them")
         if self.position and world.positions and self.position not in world.positions:
             raise ValueError(f"unknown position {self.position!r}; {suggest(self.position, world.positions)}")
         if self.fault == STUCK:

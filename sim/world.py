@@ -105,7 +105,9 @@ class World:
 
     def is_at_safe_level(self, output: str) -> bool:
         safe = self.outputs[output].safe
-        return bool(self.level(output) == (float(safe == "closed") if isinstance(safe, str) else safe))
+        return bool(
+            self.level(output) == (float(safe in ("closed", "on")) if isinstance(safe, str) else safe)
+        )
 
     def operated(self, output: str) -> None:
         """A declared output has left its safe level."""

@@ -16,8 +16,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# Cyrillic, Greek or Chinese that is read as Windows-1252 becomes runs of accented letters.
-_NOT_WESTERN = re.compile("[\xc0-\xff]{4}")
+# Cyrillic, Greek or Chinese that is read as Windows-1252 becomes runs of accented letters,
+# and its °C and Ω become these.
+_NOT_WESTERN = re.compile("[\xc0-\xff]{4}|¡[ãÆ]C|¦¸|¥Ø|[0-9 :] ?[mk]?Ù(?![A-Za-z])")
 _INVISIBLE = str.maketrans(
     {**dict.fromkeys("\u00a0\u2007\u2009\u202f", " "), **dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060\x1a")}
 )

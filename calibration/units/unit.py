@@ -51,6 +51,7 @@ PREFIXED = {
     "W": Unit(1.0, dimension(mass=1, length=2, time=-3)),
     "V": Unit(1.0, dimension(mass=1, length=2, time=-3, current=-1)),
     "Pa": Unit(1.0, _PRESSURE),
+    "eV": Unit(1.602176634e-19, dimension(mass=1, length=2, time=-2)),
     "bar": Unit(1e5, _PRESSURE),
     "lx": Unit(1.0, dimension(luminosity=1, length=-2)),
     **dict.fromkeys(("Ω", "ohm", "ohms", "Ohm", "Ohms"), Unit(1.0, RESISTANCE)),

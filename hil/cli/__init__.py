@@ -8,12 +8,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, NoReturn
 
 from hil import require_own_packages
+from hil.launch.signals import defer_stop_signals, ignore_stop_signals
 
 if TYPE_CHECKING:
     import typer
 
+_STOPPED, _TYPER_INTERRUPTED = 4, 130
+
 
 def main() -> NoReturn:
+    if sys.argv[1:2] in (["run"], ["resume"], ["set"], ["safe"]):
+        defer_stop_signals()
     _steady_streams()
     gc.set_threshold(20_000)  # the default collects so often that it slows every start
     try:
@@ -21,6 +26,15 @@ def main() -> NoReturn:
     except ImportError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
+    try:
+        code = _run_command()
+    except KeyboardInterrupt:
+        code = _STOPPED
+    ignore_stop_signals()
+    sys.exit(code)  # type: ignore[arg-type]
+
+
+def _run_command() -> object:
     from calibration.files import InputError
     from hil.cli import output
 
@@ -34,7 +48,7 @@ def main() -> NoReturn:
     else:
         code = 0
     output.flush()
-    sys.exit(code)  # type: ignore[arg-type]
+    return _STOPPED if code == _TYPER_INTERRUPTED else code
 
 
 def build_app(only: list[str] | None = None) -> "typer.Typer":

@@ -28,5 +28,5 @@ async def keep_alive(driver: Driver) -> None:
     while True:
         requests = driver.requests
         await asyncio.sleep(_IDLE)
-        if driver.requests == requests:
+        if driver.requests == requests or driver.needs_verifying():
             await driver.verify()

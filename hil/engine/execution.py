@@ -22,6 +22,7 @@ from instruments.errors import Unanswered
 # Steps that never wait must still let interlocks and commands in.
 _YIELD_AFTER_STEPS, _YIELD_AFTER_SECONDS = 256, 0.002
 _REMEASUREMENTS = 3
+_INVALID_IN_A_ROW = 10
 
 
 class Completed(BaseException):
@@ -41,6 +42,7 @@ class Execution:
         self.judge = Judge(plan, journal)
         self.preparing = True
         self.step: Step | None = None
+        self.steps_done = 0
         self.levels: dict[str, float] = {}  # what the outputs are at now; the others are safe
         self.start_task: Callable[[Coroutine[Any, Any, None]], None]
         self._drivers = tuple(drivers.values())
@@ -51,6 +53,7 @@ class Execution:
         self._loop = asyncio.get_running_loop()
         self._only_specimen = plan.specimens[0].id if len(plan.specimens) == 1 else ""
         self._driven = False
+        self._invalid: dict[str, int] = {}
         self._steps_until_yield = _YIELD_AFTER_STEPS
         self._yield_at = 0.0
         rig.run = self
@@ -105,6 +108,7 @@ class Execution:
                 frame["finished"][str(index)] = own
             frame["index"] = index = index + 1
             del frame["step"]
+            self.steps_done += not self.preparing
             if self._record.has_pending:
                 self.commit()
             if self.judge.is_done:
@@ -146,31 +150,44 @@ class Execution:
             kept[output] = target.choices[int(level)] if target.choices else level
 
     async def read(self, signal: str, specimen: Specimen | None = None, *, source: str = "") -> Reading:
-        reading = await self._take(signal, specimen)
-        if source:
-            self.submit(signal, specimen, "", reading, source)
-        else:
+        if not source:
+            reading = await self._take(signal, specimen)
             self._note(signal, specimen, reading)
+            return reading
+        reading = await self._take_trusted(signal, specimen, None)
+        self.submit(signal, specimen, "", reading, source)
         return reading
 
     async def measure(self, signal: str, specimen: Specimen | None = None, tag: str = "") -> Reading:
-        reading = await self._take(signal, specimen)
-        if signal in self.judge.criteria and self.signals[signal].repeatable and not self.preparing:
-            # A source that lost its settings unnoticed must not fail a specimen, or set a baseline.
-            for _ in range(_REMEASUREMENTS):
-                if reading.problem or not self.judge.would_matter(signal, specimen, tag, reading.value):
-                    break
-                if await self.sources_held():
-                    break
-                reading = await self._take(signal, specimen)
+        is_judged = signal in self.judge.criteria and not self.preparing
+        reading = await self._take_trusted(signal, specimen, tag if is_judged else None)
         self.submit(signal, specimen, tag, reading)
         return reading
 
+    async def _take_trusted(self, signal: str, specimen: Specimen | None, judged_tag: str | None) -> Reading:
+        """A source that lost its settings unnoticed must not give a reading, least of all a decisive one."""
+        for _ in range(_REMEASUREMENTS):
+            before = [driver.restorations for driver in self._drivers]
+            reading = await self._take(signal, specimen)
+            if reading.problem:
+                break
+            decisive = judged_tag is not None and self.judge.would_matter(
+                signal, specimen, judged_tag, reading.value
+            )
+            for driver in self._drivers:
+                if decisive or driver.needs_verifying():
+                    await driver.verify()
+            if before == [driver.restorations for driver in self._drivers]:
+                return reading
+            if not self.signals[signal].repeatable:
+                break
+        return reading if reading.problem else Reading.invalid("a source had to be set again meanwhile")
+
     async def sources_held(self) -> bool:
-        before = sum(driver.restorations for driver in self._drivers)
+        before = [driver.restorations for driver in self._drivers]
         for driver in self._drivers:
             await driver.verify()
-        return before == sum(driver.restorations for driver in self._drivers)
+        return before == [driver.restorations for driver in self._drivers]
 
     def _take(self, signal: str, specimen: Specimen | None) -> Awaitable[Reading]:
         source = self.signals[signal]
@@ -186,7 +203,15 @@ class Execution:
         owner = specimen.id if specimen else self._only_specimen
         self.journal.reading((signal, owner, tag, source, self.signals[signal].unit), reading)
         self._note(signal, specimen, reading)
-        if source == "measure" and not self.preparing and not reading.problem:
+        if source != "measure" or self.preparing:
+            return
+        if reading.problem:
+            self._invalid[signal] = in_a_row = self._invalid.get(signal, 0) + 1
+            if in_a_row == _INVALID_IN_A_ROW:
+                message = f"{in_a_row} readings of {signal} in a row are invalid ({reading.problem})"
+                self.event("warning", signal=signal, message=f"{message}, so no failure can be seen")
+        else:
+            self._invalid[signal] = 0
             self.rig.measured(signal, specimen, tag, reading)
             if signal in self.judge.criteria:
                 self.judge.judge(signal, specimen, tag, reading.value)

@@ -25,14 +25,17 @@ class Holds:
         self._held = 0.0
         self._repeats = 0
         self._steps_time = 0.0
+        self._steps_done = 0
 
     async def wait_out(self, hold: Interruption) -> None:
         loop = asyncio.get_running_loop()
         steps_time = self._run.journal.position.in_steps.read()
         interlock = hold.interlock
         if steps_time - self._steps_time > _SAME_HOLD + (interlock.lasting if interlock else 0):
-            self._held, self._repeats = 0.0, 0
-        self._steps_time = steps_time
+            self._held = self._repeats = 0
+        if self._run.steps_done != self._steps_done:
+            self._repeats = 0
+        self._steps_time, self._steps_done = steps_time, self._run.steps_done
         self._repeats += hold.kind == "outputs"
         if self._repeats > _MAX_LOSSES:
             raise Abort(f"{hold.reason}, again and again; check its power")
@@ -47,6 +50,9 @@ class Holds:
             self._held += loop.time() - began
 
     async def _until_clear(self, hold: Interruption) -> None:
+        # An output that stayed on may be the very thing that keeps the interlock tripped.
+        while not await self._make_safe():
+            await asyncio.sleep(_RETRY_PAUSE)
         if hold.interlock and hold.interlock.armed == "always":
             await Watch(hold.interlock, self._run).wait_until_clear()
         elif hold.interlock:

@@ -22,7 +22,7 @@ class Journal:
 
     def reading(self, series: tuple[str, str, str, str, str], reading: Reading) -> None:
         position = self.position
-        cycle = position.cycles + position.in_cycle
+        cycle = position.cycles + (position.in_cycle and position.in_steps.is_running)
         self.record.add_reading(series, self.wall(), position.elapsed.read(), cycle, reading)
 
     def waveform(

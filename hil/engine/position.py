@@ -17,6 +17,10 @@ class Stopwatch:
     def read(self) -> float:
         return self._base + self._clock() if self._clock else self._base
 
+    @property
+    def is_running(self) -> bool:
+        return self._clock is not None
+
     def start(self) -> None:
         if not self._clock:
             self._clock = asyncio.get_running_loop().time

@@ -6,17 +6,27 @@ from collections.abc import Iterable, Sequence
 from instruments.channels import SafeAction
 from instruments.driver import Driver
 
+_RECONNECTING = 3.0
+
 
 async def make_safe(drivers: Iterable[Driver], actions: Sequence[SafeAction]) -> dict[str, str]:
     """Apply the actions in order, and return the outputs that could not be confirmed, each with its cause.
 
     An action holds up the next only for its `lead`, and a slow instrument does so only once.
     """
+    patience = {}
     for driver in drivers:
         driver.forget()
+        # It may have to finish its slowest reading first.
+        slowest = max((signal.duration for signal in driver.signals.values()), default=0.0)
+        patience[driver.name] = driver.settings.timeout + slowest + _RECONNECTING
     tasks, slow = [], set[str]()
     for action in actions:
-        tasks.append(task := asyncio.create_task(_apply(action)))
+        tasks.append(
+            task := asyncio.create_task(
+                _apply(action, max(action.deadline, patience.get(action.instrument, 0.0)))
+            )
+        )
         if action.instrument not in slow:
             await asyncio.wait([task], timeout=action.lead)
             if not task.done():
@@ -25,12 +35,12 @@ async def make_safe(drivers: Iterable[Driver], actions: Sequence[SafeAction]) ->
     return {action.output: cause for action, cause in zip(actions, causes, strict=True) if cause}
 
 
-async def _apply(action: SafeAction) -> str:
+async def _apply(action: SafeAction, deadline: float) -> str:
     try:
-        async with asyncio.timeout(action.deadline):
+        async with asyncio.timeout(deadline):
             await action.apply()
     except TimeoutError:
-        return f"{action.instrument} did not confirm it within {action.deadline:g} s"
+        return f"{action.instrument} did not confirm it within {deadline:g} s"
     except Exception as error:  # whatever one driver does, the others must still go safe
         return str(error) or type(error).__name__
     return ""

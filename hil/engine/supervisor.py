@@ -140,28 +140,32 @@ class Supervisor:
             self.interrupt(self._pause)
             return
         if not self._journal.position.steps_ended:
-            watches = [
-                Watch(interlock, run) for interlock in sequence.interlocks if interlock.armed == "always"
-            ]
-            for watch in watches:
-                await watch.admit()
+            watches = await self._admit("always")
             self.status.safe = False
             self._machine.fire("start")
             self._journal.position.elapsed.start()
             self.status.write()
-            for index, watch in enumerate(watches):
-                self._spawn(watch.watch(index / len(watches)))
+            self._watch(watches)
             for monitor in sequence.monitor:
                 self._spawn(background.log(monitor, run))
             for driver in self._bench.drivers.values():
                 self._spawn(background.keep_alive(driver))
             await run.prepare()
+            self._watch(await self._admit("after_prepare"))
             self._journal.event("prepared", message="prepared; the steps run")
-            for interlock in sequence.interlocks:
-                if interlock.armed == "after_prepare":
-                    self._spawn(Watch(interlock, run).watch())
             await run.run_steps()
         self.interrupt(self._completion("the steps ended"))
+
+    async def _admit(self, armed: str) -> list[Watch]:
+        interlocks = self.execution.plan.sequence.interlocks
+        watches = [Watch(interlock, self.execution) for interlock in interlocks if interlock.armed == armed]
+        for watch in watches:
+            await watch.admit()
+        return watches
+
+    def _watch(self, watches: list[Watch]) -> None:
+        for index, watch in enumerate(watches):
+            self._spawn(watch.watch(index / len(watches)))
 
     def _completion(self, reason: str) -> Interruption:
         failed_check = self.execution.recall("failed_check")

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from hil import system
+from hil.launch.signals import stop_signals
 from hil.record.reader import Run
 
 _NOTICE = "HIL_DETACHED_NOTICE"
@@ -47,12 +48,9 @@ def start(arguments: list[str]) -> tuple[dict[str, Any] | None, int, tuple[str, 
             stderr=messages,
             env={**os.environ, _NOTICE: str(notice)},
         )
-        try:
+        with stop_signals(lambda name: process.terminate()):
             while process.poll() is None and not notice.exists():
                 time.sleep(0.02)
-        except KeyboardInterrupt:
-            process.terminate()
-            raise
         if notice.exists():
             return Run(os.fsdecode(notice.read_bytes())).result(), 0, ("", "")
         results.seek(0)

@@ -108,7 +108,7 @@ def make_bench_safe(bench: Bench) -> tuple[dict[str, str], list[str]]:
 
 
 def _clear_the_bench(locks: InstrumentLocks) -> list[str]:
-    commands: dict[str, tuple[Path, float]] = {}
+    commands: dict[str, tuple[Path | None, float]] = {}
     deadline = time.monotonic() + _ENDING_WAIT
     while (holders := locks.holders()) and time.monotonic() < deadline:
         for holder in holders:
@@ -119,9 +119,16 @@ def _clear_the_bench(locks: InstrumentLocks) -> list[str]:
             elif not (run := holder.get("run")):
                 continue  # a guardian or `hil read`, which both end soon or let go
             elif run not in commands:
-                with contextlib.suppress(InputError):  # it is only just starting, or ending
+                try:
                     commands[run] = control.send(Path(run), "stop", "hil safe"), time.monotonic()
-            elif commands[run][0].exists() and time.monotonic() - commands[run][1] > _COMMAND_WAIT:
+                except InputError:  # it is only just starting, or its folder is full or has been moved
+                    system.terminate(holder["pid"])
+                    commands[run] = None, time.monotonic()
+            elif (
+                (sent := commands[run][0])
+                and sent.exists()
+                and time.monotonic() - commands[run][1] > _COMMAND_WAIT
+            ):
                 system.kill(holder["pid"])  # it hangs, and this cannot wait for the guardian to notice
         time.sleep(0.02)
     return list(commands)

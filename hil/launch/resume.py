@@ -61,7 +61,13 @@ class Resumption:
 
     def conduct(self, conditions: Conditions) -> dict[str, Any]:
         stage = assemble(self.job.bench, self.job.plan, self._simulation)
-        return conduct(self.job, stage, self.folder, self, conditions)
+        try:
+            return conduct(self.job, stage, self.folder, self, conditions)
+        except InputError as error:
+            if self._before["safe"] or self.is_simulated:
+                raise
+            warning = f"the bench may still be energised from before; run `hil safe {self.folder}` now"
+            raise InputError([*error.problems, Problem(self._place, warning)]) from None
 
     def _wait_until_idle(self) -> None:
         deadline = time.monotonic() + _GUARDIAN_WAIT

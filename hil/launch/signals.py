@@ -1,26 +1,47 @@
-"""Turns the signals that would end the process into a request to stop."""
+"""Turns the signals that would end the process into a request to stop. It imports nothing slow."""
 
 import contextlib
 import signal
 import threading
 from collections.abc import Callable, Iterator
 
-from hil.system import STOP_SIGNALS
+_NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
+STOP_SIGNALS: tuple[signal.Signals, ...] = tuple(
+    getattr(signal, name) for name in _NAMES if hasattr(signal, name)
+)
+
+_deferred: list[str] = []
+
+
+def _handle(on_signal: Callable[[str], object]) -> dict[signal.Signals, object]:
+    """Returns the handlers that there were. `nohup` ignores SIGHUP on purpose, so that stays."""
+    if threading.current_thread() is not threading.main_thread():
+        return {}
+    return {
+        number: signal.signal(number, lambda got, frame: on_signal(signal.Signals(got).name))
+        for number in STOP_SIGNALS
+        if number.name != "SIGHUP" or signal.getsignal(number) is not signal.SIG_IGN
+    }
 
 
 @contextlib.contextmanager
 def stop_signals(on_signal: Callable[[str], object]) -> Iterator[None]:
     """`on_signal` gets the signal's name, each time. It runs between any two lines of the main thread."""
-    previous = {}
-    if threading.current_thread() is threading.main_thread():
-        for number in STOP_SIGNALS:
-            # `nohup` ignores SIGHUP on purpose.
-            if number.name != "SIGHUP" or signal.getsignal(number) is not signal.SIG_IGN:
-                previous[number] = signal.signal(
-                    number, lambda got, frame: on_signal(signal.Signals(got).name)
-                )
+    previous = _handle(on_signal)
     try:
+        while previous and _deferred:
+            on_signal(_deferred.pop())
         yield
     finally:
         for number, handler in previous.items():
-            signal.signal(number, handler or signal.SIG_DFL)
+            signal.signal(number, handler or signal.SIG_DFL)  # type: ignore[arg-type]
+
+
+def defer_stop_signals() -> None:
+    """Keep each for the next `stop_signals`. Before a run it then stops it, and after one it is harmless."""
+    _handle(_deferred.append)
+
+
+def ignore_stop_signals() -> None:
+    for number in STOP_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)

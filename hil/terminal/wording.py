@@ -18,7 +18,7 @@ def value_text(value: Row) -> str:
 def progress_line(status: Row) -> str:
     parts = [f"{status.get('progress', 0):.0%}", show_duration(status["elapsed_s"])]
     if status["cycles"]:
-        parts.append(f"cycle {status['cycles']}")
+        parts.append(f"{status['cycles']} cycles done")
     if status.get("preparing"):
         parts.append("preparing")
     if status.get("remaining_s"):

@@ -17,6 +17,8 @@ from instruments.settings import Identifier, InstrumentSettings, OutputSettings,
 
 PLACEHOLDER = re.compile(r"\{value(?::(\+?0?\d{0,2}(?:\.\d{1,2})?[feEgd]))?\}")
 _SETTLING_READS = 5
+# A reset on a serial or GPIB link shows only in the readback, so an older one is not trusted.
+_FRESH = 0.2
 _MAX_ERRORS = 32
 
 
@@ -68,7 +70,8 @@ class DeclaredOutput(OutputSettings, _NamedValues):
             )
         if not self.readback:
             context.problems.warn(
-                self.at(), "this output has no `readback`, so its safe state cannot be read back; add one"
+                self.at(),
+                "this output has no `readback`, so neither its safe state nor a reset can be seen; add one",
             )
 
     def command(self, level: float) -> str:
@@ -139,6 +142,8 @@ class Declared(Driver):
     def __init__(self, name: str, settings: DeclaredSettings) -> None:
         super().__init__(name, settings)
         self._levels: dict[str, float] = {}
+        self._confirmed: dict[str, float] = {}  # when each was last read back
+        self._connections = 0
         self._error_query = (settings.errors,) if settings.errors else ()
         for key, output in settings.outputs.items():
             self.outputs[key] = Output(
@@ -159,16 +164,14 @@ class Declared(Driver):
     async def identify(self) -> str:
         return (await self._exchange((), (self.settings.identify,)))[0].strip()
 
-    async def connect(self) -> None:
-        await super().connect()
+    def objection_to(self, identity: str) -> str:
         wanted = self.settings.identity
-        if wanted and wanted.lower() not in self.identity.lower():
-            raise InstrumentError(
-                f"{self.name} at {self.settings.resource} is {self.identity[:100]!r}, not {wanted!r}; "
-                "check the address"
-            )
+        if wanted and wanted.lower() not in identity.lower():
+            return f"is {identity[:100]!r}, not {wanted!r}"
+        return super().objection_to(identity)
 
     async def initialise(self) -> None:
+        self._connections += 1
         await self._drain_errors()
         if self.settings.setup:
             await self._exchange(self.settings.setup, ())
@@ -179,13 +182,22 @@ class Declared(Driver):
         if self._levels:
             await self.attempt(partial(self._restore, blind=False))
 
+    def needs_verifying(self) -> bool:
+        now = asyncio.get_running_loop().time()
+        return any(now - moment > _FRESH for moment in self._confirmed.values())
+
     def forget(self) -> None:
         self._levels.clear()
+        self._confirmed.clear()
 
     def safe_actions(self) -> list[SafeAction]:
         return [
-            SafeAction(f"{self.name}.{key}", self.name, partial(self.attempt, partial(self._make_safe, key)))
-            for key in self.outputs
+            SafeAction(
+                f"{self.name}.{key}",
+                self.name,
+                partial(self.attempt_safing, partial(self._make_safe, key), [output.command(output.safe)]),
+            )
+            for key, output in self.settings.outputs.items()
         ]
 
     async def _exchange(
@@ -195,32 +207,49 @@ class Declared(Driver):
         return answers
 
     async def _restore(self, *, blind: bool) -> None:
-        """Put back what the instrument lost. `blind` rewrites those outputs that cannot be read back."""
-        lost = []
-        for key, level in self._levels.items():
-            output = self.settings.outputs[key]
-            if not output.readback:
-                await self.identify()
-                lost += [key] if blind else []
-            elif not output.confirms((await self._exchange((), (output.readback,)))[0], level):
-                lost.append(key)
+        """Notice what the instrument lost. `blind` rewrites those outputs that cannot be read back."""
         outputs = self.settings.outputs
-        if any(outputs[key].slew and self._levels[key] != outputs[key].safe for key in lost):
+        for key, level in list(self._levels.items()):
+            if not (readback := outputs[key].readback):
+                continue
+            if not outputs[key].confirms((await self._exchange((), (readback,)))[0], level):
+                self.forget()
+                raise OutputsLost(f"{self.name} lost its settings")
+            if key in self._confirmed:
+                self._confirmed[key] = asyncio.get_running_loop().time()
+        unread = [key for key in self._levels if not outputs[key].readback]
+        if unread and not blind:
+            await self.identify()
+        elif any(outputs[key].slew and self._levels[key] != outputs[key].safe for key in unread):
             self.forget()
-            raise OutputsLost(f"{self.name} lost its settings")
-        for key in lost:
-            await self._set(key, self._levels[key])
+            raise OutputsLost(f"{self.name} may have lost its settings")
+        elif unread:
+            for key in unread:
+                await self._set(key, self._levels[key])
+                self.notify("output_restored", output=f"{self.name}.{key}")
             self.restorations += 1
-            self.notify("output_restored", output=f"{self.name}.{key}")
 
     async def _write(self, key: str, level: float) -> None:
         output = self.settings.outputs[key]
-        # Until it is confirmed, the instrument may hold either level. Only a slewed one must be watched.
-        if not output.slew:
-            self._levels.pop(key, None)
-        await self.attempt(partial(self._set, key, level), repeatable=output.retry)
+        # Until it is confirmed, the instrument may hold either level.
+        before = self._levels.pop(key, None)
+        self._confirmed.pop(key, None)
+        connections = self._connections
+
+        async def write() -> None:
+            # After a reconnection a slewed output must not jump from wherever a reset has left it.
+            if self._connections != connections and output.slew and output.readback and before is not None:
+                [found] = await self._exchange((), (output.readback,))
+                if not (output.confirms(found, before) or output.confirms(found, level)):
+                    self.forget()
+                    raise OutputsLost(f"{self.name} lost its settings")
+            await self._set(key, level)
+
+        await self.attempt(write, repeatable=output.retry)
         if output.retry:
             self._levels[key] = level
+            if output.readback:
+                self._confirmed[key] = asyncio.get_running_loop().time()
 
     async def _set(self, key: str, level: float) -> None:
         output = self.settings.outputs[key]

@@ -89,3 +89,19 @@ def test_a_signal_that_cannot_be_read_counts_as_tripped(simulate, fault):
     assert (result["outcome"], result["safe"]) == ("aborted", True)
     assert "cannot be read" in result["reason"]
     assert result["elapsed_s"] < 83
+
+
+def test_one_armed_after_prepare_is_judged_before_the_first_step(simulate):
+    run = simulate(guarded("armed: after_prepare"), faults=hot("0 s"))
+    assert (run.result()["outcome"], fact(run, "sim")["operations"]) == ("aborted", {})
+
+
+def test_a_hold_keeps_trying_to_switch_off_what_trips_it(simulate):
+    sequence = """
+    interlocks: [{signal: dmm.volts, above: 4 V, for: 5 s, action: hold, hold_timeout: 1 min}]
+    prepare: [{measure: {signal: dmm.ohms, tag: prepare}}]
+    steps: [{cycle: {count: 1, steps: [{set: {psu.voltage: 5 V}}, {wait: 8 s}]}}]
+    """
+    run = simulate(sequence, faults="faults: [{fault: disconnect, instrument: psu, at: 4 s, for: 20 s}]")
+    assert run.result()["outcome"] == "completed"
+    assert [row["cycle"] for row in run.readings(source="measure")] == [0, 0]

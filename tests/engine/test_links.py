@@ -68,3 +68,21 @@ def test_what_is_unsafe_to_repeat_is_sent_once(simulate):
     assert [row["value"] for row in run.readings()] == [None, 100]
     assert "output_uncertain" in [event["type"] for event in run.events()]
     assert fact(run, "sim")["operations"] == {"psu.voltage": 1}
+
+
+def test_an_instrument_that_answers_nothing_is_still_told_to_go_safe(simulate):
+    run = simulate(SWEEP, faults="faults: [{fault: timeout, instrument: psu, at: 3.5 s, for: 1 h}]")
+    assert (run.result()["safe"], fact(run, "sim")["hazards"]) == (False, [])
+
+
+def test_a_source_that_lost_its_power_is_prepared_again_before_any_reading(simulate):
+    run = simulate(
+        """
+        prepare: [{set: {psu.voltage: 5 V}}, {log: warming}]
+        monitor: {signal: dmm.volts, every: 0.3 s}
+        steps: [{cycle: {count: 10, period: 1 s, steps: [{wait: 0.5 s}, {measure: dmm.volts}]}}]
+        """,
+        faults="faults: [{fault: power_cycle, instrument: psu, at: 3.25 s}]",
+    )
+    assert [row["value"] for row in run.readings(source="measure")] == [5] * 10
+    assert [event["type"] for event in run.events()].count("log") == 2

@@ -3,6 +3,8 @@ import pytest
 import hil
 from support import write
 
+IDLE = "instruments: {}"
+
 
 def column(run, name, **filters):
     return [row[name] for row in run.readings(**filters)]
@@ -117,4 +119,19 @@ def test_a_year_of_virtual_time_passes(simulate):
     assert result["specimens"][0]["unit"] == "h"
 
 
-IDLE = "instruments: {}"
+def test_if_does_not_guess_when_it_cannot_read(simulate):
+    run = simulate(
+        "steps: [{if: {signal: dmm.volts, above: 1 V, then: [], else: [{log: guessed}]}}]",
+        faults="faults: [{fault: overload, instrument: dmm}]",
+    )
+    assert run.result()["outcome"] == "aborted"
+    assert "log" not in [event["type"] for event in run.events()]
+
+
+def test_a_run_of_invalid_readings_is_warned_of(simulate):
+    run = simulate(
+        "steps: [{repeat: {count: 30, steps: [{measure: dmm.volts}]}}]",
+        faults="faults: [{fault: overload, instrument: dmm}]",
+    )
+    [warning] = [event["message"] for event in run.events() if event["type"] == "warning"]
+    assert "dmm.volts in a row are invalid (overload)" in warning

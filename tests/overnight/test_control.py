@@ -77,3 +77,18 @@ def test_set_holds_an_output_within_its_limits_until_it_ends(lab):
         process.send_signal(signal.SIGTERM)
         assert process.wait(60) == 4
     assert lab.volts() == 0
+
+
+def test_hil_safe_stops_a_run_whose_folder_was_moved(lab):
+    with lab.running() as process:
+        lab.run.rename(lab.folder / "moved")
+        hil("safe", lab.served.bench)
+        assert process.wait(60) == 4
+    assert lab.volts() == 0
+
+
+def test_hil_safe_sends_nothing_to_another_instrument(lab):
+    lab.served.ask("psu", "VOLT 3")
+    text = lab.served.bench.read_text(encoding="utf-8").replace("  psu:\n", "  psu:\n    identity: ACME\n")
+    assert "psu.voltage" in hil("safe", write(lab.folder / "other.yaml", text), code=5).err
+    assert lab.volts() == 3

@@ -146,6 +146,10 @@ class If(ConditionStep):
 
     async def run(self, run: RunContext, frame: Frame) -> None:
         if "met" not in frame:
-            frame["met"] = await _Poll(self, run).verdict()
+            poll = _Poll(self, run)
+            met = await poll.verdict()
+            if poll.invalid_rounds >= _INVALID_READINGS:
+                raise Abort(f"{self.at()}: `if` cannot choose, since it has no valid reading ({poll.last})")
+            frame["met"] = met
             run.commit()
         await run.run_block(self.then if frame["met"] else self.otherwise, frame)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import TYPE_CHECKING
 
-from calibration.sensors.rtd import A, B, C
+from calibration.sensors.rtd import rtd_ratio
 from calibration.units import convert, show
 from hil.rigs.kinds.led_ageing.group import Group, Look
 from hil.rigs.kinds.led_ageing.sensing import PT100
@@ -72,7 +72,7 @@ async def _measure_leads(
     if not (valid := [reading.value for reading in readings if math.isfinite(reading.value)]):
         return {}, [f"{ambient} cannot be read ({readings[-1].problem or 'open circuit'})"]
     air = convert(fmean(valid), run.signals[ambient].unit, "°C")
-    expected = PT100 * (1 + A * air + B * air**2 + (C * (air - 100) * air**3 if air < 0 else 0))
+    expected = PT100 * rtd_ratio(air)
     raw = await rig.sensing.read([rig.sockets[led.position] for led in leds], ["led_temperature"])
     leads, faults = {}, []
     for led in leds:

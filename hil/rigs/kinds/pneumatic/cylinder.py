@@ -137,9 +137,7 @@ class Cylinder:
         settings, wait = self._settings, self._limits.vent_time
         witness = settings.pressure.instrument if settings.pressure else "the cylinder"
         return [
-            SafeAction(
-                "force (pressure)", witness, self._await_venting, deadline=wait + 5, lead=min(wait, 1.2)
-            ),
+            SafeAction("force (pressure)", witness, self._await_venting, deadline=wait + 5, lead=wait),
             SafeAction(
                 "force (valve)",
                 settings.valve.instrument,
