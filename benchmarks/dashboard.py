@@ -120,6 +120,8 @@ def watching(server, key, signal, *, rest):
     done, plots = threading.Event(), []
 
     def view():
+        if sys.platform == "linux":
+            os.nice(19)  # this thread alone: it stands for a browser on another PC
         with contextlib.closing(server.changes()) as changes:
             while not done.wait(rest):
                 if rest:
