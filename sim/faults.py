@@ -62,14 +62,14 @@ class Fault(Section):
             self.value.to(world.declared[self.signal or ""].unit)
 
     def schedule(self, world: "World") -> None:
-        """From the world's present time on. A fault that was in force when a run was interrupted goes on."""
+        """From the world's present time on. A fault with a `for` has passed by the time of a resume."""
         lasts = self.lasting or (
             0.0 if self.fault in INSTRUMENT_FAULTS and self.fault != "overload" else math.inf
         )
         begin = self.start
         if self.every and world.time > begin:
             begin += (world.time - begin) // self.every * self.every
-        if begin + lasts < world.time:
+        if begin < world.time and lasts < math.inf:
             if not self.every:
                 return
             begin += self.every
