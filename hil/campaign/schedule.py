@@ -11,7 +11,7 @@ from hil.campaign.store import Store
 from hil.campaign.worker import Worker
 from hil.launch.job import on_disk
 from hil.record import schema
-from hil.record.reader import Row
+from hil.record.reader import ENDED, Row, fact
 from hil.terminal.streams import say
 
 FINISHED = ("completed", "check_failed")
@@ -123,9 +123,20 @@ class Schedule:
         """After a crash, only the guardian can say whether the bench is safe."""
         if not worker.has_ended:
             return False
+        if run.folder not in self._guarded_since and worker.has_died:
+            say(f"{run.folder}: its process has died")
         since = self._guarded_since.setdefault(run.folder, time.monotonic())
         is_guarded = system.is_locked(self._store.folder / run.folder / schema.GUARDIAN_LOCK)
-        return not is_guarded or time.monotonic() - since > _GUARDIAN_WAIT
+        is_awaited = is_guarded or (worker.has_died and self._lacks_an_ending(run))
+        return not is_awaited or time.monotonic() - since > _GUARDIAN_WAIT
+
+    def _lacks_an_ending(self, run: PlannedRun) -> bool:
+        """A guardian that is still starting up holds no lock yet, but will record the ending."""
+        try:
+            record = None if self._store.simulated else self._store.record_of(run)
+            return record is not None and fact(record, "status", {}).get("outcome") not in (*ENDED, "crashed")
+        except InputError:
+            return False
 
     def _ending(self, run: PlannedRun, reply: Row) -> Row:
         if "errors" in reply:

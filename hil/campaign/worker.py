@@ -26,6 +26,10 @@ class Worker:
     def has_ended(self) -> bool:
         return self._process.poll() is not None
 
+    @property
+    def has_died(self) -> bool:
+        return self._process.poll() not in (None, 0)
+
     def stop(self) -> None:
         assert self._process.stdin
         self._process.stdin.close()

@@ -123,7 +123,6 @@ def test_real_benches_run_side_by_side_and_end_safe_whatever_ends_the_campaign(p
             assert_safe()
         with started(*command) as process:
             both_advance()
-            wait_for((folders[0] / "guardian.lock").exists)
             os.kill(status_of(folders[0])["pid"], signal.SIGKILL)
             wait_for(lambda: "01-2V: crashed" in process.stderr.readline())
             assert status_of(folders[1])["outcome"] == "running"
