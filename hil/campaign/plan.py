@@ -11,9 +11,9 @@ from pathlib import Path
 from calibration.files import Context, InputError, Place, Problem, Problems, Source, Text, validate
 from calibration.units import UnitError
 from hil.assembly import check_simulation
-from hil.campaign.factors import Column, column_of
 from hil.campaign.file import CampaignFile, ListedRun
 from hil.launch.job import Job, load_job, on_disk
+from hil.life.factors import factor_of
 from instruments.resources import same_instrument_key
 
 
@@ -52,7 +52,7 @@ class Campaign:
     name: str
     source: Source
     runs: list[PlannedRun]
-    columns: dict[str, Column]
+    factors: list[str]
     warnings: list[Problem]
 
 
@@ -80,9 +80,9 @@ def read_campaign(path: Path) -> Campaign:
         if job
     ]
     _check_levels_differ(file, drafts, runs, problems)
-    columns = _columns(names, sorted(runs, key=lambda run: run.index), file, problems)
+    _check_columns(names, sorted(runs, key=lambda run: run.index), file, problems)
     problems.raise_if_any()
-    return Campaign(file.name or source.path.stem, source, runs, columns, problems.warnings)
+    return Campaign(file.name or source.path.stem, source, runs, names, problems.warnings)
 
 
 def fingerprint(sequence: Source, keys: Iterable[str]) -> str:
@@ -198,9 +198,9 @@ def _check_levels_differ(
     for name, levels in file.factors.items():
         read = {draft.levels[name]: run.factors[name] for draft, run in zip(drafts, runs, strict=True)}
         try:
-            column = column_of(name, list(read.values()))
+            column = factor_of(name, list(read.values()), strict=True)
         except UnitError:
-            continue  # `_columns` says so
+            continue  # `_check_columns` says so
         cells = [column.cell(read[level]) for level in levels]
         for at, level in enumerate(levels):
             if cells[at] in cells[:at]:
@@ -209,18 +209,16 @@ def _check_levels_differ(
                 )
 
 
-def _columns(
-    names: list[str], runs: list[PlannedRun], file: CampaignFile, problems: Problems
-) -> dict[str, Column]:
-    columns: dict[str, Column] = {}
+def _check_columns(names: list[str], runs: list[PlannedRun], file: CampaignFile, problems: Problems) -> None:
+    headings = set()
     for name in names:
         place = file.at("factors" if name in file.factors else "runs")
+        levels = [run.factors[name] for run in runs if name in run.factors]
         try:
-            column = column_of(name, [run.factors[name] for run in runs if name in run.factors])
+            heading = factor_of(name, levels, strict=True).heading
         except UnitError as error:
             problems.error(place, f"the levels of {name} do not fit one column: {error}")
             continue
-        if any(other.heading == column.heading for other in columns.values()):
-            problems.error(place, f"two factors would have the column {column.heading}; rename one")
-        columns[name] = column
-    return columns
+        if heading in headings:
+            problems.error(place, f"two factors would have the column {heading}; rename one")
+        headings.add(heading)

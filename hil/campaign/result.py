@@ -5,8 +5,10 @@ import contextlib
 from calibration.files import InputError
 from calibration.units import show_duration
 from hil.campaign.plan import Campaign, PlannedRun
-from hil.campaign.store import LIVES, Store
+from hil.campaign.store import Store
+from hil.life.manifest import LIVES
 from hil.record.reader import Row
+from hil.tables import aligned
 
 # The campaign's outcome is the first of these that one of its runs calls for.
 _OUTCOMES = {
@@ -21,7 +23,7 @@ def overview(campaign: Campaign) -> Row:
     return {
         "ok": True,
         "name": campaign.name,
-        "factors": list(campaign.columns),
+        "factors": campaign.factors,
         "runs": [
             {**_identity(run), "duration_s": round(run.job.plan.duration.least, 3)} for run in campaign.runs
         ],
@@ -51,7 +53,7 @@ def result_of(store: Store, endings: dict[str, Row], stopped_by: str) -> Row:
         "outcome": outcome,
         "reason": f"stopped by {stopped_by}" if stopped_by and outcome == "stopped" else reason,
         "safe": not unsafe,
-        "factors": list(store.campaign.columns),
+        "factors": store.campaign.factors,
         "runs": runs,
         "life": str(store.folder / LIVES),
     }
@@ -122,5 +124,4 @@ def _table(campaign: Row, remarks: list[str]) -> list[str]:
     for run, remark in zip(campaign["runs"], remarks, strict=True):
         levels = (run["factors"].get(name, "") for name in campaign["factors"])
         rows.append([run["folder"], run["bench"], *levels, remark])
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    return aligned(rows)

@@ -1,7 +1,6 @@
 """A campaign's folder: the plan that it holds, and its life table. How far a run is, only its record says."""
 
 import contextlib
-import itertools
 import json
 import os
 from collections.abc import Iterable, Iterator
@@ -11,11 +10,12 @@ from calibration.files import InputError, Place, suggest
 from hil import system
 from hil.campaign.plan import Campaign, PlannedRun
 from hil.launch.start import fresh_seed
-from hil.record.reader import LIFE_COLUMNS, Row, Run
+from hil.life.manifest import FORMAT, LIVES, MANIFEST, record_in
+from hil.life.recorded import campaign_lives
+from hil.record.reader import Row, Run
 from hil.tables import write_file
 
-MANIFEST, LIVES, _LOCK = "campaign.json", "life.csv", "campaign.lock"
-_FORMAT = 1
+_LOCK = "campaign.lock"
 # A bench file may change, as after a repair. These may not.
 _FIXED = {
     "factors": "its factors",
@@ -73,7 +73,7 @@ class Store:
         place = Place(str(self.folder / MANIFEST))
         try:
             stored = json.loads((self.folder / MANIFEST).read_bytes())
-            if stored["format"] > _FORMAT:
+            if stored["format"] > FORMAT:
                 raise InputError(f"this campaign has format {stored['format']}; upgrade hil", place)
             # Until a run has begun there is nothing to protect, and a slip can be mended in place.
             begun = any(os.path.lexists(self.folder / run["folder"]) for run in stored["runs"])
@@ -96,7 +96,7 @@ class Store:
             return f"its seed is {stored['seed']}"
         if len(stored["runs"]) != len(self.campaign.runs):
             return f"it has {len(stored['runs'])} runs, not {len(self.campaign.runs)}"
-        for before, now in zip(stored["runs"], map(describe, self.campaign.runs), strict=True):
+        for before, now in zip(stored["runs"], map(_describe, self.campaign.runs), strict=True):
             for key, words in _FIXED.items():
                 if before[key] != now[key]:
                     return f"run {before['folder']} differs in {words}"
@@ -104,12 +104,12 @@ class Store:
 
     def _write_manifest(self) -> None:
         manifest = {
-            "format": _FORMAT,
+            "format": FORMAT,
             "name": self.campaign.name,
             "simulated": self.simulated,
             "seed": self.seed,
-            "factors": list(self.campaign.columns),
-            "runs": [{**describe(run), "skipped": run.folder in self.skipped} for run in self.campaign.runs],
+            "factors": self.campaign.factors,
+            "runs": [{**_describe(run), "skipped": run.folder in self.skipped} for run in self.campaign.runs],
         }
         draft = self.folder / _draft(MANIFEST)
         draft.write_text(json.dumps(manifest, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
@@ -117,48 +117,24 @@ class Store:
         draft.replace(self.folder / MANIFEST)
 
     def record_of(self, run: PlannedRun) -> Run | None:
-        """None if it has not begun. A folder that is no readable run raises InputError."""
-        folder = self.folder / run.folder
-        if not os.path.lexists(folder) or (folder.is_dir() and not any(folder.iterdir())):
-            return None
-        record = Run(folder)
-        record.about()
-        return record
+        return record_in(self.folder / run.folder)
 
     def write_lives(self) -> list[str]:
         """Rewrite the life table, and give what its reader should be warned of."""
-        columns, rows, warnings = self.campaign.columns, [], []
-        measured: set[str] = set()
-        for run in self.campaign.runs:
-            try:
-                record = self.record_of(run)
-                lives, used = (record.life(), record.about()["parameters"]) if record else ([], {})
-            except InputError as error:
-                warnings.append(f"{LIVES} lacks a run: {error}")
-                continue
-            levels = {columns[name].heading: columns[name].cell(level) for name, level in run.factors.items()}
-            measured.update(heading for life in lives for heading in life if heading in levels)
-            settings = {f"set_{heading}": level for heading, level in levels.items()}
-            rows += [{**levels, **settings, **life, "run": run.folder} for life in lives]
-            warnings += [
-                f"{run.folder} was amended to {name} {used[name]}, but {LIVES} has the planned {level}"
-                for name, level in run.job.plan.parameters.items()
-                if name in run.factors and used.get(name, level) != level
-            ]
-        leading = (*LIFE_COLUMNS, "run", *(column.heading for column in columns.values()))
-        # What the rig measured on each specimen takes the name, and the planned level stays beside it.
-        doubles = {f"set_{column.heading}" for column in columns.values() if column.heading not in measured}
-        headings = [name for name in dict.fromkeys(itertools.chain(leading, *rows)) if name not in doubles]
+        warnings = []
         try:
-            write_file(headings, rows, self.folder / LIVES)
+            lives = campaign_lives(self.folder)
+            warnings += lives.warnings
+            write_file(lives.headings, lives.rows, self.folder / LIVES)
         except InputError as error:  # a spreadsheet may have it open, and that must not end a test
-            warnings.append(f"{error}; the same command writes it again")
+            warnings.append(f"{error}; the same command writes {LIVES} again")
         return warnings
 
 
-def describe(run: PlannedRun) -> Row:
+def _describe(run: PlannedRun) -> Row:
     return {
         "folder": run.folder,
+        "index": run.index,
         "factors": run.factors,
         "replicate": run.replicate,
         "bench": run.job.bench.name,

@@ -50,7 +50,7 @@ def compare(
     """Groups are the values of the column `by`; by default, the files or runs that were read."""
     law, bounds = distribution_named(distribution, stressed=True), Bounds(confidence)
     check_shape(shape, distribution)
-    by = table.require(by, "--by")
+    by = table.factor(by, "--by")
     levels, group_of = table.levels(by)
     others = ", ".join(name for name in table.varied(MAX_GROUPS) if name != by)
     regroup = f"; or group by one of {others} with --by" if others else ""

@@ -8,7 +8,6 @@ import numpy as np
 from scipy import special
 
 from calibration.files import InputError, Place
-from calibration.units import UnitError, evaluate
 from hil.life.checks import check_fraction, check_percent, check_positive, check_shape
 from hil.life.table import MAX_COUNT, LifeTable
 
@@ -95,18 +94,6 @@ def plan(
     if index == len(sizes):
         raise InputError(f"this takes more than {MAX_COUNT:,.0f} units; test for longer", Place("--duration"))
     return Demonstration(sizes[index], duration, failures)
-
-
-def read_ages(life: str, duration: str | None) -> tuple[float, str, float | None]:
-    """A life and a duration as typed, both in the unit that is also given: h, cycles, or none."""
-    option = "--life"
-    try:
-        quantity = evaluate(life)
-        unit = "h" if quantity.dimension else "cycles" if quantity.unit else ""
-        age, option = quantity.to(unit), "--duration"
-        return age, unit, None if duration is None else evaluate(duration).to(unit)
-    except UnitError as error:
-        raise InputError(str(error), Place(option)) from None
 
 
 def _power(base: float, exponent: float) -> float:

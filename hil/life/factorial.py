@@ -104,6 +104,8 @@ def effects(
         column += width
     found.sort(key=lambda effect: -effect.standardized)
     warnings = [*table.warnings, *warnings, *cautions.few_failures(table, full.size)]
+    # A factor that was left out would seem to give the same life at each of its levels.
+    levels = {name: own for name, own in levels.items() if (name,) in terms}
     return Effects(levels, found, bounds.z, warnings, terms, full, bounds)
 
 
@@ -115,7 +117,7 @@ def _factors(
     if not 0 < len(names) <= _MAX_FACTORS:
         raise InputError(f"name 1 to {_MAX_FACTORS} columns or parameters that the test varied", place)
     levels, codes = {}, {}
-    for name in (table.require(name, "--factor") for name in names):
+    for name in (table.factor(name, "--factor") for name in names):
         levels[name], level_of = table.levels(name)
         if not 1 < len(levels[name]) <= _MAX_LEVELS:
             raise InputError(f"a factor has 2 to {_MAX_LEVELS} levels; {name} has {len(levels[name])}", place)
@@ -145,7 +147,8 @@ def _separable(codes: Mapping[str, Floats], order: int) -> tuple[list[Term], lis
     mixed = []
     for size in range(1, min(order, len(codes)) + 1):
         for term in itertools.combinations(codes, size):
-            if math.prod(codes[name].shape[1] for name in term) <= _MAX_COLUMNS:
+            has_parts = size == 1 or all((name,) in terms for name in term)
+            if has_parts and math.prod(codes[name].shape[1] for name in term) <= _MAX_COLUMNS:
                 design = np.column_stack(
                     [np.ones(len(distinct)), _design(cells, [*terms, term], len(distinct))]
                 )

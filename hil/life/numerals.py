@@ -33,6 +33,10 @@ def readings(text: str) -> dict[str, float]:
     return found
 
 
+def is_number(cell: str | float) -> bool:
+    return not isinstance(cell, str) or bool(readings(cell))
+
+
 def marks_shown(texts: Iterable[str]) -> set[str]:
     """Each mark that is beyond doubt decimal ("." or ","), or a separator of thousands (".000" or ",000")."""
     shown = set()

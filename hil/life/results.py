@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from calibration.files import InputError, Place
 from hil.life import cautions
+from hil.life.ages import read_age
 from hil.life.demonstration import zero_failure_bound
 from hil.life.fitted import Fit
 from hil.life.significance import Significance
@@ -21,9 +22,10 @@ Result = dict[str, Any]
 USUAL_PERCENTS = (10.0, 50.0)
 
 
-def of_fit(fit: Fit, percents: Sequence[float], times: Sequence[float], use: str | None) -> Result:
+def of_fit(fit: Fit, percents: Sequence[float], ages: Sequence[str], use: str | None) -> Result:
     """With a model, B-lives and reliability are at the `use` condition, and are left out without one."""
     table, stress, warnings = fit.table, fit.stress, list(fit.warnings)
+    times = [read_age(age, table.unit, "--time") for age in ages]
     if use is not None and stress is None:
         raise InputError("a use condition needs --model arrhenius or --model power", Place("--use"))
     at = stress.parse(use) if stress and use is not None else None
@@ -125,15 +127,16 @@ def of_effects(found: "Effects", table: LifeTable, distribution: str, confidence
 
 
 def of_bound(
-    table: LifeTable, shape: float, confidence: float, percents: Sequence[float], times: Sequence[float]
+    table: LifeTable, shape: float, confidence: float, percents: Sequence[float], ages: Sequence[str]
 ) -> Result:
+    times = [read_age(age, table.unit, "--time") for age in ages]
     bound = zero_failure_bound(table, shape, confidence=confidence)
     far = [warning for time in times for warning in cautions.far_in_time(table, table.show(time), time)]
     return {
-        "shape": shape,
+        "distribution": "weibull",
         "confidence": confidence,
         **_about(table),
-        "scale": {"lower": bound.scale},
+        "parameters": {"shape": {"value": shape}, "scale": {"lower": bound.scale}},
         "b_lives": [{"percent": one, "lower": bound.b_life(one)} for one in percents or USUAL_PERCENTS],
         "reliability": [{"time": time, "lower": bound.reliability(time)} for time in times],
         "warnings": [*table.warnings, *far],

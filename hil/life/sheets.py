@@ -192,7 +192,7 @@ def _best_delimiter(text: str, keys: set[str], name: str) -> tuple[str, int] | N
 
 def _header(rows: Sequence[Row], keys: set[str]) -> tuple[tuple[int, int, int], int] | None:
     """The best row's score and index. A score is: whether numbers follow, the known names, the width."""
-    numeric = [any(map(_is_number, cells)) for _, cells in rows[:_HEADER_WITHIN]]
+    numeric = [any(map(numerals.is_number, cells)) for _, cells in rows[:_HEADER_WITHIN]]
     best = None
     for index, (_, cells) in enumerate(rows[:_HEADER_WITHIN]):
         headings = [text_of(cell) for cell in cells if cell != ""]
@@ -206,10 +206,6 @@ def _header(rows: Sequence[Row], keys: set[str]) -> tuple[tuple[int, int, int], 
         if matches and (best is None or score > best[0]):
             best = (score, index)
     return best
-
-
-def _is_number(cell: Cell) -> bool:
-    return not isinstance(cell, str) or bool(numerals.readings(cell))
 
 
 def _build(name: str, rows: Sequence[Row], decimal: Decimal | None, delimiter: str) -> Sheet:
@@ -241,4 +237,8 @@ def _build(name: str, rows: Sequence[Row], decimal: Decimal | None, delimiter: s
 
 def _is_comment(cells: Sequence[Cell]) -> bool:
     """A comment has a space after its mark, since #3 may be a specimen and #N/A a broken formula."""
-    return isinstance(cells[0], str) and cells[0].startswith("# ") and not any(map(_is_number, cells[1:]))
+    return (
+        isinstance(cells[0], str)
+        and cells[0].startswith("# ")
+        and not any(map(numerals.is_number, cells[1:]))
+    )

@@ -1,24 +1,22 @@
 """Life tables from runs, campaigns and files, joined into one."""
 
-import json
 import os
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from calibration.files import InputError, Place, read_text
-from calibration.units import UnitError, evaluate
-from calibration.units.unit import TEMPERATURE
+from calibration.files import InputError, Place
+from hil.life.factors import factors_of
 from hil.life.life_sheet import KNOWN, life_table, mixed_units
+from hil.life.manifest import LIVES, is_campaign
+from hil.life.recorded import Lives, campaign_lives, run_lives
 from hil.life.sheets import Cell, Column, Decimal, Sheet, key_of, read_sheet
 from hil.life.table import LifeTable
 from hil.record import schema
-from hil.record.reader import ENDED, Run
+from hil.record.reader import Run
 
 Source = str | os.PathLike[str] | Run
-
-_CAMPAIGN, _CAMPAIGN_LIVES, _CAMPAIGN_FORMAT = "campaign.json", "life.csv", 1
 
 
 def read(
@@ -31,21 +29,27 @@ def read(
     """
     if not sources:
         raise InputError("name a run, a campaign or a table")
+    paths = [source.folder if isinstance(source, Run) else Path(source) for source in sources]
+    runs = {path: _run(path) for path in paths if os.path.isdir(path) and not is_campaign(path)}  # noqa: PTH112
+    # The runs share their columns, so that 0.1 A and 75 mA stand in one.
+    factors = factors_of([run.about()["parameters"] for run in runs.values()])
     tables = []
     seen: set[str] = set()
-    units: dict[str, str] = {}
-    for source in sources:
-        path = source.folder if isinstance(source, Run) else Path(source)
-        name = str(path)
-        if path.name == _CAMPAIGN_LIVES and os.path.isfile(path.with_name(_CAMPAIGN)):  # noqa: PTH113
-            path = path.parent
-        if os.path.isfile(path / _CAMPAIGN):  # noqa: PTH113 - Path.is_file can raise
-            table, parts = _campaign(path, decimal)
-        elif os.path.isdir(path):  # noqa: PTH112
-            table, parts = _run(path, units), []
+    for path in paths:
+        name, folders = str(path), []
+        if path in runs:
+            table = _recorded(path, run_lives(runs[path], factors))
+        elif is_campaign(path):
+            lives = campaign_lives(path)
+            table, folders = _recorded(path, lives), lives.folders
+        elif path.name == LIVES and is_campaign(path.parent):
+            lives = campaign_lives(path.parent)
+            table = life_table(read_sheet(path, KNOWN, decimal=decimal), failed, recorded=True)
+            varied = tuple(filter(None, map(table.find, lives.factors)))
+            table, folders = replace(table, simulated=lives.simulated, factors=varied), lives.folders
         else:
-            table, parts = life_table(read_sheet(path, KNOWN, decimal=decimal, sheet=sheet), failed), []
-        if seen & (identities := {os.path.realpath(one) for one in (path, *parts)}):
+            table = life_table(read_sheet(path, KNOWN, decimal=decimal, sheet=sheet), failed)
+        if seen & (identities := {os.path.realpath(one) for one in (path, *folders)}):
             raise InputError("these lives are named twice, and would count double", Place(name))
         seen |= identities
         labels = {"source": np.full(len(table), name, dtype=object)}
@@ -53,70 +57,29 @@ def read(
     return _joined(tables)
 
 
-def _run(folder: Path, units: dict[str, str]) -> LifeTable:
-    if not (folder / schema.RECORD).exists():
+def _run(folder: Path) -> Run:
+    if not os.path.lexists(folder / schema.RECORD):
         raise InputError(
             "this folder is neither a run nor a campaign; name the runs or the tables in it",
             Place(str(folder)),
         )
-    run = Run(folder)
-    about, lives = run.about(), run.life()
-    if not lives:
-        raise InputError("this run has no specimen under test", Place(str(folder)))
-    settings = dict(_parameter(name, str(text), units) for name, text in about["parameters"].items())
-    own = dict.fromkeys(name for row in lives for name in row)
-    columns = [Column(name, [_cell(row.get(name), settings.get(name, "")) for row in lives]) for name in own]
-    table = life_table(Sheet(str(folder), 0, columns, [0] * len(lives), "point"), recorded=True)
-    # What the rig measured on each specimen takes the name, and the setting stays as a factor.
-    settings = {f"set_{name}" if name in own else name: value for name, value in settings.items()}
-    added = {
-        name: np.full(len(table), value, dtype=object)
-        for name, value in {**settings, "run": folder.resolve().name}.items()
-    }
-    warnings = table.warnings
-    if (outcome := run.status()["outcome"]) not in ENDED:
-        warnings += (f"{folder} has not ended (it is {outcome}); its survivors count at their present age",)
-    return replace(
-        table, columns=added | dict(table.columns), simulated=about["simulated"], warnings=warnings
-    )
+    return Run(folder)
 
 
-def _cell(value: object, otherwise: Cell) -> Cell:
+def _recorded(folder: Path, lives: Lives) -> LifeTable:
+    if not lives.rows:
+        causes = ["no specimen has been under test here", *lives.warnings[:1]]
+        raise InputError("; ".join(causes), Place(str(folder)))
+    columns = [Column(name, [_cell(row.get(name)) for row in lives.rows]) for name in lives.headings]
+    table = life_table(Sheet(str(folder), 0, columns, [0] * len(lives.rows), "point"), recorded=True)
+    warnings = (*table.warnings, *lives.warnings, *lives.unfinished)
+    return replace(table, simulated=lives.simulated, factors=tuple(lives.factors), warnings=warnings)
+
+
+def _cell(value: object) -> Cell:
     if value is None:
-        return otherwise
+        return ""
     return float(value) if isinstance(value, int | float) else str(value)
-
-
-def _parameter(name: str, text: str, units: dict[str, str]) -> tuple[str, Cell]:
-    """In the unit that the first run used, so that 0.1 A and 75 mA stand in one column."""
-    try:
-        quantity = evaluate(text)
-        unit = "°C" if quantity.zero or _is_kelvin(name, quantity.dimension) else quantity.unit
-        unit = units.setdefault(name, unit)
-        return f"{name}_{unit.removeprefix('°')}" if unit else name, quantity.to(unit)
-    except UnitError:
-        return name, text
-
-
-def _is_kelvin(name: str, dimension: object) -> bool:
-    """Kelvin under another name may be a difference, such as a tolerance."""
-    return dimension == TEMPERATURE and name == "temperature"
-
-
-def _campaign(folder: Path, decimal: Decimal | None) -> tuple[LifeTable, list[Path]]:
-    """And the folders of its runs."""
-    place = Place(str(folder / _CAMPAIGN))
-    try:
-        about = json.loads(read_text(folder / _CAMPAIGN, limit=50_000_000))
-        if about["format"] != _CAMPAIGN_FORMAT:
-            raise InputError(f"this campaign has format {about['format']}; upgrade hil to read it", place)
-        simulated, names = bool(about["simulated"]), [str(name) for name in about["factors"]]
-        runs = [folder / run["folder"] for run in about["runs"]]
-    except (ValueError, KeyError, TypeError, RecursionError):
-        raise InputError(f"the file is damaged; name the runs in {folder} instead", place) from None
-    table = life_table(read_sheet(folder / _CAMPAIGN_LIVES, KNOWN, decimal=decimal), recorded=True)
-    factors = tuple(found for name in names if (found := table.find(f"set_{name}") or table.find(name)))
-    return replace(table, simulated=simulated, factors=factors), runs
 
 
 def _joined(named: list[tuple[str, LifeTable]]) -> LifeTable:

@@ -1,7 +1,6 @@
 """Life–stress models: ln(life) = intercept + slope · term(stress)."""
 
 import math
-import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,14 +10,14 @@ from numpy.typing import ArrayLike
 from calibration.files import InputError, Place, Problems
 from calibration.units import UnitError, convert, evaluate, show
 from hil.life import numerals
+from hil.life.constants import BOLTZMANN, ZERO_CELSIUS
+from hil.life.factors import unit_in_heading
 from hil.life.families import Floats
 from hil.life.sheets import Cell, Column, key_of, text_of
 from hil.life.table import LABELS, LifeTable
 
 ModelName = Literal["arrhenius", "power"]
 
-BOLTZMANN_EV = 8.617333262e-5
-_ZERO_CELSIUS = 273.15
 _SCALES = {"c": "°C", "k": "K", "f": "°F"}
 _TEMPERATURES = ("temperature_C", "temperature", "temp_C", "temp", "T_C")
 
@@ -41,7 +40,7 @@ class Stress:
         values = np.asarray(stress, dtype=np.float64)
         if not np.all(np.isfinite(values) & (values > _least(self.model))):
             raise InputError(f"the stress must be above {self.show(_least(self.model))}", Place("--use"))
-        return 1 / (BOLTZMANN_EV * (values + _ZERO_CELSIUS)) if self.model == "arrhenius" else -np.log(values)
+        return 1 / (BOLTZMANN * (values + ZERO_CELSIUS)) if self.model == "arrhenius" else -np.log(values)
 
     def show(self, stress: float) -> str:
         return show(stress, self.unit)
@@ -79,7 +78,7 @@ def read_stress(table: LifeTable, model: ModelName, name: str | None) -> Stress:
 
 
 def _least(model: ModelName) -> float:
-    return -_ZERO_CELSIUS if model == "arrhenius" else 0.0
+    return -ZERO_CELSIUS if model == "arrhenius" else 0.0
 
 
 def _usual_column(table: LifeTable, model: ModelName) -> str:
@@ -96,8 +95,7 @@ def _unit_of(column: str, model: ModelName) -> str:
     """From a heading such as `Force (N)` or `current_mA`."""
     if model == "arrhenius":
         return _SCALES.get(key_of(column).rpartition("_")[2], "") if "_" in key_of(column) else ""
-    suffix = re.search(r"_([kMGmµu]?(?:V|A|N|W|Pa|Hz|K|bar|Ω|m|s)|C|%)$", column)
-    return Column(column).unit or (suffix[1].replace("C", "°C") if suffix else "")
+    return Column(column).unit or unit_in_heading(column)
 
 
 def _unit_in(cell: Cell) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from calibration.files import InputError, Place, suggest
+from hil.life.factors import setting_of
 from hil.life.sheets import Cell, key_of, text_of
 
 LABELS = ("source", "run", "specimen")
@@ -116,11 +117,16 @@ class LifeTable:
             f"there is no column or parameter {name!r}; {suggest(name, self.columns)}", Place(option)
         )
 
+    def factor(self, name: str, option: str) -> str:
+        """The column that divides the units into groups: of a measured stress, the level that was set."""
+        return self.find(setting_of(name)) or self.require(name, option)
+
     def varied(self, most: int) -> list[str]:
         """A campaign's factors; or else the columns, other than labels, that have 2 to `most` values."""
+        names = self.factors or [name for name in self.columns if setting_of(name) not in self.columns]
         counts = {
             name: len(cells)
-            for name in self.factors or self.columns
+            for name in names
             if name not in LABELS and "" not in (cells := set(self.columns[name].tolist()))
         }
         return [name for name, count in counts.items() if count > 1 and (self.factors or count <= most)]

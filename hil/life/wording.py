@@ -1,10 +1,10 @@
 """The results of `hil.life.results`, as text."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 from hil.life.sheets import text_of
+from hil.tables import aligned
 
 Result = dict[str, Any]
 
@@ -26,7 +26,7 @@ def fit_text(result: Result) -> str:
         rows.append((name, _percent(one["value"]), _range(one, percent=True)))
     model = f", {result['model']} in {stress['column']}" if stress else ""
     method = "rank regression" if ranked else "maximum likelihood"
-    lines = [*_heading(result, f"{result['distribution']}{model}, by {method}"), *_columns(rows)]
+    lines = [*_heading(result, f"{result['distribution']}{model}, by {method}"), *aligned(rows)]
     if ranked:
         lines.append(f"correlation {result['correlation']:.4f}; for bounds, leave --method out")
     else:
@@ -44,7 +44,7 @@ def ranking_text(result: Result) -> str:
     for one in result["ranking"]:
         figures = (f"{one['aic']:.2f}", f"{one['aic'] - best:.2f}", f"{one['loglik']:.3f}")
         rows.append((one["distribution"], *figures, _values(one["parameters"])))
-    lines = [*_heading(result, "Distributions, best first"), *_columns(rows)]
+    lines = [*_heading(result, "Distributions, best first"), *aligned(rows)]
     lines += [f"{name} is skipped: {reason}" for name, reason in result["skipped"].items()]
     return "\n".join([*lines, "The data hardly tell apart those less than 2 behind."])
 
@@ -55,7 +55,7 @@ def comparison_text(result: Result) -> str:
         ratio, alone = group["ratio"], _values(group["parameters"]) if group["parameters"] else "no estimate"
         failed = f"{group['failures']} of {group['units']}"
         rows.append((group["name"], failed, _amount(ratio["value"]), _range(ratio) if index else "", alone))
-    lines = [*_heading(result, f"{result['distribution']} with a common shape"), *_columns(rows)]
+    lines = [*_heading(result, f"{result['distribution']} with a common shape"), *aligned(rows)]
     lines.append(_verdict(result, "same_life", "the lives differ", "the data show no difference in life"))
     return "\n".join([*lines, _shape_verdict(result)] if result["common_shape"] else lines)
 
@@ -73,20 +73,18 @@ def effects_text(result: Result) -> str:
             value = _amount(one["life"]["value"], result["unit"])
             means.append((f"{name} = {text_of(one['level'])}", value, _range(one["life"])))
     heading = _heading(result, f"Effects on {result['distribution']} life, strongest first")
-    return "\n".join([*heading, *_columns(rows), "", *_columns(means)])
+    return "\n".join([*heading, *aligned(rows), "", *aligned(means)])
 
 
 def bound_text(result: Result) -> str:
-    unit = result["unit"]
-    rows = [("scale", _amount(result["scale"]["lower"], unit))]
+    unit, shape = result["unit"], result["parameters"]["shape"]["value"]
+    rows = [("scale", _amount(result["parameters"]["scale"]["lower"], unit))]
     rows += [(f"B{one['percent']:g}", _amount(one["lower"], unit)) for one in result["b_lives"]]
     rows += [
         (f"surviving {_amount(one['time'], unit)}", _percent(one["lower"])) for one in result["reliability"]
     ]
     confidence = f"With {100 * result['confidence']:g} % confidence (one-sided), at least:"
-    return "\n".join(
-        [*_heading(result, f"weibull of shape {result['shape']:g}"), confidence, *_columns(rows)]
-    )
+    return "\n".join([*_heading(result, f"weibull of shape {shape:g}"), confidence, *aligned(rows)])
 
 
 def plan_text(result: Result) -> str:
@@ -98,9 +96,15 @@ def plan_text(result: Result) -> str:
     )
 
 
+def simulation_notice(result: Result) -> list[str]:
+    return ["SIMULATED: this comes from the simulator, not from hardware"] if result["simulated"] else []
+
+
 def _heading(result: Result, title: str) -> list[str]:
-    simulated = ["SIMULATED: these lives come from the simulator, not from hardware"] * result["simulated"]
-    return [*simulated, f"{title}: {result['failures']:,} of {result['units']:,} units failed"]
+    return [
+        *simulation_notice(result),
+        f"{title}: {result['failures']:,} of {result['units']:,} units failed",
+    ]
 
 
 def _verdict(result: Result, test: str, rejected: str, kept: str) -> str:
@@ -137,8 +141,3 @@ def _percent(fraction: float) -> str:
     """With enough nines that nearly all is not shown as all."""
     nines = min(int(-math.log10(1 - fraction)), 9) if 0 < fraction < 1 else 0
     return f"{100 * fraction:.{max(4, nines + 2)}g} %"
-
-
-def _columns(rows: Sequence[Sequence[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

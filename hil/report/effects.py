@@ -31,8 +31,8 @@ def add_to(section: LifeSection) -> None:
         return
     # The levels were met in the order of the first factor, which an incomplete plan can upset.
     levels = {name: [str(level) for level in own] for name, own in found.levels.items()}
-    for name, (_, numbers) in population.scales.items():
-        levels[name].sort(key=numbers.__getitem__)
+    for name in levels.keys() & population.scales.keys():
+        levels[name].sort(key=population.scales[name][1].__getitem__)
     part.cautions += map(for_a_reader, found.warnings)
     for effect in found.effects:
         ends = found.levels[effect.factors[0]] if len(effect.factors) == 1 else None
@@ -51,7 +51,7 @@ def add_to(section: LifeSection) -> None:
         if strong
         else "No factor had a significant effect on life."
     )
-    if mixed := [name for name in levels if all(one.factors != (name,) for one in found.effects)]:
+    if mixed := [name for name in population.factors if name not in levels]:
         section.findings[-1] += f" The plan cannot tell the effect of {', '.join(mixed)} from the others."
 
 

@@ -6,6 +6,7 @@ from collections import Counter, deque
 from dataclasses import dataclass, field
 
 from hil.record.reader import Row, Run, connect, iso
+from hil.report.wording import without_folders
 
 _KEPT_AT_EACH_END = 40
 _MOST_CHECKS = 200
@@ -99,5 +100,8 @@ def read_history(run: Run) -> History:
         query = "SELECT time, elapsed, cycle, type, details FROM events WHERE type != 'state' ORDER BY seq"
         for moment, elapsed, cycle, kind, details in database.execute(query):
             when = {"time": iso(moment), "elapsed_s": elapsed, "cycle": cycle, "type": kind}
-            history.add({"message": "", **json.loads(details), **when})
+            event = {"message": "", **json.loads(details), **when}
+            if kind not in (*_NOTES, "log"):  # those are people's own words
+                event["message"] = without_folders(str(event["message"]))
+            history.add(event)
     return history

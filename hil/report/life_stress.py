@@ -7,6 +7,7 @@ import numpy as np
 
 from calibration.units.unit import TEMPERATURE, TIME, parse_unit
 from hil import life
+from hil.life.constants import ZERO_CELSIUS
 from hil.report.drawing import COLOURS, MARKERS, Plot, drawing, plain_log_ticks
 from hil.report.life_section import CONFIDENCE, FitRow, LifeSection, for_a_reader
 from hil.report.populations import label_of
@@ -73,7 +74,7 @@ def _plot(
 
     def place(stress: np.ndarray) -> np.ndarray:
         """Where the model is a straight line, with the stress rising to the right."""
-        absolute = stress + (273.15 if unit == "°C" else 0)
+        absolute = stress + (ZERO_CELSIUS if unit == "°C" else 0)
         return np.asarray(-1 / absolute if model == "arrhenius" else np.log(stress))
 
     spacing = "by 1/T" if model == "arrhenius" else "logarithmically"

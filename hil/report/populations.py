@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from calibration.units import Quantity, UnitError, evaluate
+from hil.life.factors import factor_of
 from hil.record.reader import Row
 from hil.report.subject import Member
 
@@ -79,7 +79,7 @@ def _population(unit: str, simulated: bool, members: list[Member]) -> Population
     columns, scales = {}, {}
     for name in names:
         levels = [member.factors.get(name, "–") for member in members]
-        if scale := _scale(levels):
+        if scale := _scale(name, levels):
             spelt = {number: level for level, number in reversed(scale[1].items())}
             levels = [spelt[scale[1][level]] for level in levels]  # 0.1 A and 100 mA are one level
         if len(set(levels)) > 1:
@@ -103,14 +103,9 @@ def _population(unit: str, simulated: bool, members: list[Member]) -> Population
     return Population(unit, simulated, sorted(conditions.values(), key=order), scales, stillborn)
 
 
-def _scale(levels: list[str]) -> tuple[str, dict[str, float]] | None:
-    try:
-        quantities: dict[str, Quantity] = {level: evaluate(level) for level in levels}
-        first = quantities[levels[0]]
-        unit = "°C" if any(one.zero for one in quantities.values()) else first.unit
-        return unit, {level: one.to(unit) for level, one in quantities.items()}
-    except UnitError:
-        return None
+def _scale(name: str, levels: list[str]) -> tuple[str, dict[str, float]] | None:
+    factor = factor_of(name, levels)
+    return None if factor.unit is None else (factor.unit, {level: factor.number(level) for level in levels})
 
 
 def _last_good(specimen: Row) -> float | None:

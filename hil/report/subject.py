@@ -1,19 +1,16 @@
 """What a report is about: runs, and the campaign that they belong to."""
 
-import json
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from calibration.files import InputError, Place, read_text
+from calibration.files import InputError, Place
+from hil.life.manifest import MANIFEST, is_campaign, read_manifest
+from hil.life.recorded import is_simulated
 from hil.record import schema
 from hil.record.reader import ENDED, Row, Run
-
-CAMPAIGN = "campaign.json"
-_CAMPAIGN_FORMAT = 1
-_SIMULATOR = re.compile(r"^hil,simulated instrument,|,SIM\d{6},")
+from hil.report.wording import without_folders
 
 
 @dataclass
@@ -28,9 +25,7 @@ class Member:
 
     @cached_property
     def simulated(self) -> bool:
-        """Also without --sim, where the instruments were those of `hil sim serve`."""
-        identities = (one["identity"] or "" for one in self.about["instruments"].values())
-        return bool(self.about["simulated"]) or any(map(_SIMULATOR.search, identities))
+        return is_simulated(self.about)
 
     @property
     def is_live(self) -> bool:
@@ -82,7 +77,7 @@ def read_subject(sources: Sequence[Path]) -> Subject:
         raise InputError("name the folder of a run or of a campaign")
     subject, loose = Subject(), []
     for source in sources:
-        if _holds(source, CAMPAIGN):
+        if is_campaign(source):
             _add_campaign(subject, source)
         elif _holds(source, schema.RECORD):
             loose.append(_member(source, {}))
@@ -110,7 +105,7 @@ def _holds(folder: Path, name: str) -> bool:
 
 
 def _not_a_source(source: Path) -> str:
-    problem = f"this is neither a run nor a campaign: it has no {schema.RECORD} and no {CAMPAIGN}"
+    problem = f"this is neither a run nor a campaign: it has no {schema.RECORD} and no {MANIFEST}"
     try:
         inside = sorted(path for path in source.iterdir() if _holds(path, schema.RECORD))
     except FileNotFoundError:
@@ -122,32 +117,22 @@ def _not_a_source(source: Path) -> str:
 
 def _member(folder: Path, factors: dict[str, str]) -> Member:
     run = Run(folder)
-    return Member(run, folder.resolve().name, run.about(), run.result(), factors)
+    result = run.result()
+    result["reason"] = without_folders(result["reason"])
+    return Member(run, folder.resolve().name, run.about(), result, factors)
 
 
 def _add_campaign(subject: Subject, folder: Path) -> None:
-    place = Place(str(folder / CAMPAIGN))
-    try:
-        campaign = json.loads(read_text(folder / CAMPAIGN))
-        if campaign["format"] > _CAMPAIGN_FORMAT:
-            raise InputError(f"this campaign has format {campaign['format']}; upgrade hil to read it", place)
-        runs = [
-            (folder / entry["folder"], {name: str(level) for name, level in entry["factors"].items()})
-            for entry in campaign["runs"]
-        ]
-        skipped = {folder / entry["folder"] for entry in campaign["runs"] if entry.get("skipped")}
-        subject.campaigns.append(str(campaign["name"]))
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
-        raise InputError(f"this file is damaged ({cause}); name the runs' folders instead", place) from None
-    subject.planned_as_simulated |= bool(campaign.get("simulated"))
-    for path, factors in runs:
+    manifest = read_manifest(folder)
+    subject.campaigns.append(manifest.name)
+    subject.planned_as_simulated |= manifest.simulated
+    for run in manifest.runs:
         try:
-            subject.members.append(_member(path, factors))
+            subject.members.append(_member(run.folder, run.factors))
         except InputError as error:
-            state = "skipped" if path in skipped else "not run"
-            why = f"unreadable: {error.problems[0].message}" if _holds(path, schema.RECORD) else state
-            subject.missing.append((path.name, factors, why))
+            state = "skipped" if run.skipped else "not run"
+            why = f"unreadable: {error.problems[0].message}" if _holds(run.folder, schema.RECORD) else state
+            subject.missing.append((run.folder.name, run.factors, why))
 
 
 def _add_differing_parameters(members: list[Member]) -> None:

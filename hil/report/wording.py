@@ -1,8 +1,12 @@
 """Numbers, times and ages as a reader expects them."""
 
 import math
+import re
 
 from calibration.units import show
+
+# A place, such as `tests/wear.yaml:12`, begins a message or follows a colon.
+_FOLDERS = re.compile(r"(?:^|(?<=: ))(?:[A-Za-z]:)?[^:]*[\\/](?=[^\\/:]+\.ya?ml:\d)", re.IGNORECASE)
 
 
 def number(value: float | None, digits: int = 4) -> str:
@@ -32,6 +36,11 @@ def counted(count: int, noun: str) -> str:
 
 def moment(iso_time: str) -> str:
     return iso_time[:19].replace("T", " ")
+
+
+def without_folders(message: str) -> str:
+    """A customer has no use for the folders of the PC that ran the test."""
+    return _FOLDERS.sub("", message)
 
 
 def shortened(text: str, length: int) -> str:

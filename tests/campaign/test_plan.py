@@ -4,8 +4,8 @@ import pytest
 
 import hil
 import support
-from hil.campaign.factors import column_of
 from hil.campaign.plan import read_campaign
+from hil.life.factors import factor_of
 
 FACTORIAL = "factors:\n  level: [2 V, 3 V, 4 V]\n  temperature: [85 °C, -40 °C]\nreplicates: 2\n"
 
@@ -74,7 +74,7 @@ runs:
     ],
 )
 def test_a_factor_is_a_column_with_its_unit(name, levels, heading, numbers):
-    column = column_of(name, levels)
+    column = factor_of(name, levels)
     assert (column.heading, [column.cell(level) for level in levels]) == (heading, numbers)
 
 

@@ -66,6 +66,7 @@ def test_an_abort_and_the_amended_resumption_are_told(simulate, report):
     assert "K1 survived 30 cycles" in page.verdict
     assert "1 interruption" in page.verdict
     assert "1 amendment" in page.verdict
+    assert run.folder.parent.name not in page.text
     assert [row[3] for row in page.rows("events")] == ["interlock", "aborted", "resumed", "amended"]
 
 
@@ -170,9 +171,19 @@ def test_bad_input_is_refused_and_nothing_is_touched(recorded, tmp_path, source,
     assert list(tmp_path.iterdir()) == [record.parent]
 
 
-def test_a_run_against_served_simulators_is_marked_as_simulated(tmp_path, report):
-    sequence = support.write_sequence(tmp_path, "name: Served\nsteps: [measure: dmm.ohms]")
-    with support.served(tmp_path / "bench.yaml") as served:
-        result = hil.run(sequence, bench=served.bench, out=tmp_path / "run", report=False)
-    assert not result["simulated"]
-    assert report(tmp_path / "run").text.startswith("Simulated.")
+@pytest.mark.parametrize("identity", ["hil,simulated instrument,0,1", "Keysight,34465A,SIM004217,A.03"])
+def test_a_run_against_served_simulators_is_marked_as_simulated(recorded, report, identity):
+    instruments = {"dmm": {"driver": "scpi", "resource": "GPIB::22", "identity": identity}}
+    assert report(recorded(instruments=instruments)).text.startswith("Simulated.")
+
+
+@pytest.mark.parametrize("folder", ["/home/me/my tests/", "C:\\Users\\me\\", "../me/", ""])
+def test_places_are_shown_without_their_folders(recorded, report, folder):
+    reason = f"{folder}wear.yaml:7: timeout at 3 K/min"
+    events = [(1, "hold", {"message": f"holding: {reason}"}), (2, "note", {"message": "see a/b.yaml:3"})]
+    page = report(recorded(events=events, status={"outcome": "aborted", "reason": reason, "safe": True}))
+    assert "Aborted: wear.yaml:7: timeout at 3 K/min" in page.verdict
+    assert [row[4] for row in page.rows("events")] == [
+        "holding: wear.yaml:7: timeout at 3 K/min",
+        "see a/b.yaml:3",
+    ]

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from calibration.files import InputError, Place, suggest
-from hil.life.models.definition import BOLTZMANN, ZERO_CELSIUS, require
+from hil.life.constants import BOLTZMANN, ZERO_CELSIUS
+from hil.life.models.definition import require
 
 YEAR = 365 * 86_400.0
 Form = Literal["classic", "pan", "pinti"]

@@ -4,7 +4,8 @@ import math
 from typing import Annotated
 
 from calibration.files import InputError
-from hil.life.models.definition import ZERO_CELSIUS, Input, Published, model
+from hil.life.constants import ZERO_CELSIUS
+from hil.life.models.definition import Input, Published, model
 
 Stress = Annotated[float, Input("equivalent stress", "MPa", "zero or more")]
 Temperature = Annotated[float, Input("temperature of the solder", "°C", "above absolute zero")]

@@ -9,9 +9,8 @@ from typing import Literal, NamedTuple, ParamSpec, get_type_hints
 
 from calibration.files import InputError, Place, suggest
 from calibration.units import show
+from hil.life.constants import ZERO_CELSIUS
 
-ZERO_CELSIUS = 273.15
-BOLTZMANN = 8.617333262e-5  # eV/K
 # The unit of an input that may be a stress, a force or a strain, provided that all such inputs share it.
 LOAD = "load"
 

@@ -29,7 +29,7 @@ class Counted:
 def count_table(table: Sheet, signal: str | None) -> Counted:
     time = table.find(*_TIME)
     others = [column for column in table.columns if column is not time]
-    others = [column for column in others if any(map(_is_numeral, column.cells))] or others
+    others = [column for column in others if any(map(numerals.is_number, column.cells))] or others
     if signal is None and len(others) != 1:
         names = ", ".join(repr(column.heading) for column in others[:24])
         raise InputError(
@@ -47,10 +47,6 @@ def count_table(table: Sheet, signal: str | None) -> Counted:
     if not (time and _check_times(table, time)):
         _refuse_empty_rows(table)
     return Counted(column.name, unit_of(column), rainflow(loads))
-
-
-def _is_numeral(cell: Cell) -> bool:
-    return not isinstance(cell, str) or bool(numerals.readings(cell))
 
 
 def _check_times(table: Sheet, time: Column) -> bool:

@@ -6,8 +6,9 @@ from functools import lru_cache
 from itertools import pairwise
 
 from calibration.files import InputError
+from hil.life.constants import ZERO_CELSIUS
 from hil.life.models.creep import SCHUBERT
-from hil.life.models.definition import ZERO_CELSIUS, require
+from hil.life.models.definition import require
 from hil.life.models.roots import root_of_rising
 
 _REFERENCE = 25.0  # °C

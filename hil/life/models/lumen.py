@@ -7,7 +7,8 @@ from itertools import pairwise
 from statistics import linear_regression
 
 from calibration.files import InputError, Place
-from hil.life.models.definition import ZERO_CELSIUS, require
+from hil.life.constants import ZERO_CELSIUS
+from hil.life.models.definition import require
 
 _LEAST_UNITS = 10
 _LEAST_HOURS = 6000

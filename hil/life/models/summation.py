@@ -14,6 +14,7 @@ from hil.life.models.columns import quantities
 from hil.life.models.damage import miner
 from hil.life.models.definition import LOAD, Model
 from hil.life.models.typed import model_values
+from hil.life.recorded import is_simulated
 from hil.life.sheets import Decimal, Sheet, read_sheet
 from hil.record.reader import Run
 
@@ -33,8 +34,10 @@ def summed(
 ) -> dict[str, Any]:
     """What `hil life miner --json` prints. With no model and no values, the cycles are only counted."""
     curve = _curve(model or "sn") if model or texts or constants else None
+    simulated = False
     if source.is_dir():
         run = Run(source)
+        simulated = is_simulated(run.about())
         counted = (
             histories.count_waveforms(run, signal)
             if waveforms
@@ -45,7 +48,7 @@ def summed(
     else:
         table = read_sheet(source, decimal=decimal, sheet=sheet)
         if not (curve or signal) and table.find("cycles") and table.find("life"):
-            return _blocks(table)
+            return {"simulated": False, **_blocks(table)}
         counted = histories.count_table(table, signal)
     if unit and source.is_dir():
         raise InputError(f"a run knows its units; {counted.signal} is in {counted.unit}", Place("--unit"))
@@ -54,7 +57,13 @@ def summed(
     for cycle in counted.cycles:
         counts[cycle.range, cycle.mean] += cycle.count
     rows = [{"range": span, "mean": mean, "count": counts[span, mean]} for span, mean in sorted(counts)[::-1]]
-    result = {"signal": counted.signal, "unit": unit, "cycles": math.fsum(counts.values()), "counts": rows}
+    result = {
+        "simulated": simulated,
+        "signal": counted.signal,
+        "unit": unit,
+        "cycles": math.fsum(counts.values()),
+        "counts": rows,
+    }
     warnings = list(counted.warnings)
     if curve is None:
         return {**result, "warnings": warnings}

@@ -6,7 +6,8 @@ from typing import Any
 
 from calibration.files import InputError, Place, Problems, suggest
 from calibration.units import Quantity, UnitError, evaluate, parse_unit
-from hil.life.models.definition import BOLTZMANN, LOAD, Limit, Model, require
+from hil.life.constants import BOLTZMANN
+from hil.life.models.definition import LOAD, Limit, Model, require
 
 _GAS_CONSTANT = 8.314462618  # J/(mol K)
 # 14e-6/K and 6 1/d: the expressions of sequences have no reciprocal units.

@@ -19,8 +19,8 @@ def test_the_default_is_the_classic_form():
     ("last_good", "years"),
     [(1300, 17.1), (1400, 18.4), (1500, 19.7), (1600, 21.1), (1700, 22.4), (1800, 23.7)],
 )
-def test_pintis_form_gives_the_factor_and_the_years_of_the_paper(life, last_good, years):
-    found = life(f"{PINTI} --model pinti --life {last_good} --json")
+def test_pintis_form_gives_the_factor_and_the_years_of_the_paper(command, last_good, years):
+    found = command(f"{PINTI} --model pinti --life {last_good} --json")
     assert round(found.json["factor"], 1) == 28.8
     assert round(found.json["years"], 1) == years
     assert "inverts the classic frequency term" in found.err
@@ -34,22 +34,22 @@ def test_pintis_form_gives_the_factor_and_the_years_of_the_paper(life, last_good
         ("--model coffin-manson --exponent 2", 3.6**2),
     ],
 )
-def test_other_forms(life, flags, factor):
-    assert life(f"{WIDE} {flags} --json").json["factor"] == approx(factor, rel=2e-5)
+def test_other_forms(command, flags, factor):
+    assert command(f"{WIDE} {flags} --json").json["factor"] == approx(factor, rel=2e-5)
 
 
 @pytest.mark.parametrize("energy", ["0.7eV", "8123.16K", "67.5397kJ/mol"])
-def test_arrhenius(life, energy):
+def test_arrhenius(command, energy):
     # exp(8123.16 × (1/328.15 − 1/398.15)) = exp(4.35216)
     line = f"acceleration --model arrhenius --test 125C --field 55C --activation-energy {energy} --life 1000h"
-    found = life(f"{line} --json").json
+    found = command(f"{line} --json").json
     assert (found["factor"], found["years"]) == approx((77.645, 77_645 / 8760), rel=1e-4)
-    assert "8.864 years" in life(line).out
+    assert "8.864 years" in command(line).out
 
 
-def test_a_test_that_is_milder_than_the_field_is_pointed_out(life):
+def test_a_test_that_is_milder_than_the_field_is_pointed_out(command):
     line = "acceleration --model arrhenius --test 55C --field 125C --activation-energy 0.7eV"
-    assert "swapped" in life(line).err
+    assert "swapped" in command(line).err
 
 
 @pytest.mark.parametrize(
@@ -68,8 +68,8 @@ def test_a_test_that_is_milder_than_the_field_is_pointed_out(life):
         (f"{PINTI} --model pan --test-dwell 20min --field-dwell 1h", "no time for the ramps"),
     ],
 )
-def test_bad_input_is_explained(life, line, message):
-    assert message in life(line, code=2).err
+def test_bad_input_is_explained(command, line, message):
+    assert message in command(line, code=2).err
 
 
 def test_the_library_asks_for_the_times_that_its_form_compares():

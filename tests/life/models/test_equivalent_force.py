@@ -20,14 +20,14 @@ THESIS = [
 ]
 
 
-def test_each_row_left_out_is_predicted_within_15_percent_as_the_docs_say(life):
+def test_each_row_left_out_is_predicted_within_15_percent_as_the_docs_say(command):
     rows = read_simulations(TABLE)
     errors = [
         equivalent_force(ThermalCycle(cold, hot, 3600), rows[:index] + rows[index + 1 :]).force / force - 1
         for index, (cold, hot, force, _) in enumerate(THESIS)
     ]
     assert max(map(abs, errors)) < 0.15
-    assert life("equivalent --thermal 0..100C --json", TABLE).json["leave_one_out"] == approx(errors)
+    assert command("equivalent --thermal 0..100C --json", TABLE).json["leave_one_out"] == approx(errors)
     page = (ROOT / "docs" / "equivalent-force.md").read_text(encoding="utf-8").replace("−", "-")
     assert all(f"| {100 * error:+.1f} % |" in page for error in errors)
 
@@ -84,14 +84,14 @@ def test_one_row_is_enough_to_scale_from():
     assert equivalent_force(ThermalCycle(20, 90, 3600), [row]).force == approx(44, rel=0.15)
 
 
-def test_it_says_how_far_outside_the_calibration_a_request_lies(life):
-    found = life('equivalent --thermal "-40..120 °C" --period 90s --json', TABLE)
+def test_it_says_how_far_outside_the_calibration_a_request_lies(command):
+    found = command('equivalent --thermal "-40..120 °C" --period 90s --json', TABLE)
     outside = {one["quantity"]: one["by"] for one in found.json["outside"]}
     assert outside == approx({"swing": 20, "force": found.json["force_N"] - 82, "rig's period": 0.5})
     assert "the swing, 160 K, is 20 K above the table's 70 to 140 K" in found.err
 
 
-def test_a_table_in_other_units_and_another_country_gives_the_same(life, tmp_path):
+def test_a_table_in_other_units_and_another_country_gives_the_same(command, tmp_path):
     lines = [
         "Cold (K);HOT [°C];period_h;creep (%);Life;Force (kN);force temperature °C;force_period_s;force_creep"
     ]
@@ -100,7 +100,8 @@ def test_a_table_in_other_units_and_another_country_gives_the_same(life, tmp_pat
         lines.append(";".join(f"{cell:g}" for cell in (*cells, 70, 120, row.force_creep)).replace(".", ","))
     (tmp_path / "mine.csv").write_text("\r\n".join(lines), encoding="cp1252")
     assert (
-        life("equivalent mine.csv --thermal 0..100C").out == life("equivalent --thermal 0..100C", TABLE).out
+        command("equivalent mine.csv --thermal 0..100C").out
+        == command("equivalent --thermal 0..100C", TABLE).out
     )
 
 
@@ -121,6 +122,6 @@ def test_a_table_in_other_units_and_another_country_gives_the_same(life, tmp_pat
         ("", "", "--bench mine.yaml", "add --out"),
     ],
 )
-def test_bad_input_is_explained(life, tmp_path, old, new, flags, message):
+def test_bad_input_is_explained(command, tmp_path, old, new, flags, message):
     (tmp_path / "mine.csv").write_text(TABLE.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
-    assert message in life(f"equivalent mine.csv --thermal 0..100C {flags}", code=2).err
+    assert message in command(f"equivalent mine.csv --thermal 0..100C {flags}", code=2).err

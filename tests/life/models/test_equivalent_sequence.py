@@ -11,11 +11,11 @@ BENCH = (EXAMPLES / "benches" / "pneumatic.yaml").read_text(encoding="utf-8")
 
 
 @pytest.fixture
-def equivalent(life, tmp_path):
+def equivalent(command, tmp_path):
     """On the first row of the example alone, which is the quickest to calibrate."""
     lines = (EXAMPLES / "tables" / "fr4_board.csv").read_text(encoding="utf-8").splitlines()
     (tmp_path / "board.csv").write_text("\n".join(lines[:4]), encoding="utf-8")
-    return lambda flags, code=0: life(f"equivalent board.csv {flags}", code=code)
+    return lambda flags, code=0: command(f"equivalent board.csv {flags}", code=code)
 
 
 def test_the_sequence_is_ready_in_an_empty_folder(equivalent, tmp_path):

@@ -63,16 +63,16 @@ WORKED = [
 
 
 @pytest.mark.parametrize(("line", "expected"), WORKED)
-def test_worked_example(life, line, expected):
-    assert life(f"model {line} --json").json["value"] == approx(expected, rel=1e-4)
+def test_worked_example(command, line, expected):
+    assert command(f"model {line} --json").json["value"] == approx(expected, rel=1e-4)
 
 
-def test_every_model_is_public_explained_and_has_a_worked_example(life):
-    names = {one["model"] for one in life("model --json").json["models"]}
+def test_every_model_is_public_explained_and_has_a_worked_example(command):
+    names = {one["model"] for one in command("model --json").json["models"]}
     assert names == {line.split()[0] for line, _ in WORKED}
     for name in names:
         assert name.replace("-", "_") in models.__all__
-        assert "Formánek 2014" in life(f"model {name}").out
+        assert "Formánek 2014" in command(f"model {name}").out
 
 
 @pytest.mark.parametrize(("creep", "cycles"), [(9.04e-3, 2548), (6.03e-3, 3827), (4.89e-3, 4714)])
@@ -80,8 +80,8 @@ def test_formaneks_constant_gives_the_lives_of_his_table(creep, cycles):
     assert models.syed(creep_strain=creep, **models.constants("syed", "formanek")) == approx(cycles, rel=2e-3)
 
 
-def test_life_is_unlimited_at_the_endurance_limit(life):
-    assert life(f"model sn amplitude=90MPa endurance_limit=90MPa {CURVE}").out == "sn: no limit\n"
+def test_life_is_unlimited_at_the_endurance_limit(command):
+    assert command(f"model sn amplitude=90MPa endurance_limit=90MPa {CURVE}").out == "sn: no limit\n"
 
 
 @pytest.mark.parametrize(
@@ -104,8 +104,8 @@ def test_life_is_unlimited_at_the_endurance_limit(life):
         (f"sn amplitude=2MPa mean=5MPa strength=5MPa correction=gerber {CURVE}", "reaches the strength"),
     ],
 )
-def test_bad_input_is_explained(life, line, message):
-    assert message in life(f"model {line}", code=2).err
+def test_bad_input_is_explained(command, line, message):
+    assert message in command(f"model {line}", code=2).err
 
 
 @pytest.mark.parametrize("bad", [math.nan, math.inf, 0, -1])

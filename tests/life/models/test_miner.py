@@ -53,32 +53,32 @@ def test_the_library_refuses_a_gap(gap):
     ("heading", "scale", "flags"),
     [("force_N", 1, ""), ("Force (kN)", 0.001, "--signal force"), ("load", 1, "--unit N")],
 )
-def test_the_sum_over_a_table(life, tmp_path, heading, scale, flags):
+def test_the_sum_over_a_table(command, tmp_path, heading, scale, flags):
     save(
         tmp_path,
         f"time,{heading},note",
         *(f"{time},{load * scale:g},ok" for time, load in enumerate(HISTORY)),
     )
-    found = life(f"miner load.csv {CURVE} {flags} --json").json
+    found = command(f"miner load.csv {CURVE} {flags} --json").json
     assert (found["cycles"], found["damage"], found["repeats"]) == approx((4, 0.151, 1 / 0.151))
 
 
-def test_a_history_of_strain_feeds_a_strain_model(life, tmp_path):
+def test_a_history_of_strain_feeds_a_strain_model(command, tmp_path):
     save(tmp_path, "strain (%)", *HISTORY)
-    assert life("miner load.csv theta=1 alpha=0.5 --model solomon --json").json["damage"] == approx(0.0151)
+    assert command("miner load.csv theta=1 alpha=0.5 --model solomon --json").json["damage"] == approx(0.0151)
 
 
-def test_the_mean_counts_only_with_a_correction(life, tmp_path):
+def test_the_mean_counts_only_with_a_correction(command, tmp_path):
     save(tmp_path, "force_N", 4, 6, 4)
-    plain = life(f"miner load.csv {CURVE} --json")
+    plain = command(f"miner load.csv {CURVE} --json")
     assert plain.json["damage"] == approx(0.004)
     assert "mean is ignored" in plain.err
-    assert "damage: 0.016;" in life(f"miner load.csv {CURVE} correction=goodman strength=10N").out
+    assert "damage: 0.016;" in command(f"miner load.csv {CURVE} correction=goodman strength=10N").out
 
 
-def test_blocks(life, tmp_path):
+def test_blocks(command, tmp_path):
     save(tmp_path, "Cycles,Life", "1000,4000", "300,600")
-    assert life("miner load.csv --json").json["damage"] == approx(0.75)
+    assert command("miner load.csv --json").json["damage"] == approx(0.75)
 
 
 @pytest.mark.parametrize(
@@ -102,26 +102,26 @@ def test_blocks(life, tmp_path):
         (["force_N", 0, 1], f"{CURVE} amplitude=1N", "the history supplies it"),
     ],
 )
-def test_gaps_and_bad_input_are_refused(life, tmp_path, lines, flags, message):
+def test_gaps_and_bad_input_are_refused(command, tmp_path, lines, flags, message):
     save(tmp_path, *lines)
-    assert message in life(f"miner load.csv {flags}", code=2).err
+    assert message in command(f"miner load.csv {flags}", code=2).err
 
 
-def test_a_runs_readings(life, simulate):
+def test_a_runs_readings(command, simulate):
     run = simulate(SQUARE_WAVE)
-    found = life(f"miner --signal dmm.volts --json {run.folder.as_posix()} {VOLTS}").json
+    found = command(f"miner --signal dmm.volts --json {run.folder.as_posix()} {VOLTS}").json
     # 40 readings make 39 half cycles.
     assert found["damage"] == approx(0.195, rel=0.01)
-    assert "choose from dmm.ohms, dmm.volts" in life("miner", run.folder, code=2).err
-    assert "miss its peaks" in life("miner --signal dmm.ohms", run.folder).err
-    assert "no waveforms" in life("miner --waveforms", run.folder, code=2).err
+    assert "choose from dmm.ohms, dmm.volts" in command("miner", run.folder, code=2).err
+    assert "miss its peaks" in command("miner --signal dmm.ohms", run.folder).err
+    assert "no waveforms" in command("miner --waveforms", run.folder, code=2).err
     change(run, "UPDATE readings SET value = NULL, problem = 'garbled' WHERE cycle = 15")
-    assert "(garbled); a history with a gap" in life("miner --signal dmm.volts", run.folder, code=2).err
+    assert "(garbled); a history with a gap" in command("miner --signal dmm.volts", run.folder, code=2).err
     change(run, "DELETE FROM readings WHERE cycle = 7")
-    assert "between cycles 6 and 8" in life("miner --signal dmm.volts", run.folder, code=2).err
+    assert "between cycles 6 and 8" in command("miner --signal dmm.volts", run.folder, code=2).err
 
 
-def test_each_waveform_stands_for_the_cycles_nearest_to_it(life, simulate):
+def test_each_waveform_stands_for_the_cycles_nearest_to_it(command, simulate):
     run = simulate(SQUARE_WAVE)
 
     def keep(cycle, amplitude):
@@ -132,8 +132,8 @@ def test_each_waveform_stands_for_the_cycles_nearest_to_it(life, simulate):
     keep(0, 5)
     keep(10, 10)
     line = f"miner --waveforms --json {run.folder.as_posix()} {VOLTS}"
-    found = life(line)
+    found = command(line)
     assert (found.json["cycles"], found.json["damage"]) == approx((20, 5 / 100 + 15 / 25))
     assert "this is an estimate" in found.err
     keep(15, math.nan)
-    assert "waveform of cycle 15" in life(line, code=2).err
+    assert "waveform of cycle 15" in command(line, code=2).err

@@ -20,7 +20,7 @@ def readings(temperature, unit):
     return [first, *(first * (mean + 0.001 * (unit - 9.5)) for mean in MEANS[temperature])]
 
 
-def test_a_table_of_readings_is_normalised_averaged_fitted_and_interpolated(life, tmp_path):
+def test_a_table_of_readings_is_normalised_averaged_fitted_and_interpolated(command, tmp_path):
     rows = [
         f"{time},{case},LED{unit},{flux:.6f}"
         for case in MEANS
@@ -28,7 +28,7 @@ def test_a_table_of_readings_is_normalised_averaged_fitted_and_interpolated(life
         for time, flux in zip([0, *HOURS], readings(case, unit), strict=True)
     ]
     (tmp_path / "flux.csv").write_text("\n".join(["time,temperature_C,specimen,flux", *rows]))
-    found = life("tm21 flux.csv --temperature 70C --json").json
+    found = command("tm21 flux.csv --temperature 70C --json").json
     results = [*found["tests"], found["interpolated"]]
     assert [one["alpha_per_h"] for one in results] == approx(
         [4.171352e-6, 9.873741e-6, 6.539703e-6], rel=1e-5
@@ -36,26 +36,26 @@ def test_a_table_of_readings_is_normalised_averaged_fitted_and_interpolated(life
     assert [one["b"] for one in results] == approx([0.993880, 0.994304, 0.994092], rel=1e-6)
     assert [one["calculated_h"] for one in results] == approx([84_034, 35_545, 53_634], abs=1)
     assert [one["reported"] for one in results[:2]] == ["L70(6k) > 36,000 h", "L70(6k) = 35,545 h"]
-    assert "L90(6k) = 15,205 h" in life("tm21 flux.csv --temperature 70C --level 90%").out
-    assert "hottest test" in life("tm21 flux.csv --temperature 90C", code=2).err
-    assert "which is for 55 °C" in life("tm21 flux.csv --temperature 25C").err
+    assert "L90(6k) = 15,205 h" in command("tm21 flux.csv --temperature 70C --level 90%").out
+    assert "hottest test" in command("tm21 flux.csv --temperature 90C", code=2).err
+    assert "which is for 55 °C" in command("tm21 flux.csv --temperature 25C").err
     (tmp_path / "flux.csv").write_text("\n".join(["time,temperature_C,specimen,flux", *rows[:-1]]))
-    assert "at 85 °C, LED19 has no reading at 6000 h" in life("tm21 flux.csv", code=2).err
+    assert "at 85 °C, LED19 has no reading at 6000 h" in command("tm21 flux.csv", code=2).err
 
 
-def test_a_column_for_each_unit(life, tmp_path):
+def test_a_column_for_each_unit(command, tmp_path):
     columns = [["Hours", 0, *HOURS], *([f"LED {unit}", *readings(85, unit)] for unit in range(20))]
     text = "\n".join(";".join(map(str, row)) for row in zip(*columns, strict=True))
     (tmp_path / "flux.csv").write_text("LM-80\n" + text.replace(".", ","), encoding="utf-16")
-    assert "L70(6k) = 35,545 h" in life("tm21 flux.csv").out
+    assert "L70(6k) = 35,545 h" in command("tm21 flux.csv").out
 
 
-def test_means_need_the_number_of_units(life, tmp_path):
+def test_means_need_the_number_of_units(command, tmp_path):
     rows = (f"{time},{100 * flux:.1f}" for time, flux in zip(HOURS, MEANS[85], strict=True))
     (tmp_path / "flux.csv").write_text("\n".join(["time (h),flux (%)", *rows]))
-    assert "--units" in life("tm21 flux.csv", code=2).err
-    assert "at least 10 units" in life("tm21 flux.csv --units 9", code=2).err
-    assert "L70(6k) > 33,000 h" in life("tm21 flux.csv --units 19").out
+    assert "--units" in command("tm21 flux.csv", code=2).err
+    assert "at least 10 units" in command("tm21 flux.csv --units 9", code=2).err
+    assert "L70(6k) > 33,000 h" in command("tm21 flux.csv --units 19").out
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import typer
 from typer import Option
 
 from hil.cli import options
-from hil.cli.commands.life import _model_options as shared
+from hil.cli.commands.life import _options as shared
 
 Model = Annotated[
     Literal["norris-landzberg", "pan", "pinti", "coffin-manson", "arrhenius"],

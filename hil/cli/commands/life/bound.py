@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from hil.cli import options
-from hil.cli.commands.life import _fit_options as shared
+from hil.cli.commands.life import _options as shared
 
 Shape = Annotated[float, typer.Option("--shape", metavar="N", help="Assume this Weibull shape.")]
 

@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from hil.cli import options
-from hil.cli.commands.life import _fit_options as shared
+from hil.cli.commands.life import _options as shared
 
 By = Annotated[
     str, typer.Option("--by", metavar="NAME", help="The column or parameter that tells the groups apart.")

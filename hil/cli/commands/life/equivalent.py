@@ -6,7 +6,7 @@ from typer import Option
 
 from calibration.files import InputError, Place
 from hil.cli import options, output
-from hil.cli.commands.life import _model_options as shared
+from hil.cli.commands.life import _options as shared
 
 Table = Annotated[
     Path,
@@ -39,7 +39,7 @@ def register(group: typer.Typer) -> None:
         as_json: options.Json = False,
     ) -> None:
         """The force that ages a board as a thermal cycle does, and the sequence that applies it."""
-        from hil.life.models import equivalent, simulation_table, typed, wording
+        from hil.life.models import equivalent, results, simulation_table, typed, wording
 
         if bench and not out:
             raise InputError("this is the bench of the sequence; add --out FILE", Place("--bench"))
@@ -56,7 +56,7 @@ def register(group: typer.Typer) -> None:
             temperature=typed.temperature(temperature, "--temperature") if temperature else None,
             period=typed.period(period, "--period") if period else None,
         )
-        result = wording.equivalence(cycle, found, rows, equivalent.leave_one_out(rows))
+        result = results.equivalence(cycle, found, rows, equivalent.leave_one_out(rows))
         if out:
             from hil.launch.api import check
             from hil.life.models.ready_sequence import write_sequence

@@ -4,7 +4,7 @@ import typer
 from typer import Option
 
 from hil.cli import options
-from hil.cli.commands.life import _fit_options as shared
+from hil.cli.commands.life import _options as shared
 
 Distribution = Annotated[
     Literal["weibull", "weibull3", "lognormal", "normal", "exponential"],

@@ -5,7 +5,7 @@ import typer
 from typer import Option
 
 from hil.cli import options
-from hil.cli.commands.life import _model_options as shared
+from hil.cli.commands.life import _options as shared
 
 Source = Annotated[
     Path, typer.Argument(metavar="FILE|RUN", help="A load history, a run, or a table of cycles and life.")

@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from hil.cli import options
-from hil.cli.commands.life import _model_options as shared
+from hil.cli.commands.life import _options as shared
 
 
 def register(group: typer.Typer) -> None:
@@ -15,18 +15,18 @@ def register(group: typer.Typer) -> None:
         as_json: options.Json = False,
     ) -> None:
         """Evaluate a fatigue or creep model. With no values, explain it; with no name, list them all."""
-        from hil.life.models import catalogue, typed, wording
+        from hil.life.models import catalogue, results, typed, wording
 
         if name is None:
-            models = [wording.description(one) for one in catalogue.every_model()]
+            models = [results.description(one) for one in catalogue.every_model()]
             result, text = {"models": models}, wording.listing_text(models)
         else:
             chosen = catalogue.find_model(name)
             if values or constants:
                 inputs = typed.model_values(chosen, options.assignments(values, name), constants)
-                result = wording.evaluation(chosen, inputs)
+                result = results.evaluation(chosen, inputs)
                 text = wording.evaluation_text(result)
             else:
-                result = wording.description(chosen)
+                result = results.description(chosen)
                 text = wording.description_text(result)
         shared.show(result, text, as_json=as_json)

@@ -4,7 +4,7 @@ import typer
 from typer import Option
 
 from hil.cli import options
-from hil.cli.commands.life import _fit_options as shared
+from hil.cli.commands.life import _options as shared
 
 Life = Annotated[
     str, Option("--life", metavar="AGE", help='The life to show, such as "20000 h" or "3000 cycles".')
@@ -32,9 +32,9 @@ def register(group: typer.Typer) -> None:
         as_json: options.Json = False,
     ) -> None:
         """The sample size and duration of a test that demonstrates a reliability."""
-        from hil.life import demonstration, wording
+        from hil.life import ages, demonstration, wording
 
-        age, unit, at_hand = demonstration.read_ages(life, duration)
+        age, unit, at_hand = ages.read_plan_ages(life, duration)
         given = {"life": age, "unit": unit, "reliability": reliability, "confidence": confidence}
         found = demonstration.plan(
             age,
@@ -46,5 +46,5 @@ def register(group: typer.Typer) -> None:
             failures=failures,
             acceleration=acceleration,
         )
-        result = {**vars(found), **given, "shape": shape, "acceleration": acceleration}
+        result = {**vars(found), **given, "shape": shape, "acceleration": acceleration, "warnings": []}
         shared.show(result, wording.plan_text(result), as_json=as_json)

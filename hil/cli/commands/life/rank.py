@@ -1,7 +1,7 @@
 import typer
 
 from hil.cli import options
-from hil.cli.commands.life import _fit_options as shared
+from hil.cli.commands.life import _options as shared
 
 
 def register(group: typer.Typer) -> None:

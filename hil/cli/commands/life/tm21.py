@@ -5,7 +5,7 @@ import typer
 from typer import Option
 
 from hil.cli import options
-from hil.cli.commands.life import _model_options as shared
+from hil.cli.commands.life import _options as shared
 
 Table = Annotated[Path, typer.Argument(metavar="FILE", help="Flux against time, as CSV or xlsx.")]
 Level = Annotated[
@@ -29,10 +29,10 @@ def register(group: typer.Typer) -> None:
         as_json: options.Json = False,
     ) -> None:
         """Project the life of LEDs from their flux, by the method of IES TM-21 (2011)."""
-        from hil.life.models import flux_table, lumen, typed, wording
+        from hil.life.models import flux_table, lumen, results, typed, wording
 
         percent = typed.number(level, "%", "--level")
         wanted = typed.temperature(temperature, "--temperature") if temperature else None
         tests = flux_table.project_table(table, percent=percent, units=units, decimal=decimal, sheet=sheet)
-        result = wording.projections(tests, wanted, None if wanted is None else lumen.tm21_at(wanted, tests))
+        result = results.projections(tests, wanted, None if wanted is None else lumen.tm21_at(wanted, tests))
         shared.show(result, wording.projections_text(result), as_json=as_json)

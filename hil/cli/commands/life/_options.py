@@ -1,13 +1,11 @@
-"""What the commands for statistics share."""
+"""What the subcommands share."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
-from hil.cli.commands.life._model_options import Decimal, Sheet, show
-
-__all__ = ["Decimal", "Sheet", "show"]
+from hil.cli import output
 
 Sources = Annotated[
     list[Path], Argument(metavar="FILE|RUN...", help="Runs, campaigns, or life tables as CSV or xlsx.")
@@ -38,8 +36,27 @@ Percents = Annotated[
     ),
 ]
 Times = Annotated[
-    list[float] | None,
+    list[str] | None,
     Option(
-        "--time", metavar="AGE", help="Give the reliability at this age, in the lives' unit; repeat for more."
+        "--time", metavar="AGE", help='Give the reliability at this age, such as "5000 h"; repeat for more.'
     ),
 ]
+Values = Annotated[
+    list[str] | None, Argument(metavar="[NAME=VALUE]...", help="The model's inputs, with their units.")
+]
+Constants = Annotated[
+    str | None, Option("--constants", metavar="NAME", help="A published set. A NAME=VALUE overrides it.")
+]
+Decimal = Annotated[
+    Literal["point", "comma"] | None, Option("--decimal", help="The table's decimal mark, where in doubt.")
+]
+Sheet = Annotated[str | None, Option("--sheet", metavar="NAME", help="Which sheet of a workbook.")]
+
+
+def show(result: dict[str, Any], text: str, *, as_json: bool) -> None:
+    for warning in result.get("warnings", ()):
+        output.say(f"warning: {warning}")
+    if as_json:
+        output.show_json(result)
+    else:
+        output.show(text)

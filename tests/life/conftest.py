@@ -8,7 +8,7 @@ from support import Outcome
 
 
 @pytest.fixture
-def life(monkeypatch, capsys, tmp_path):
+def command(monkeypatch, capsys, tmp_path):
     """`hil life …` as typed in `tmp_path`, but in this process, which spares each case its start-up."""
     monkeypatch.chdir(tmp_path)
 
