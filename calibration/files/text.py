@@ -16,9 +16,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# Cyrillic, Greek or Chinese that is read as Windows-1252 becomes runs of accented letters,
-# and its °C and Ω become these.
-_NOT_WESTERN = re.compile("[\xc0-\xff]{4}|¡[ãÆ]C|¦¸|¥Ø|[0-9 :] ?[mk]?Ù(?![A-Za-z])")
+# What other code pages look like when read as Windows-1252: runs of odd characters, or their °C and Ω.
+_NOT_WESTERN = re.compile("[^\\x00-\\x7f\\xa0…–—]{4}|¡[ãÆ]C|¦¸|¥Ø|ƒ¶|[0-9 :] ?[mk]?Ù(?![A-Za-z])")
+# And UTF-8 in a file that has a stray byte of something else.
+_PART_UTF8 = re.compile(rb"[\xc2\xc3\xce][\x80-\x9f\xa1-\xbf]")
 _INVISIBLE = str.maketrans(
     {**dict.fromkeys("\u00a0\u2007\u2009\u202f", " "), **dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060\x1a")}
 )
@@ -48,7 +49,10 @@ def decode(data: bytes, place: Place) -> str:
     for encoding in _encodings(data):
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            if encoding == "utf-8" and _PART_UTF8.search(data):
+                where = Place(place.file, data.count(b"\n", 0, error.start) + 1)
+                raise InputError("this line is not UTF-8, as the rest is; type it again", where) from None
             continue
         if encoding == "cp1252" and (foreign := _NOT_WESTERN.search(text)):
             where = Place(place.file, text.count("\n", 0, foreign.start()) + 1)

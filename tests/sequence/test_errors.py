@@ -147,3 +147,17 @@ def test_files_give_the_same_plan_however_they_were_saved(tmp_path, encoding):
     (folder / "bänk.yaml").write_bytes(BENCH.replace("Ω", "Ohm").replace("\n", "\r\n").encode(encoding))
     result = hil.check(folder / "s.yaml")
     assert (result["name"], result["parameters"]) == ("Prüfung", {"t": "70 °C", "d": "20 µs"})
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        ("name: a\n# Образец\nsteps: []".encode("cp1251"), "code page"),
+        ("name: a\n# 5 Ω\nsteps: []".encode("cp932"), "code page"),
+        ("name: Größe\n# ".encode() + b"\xb5s\nsteps: []", "not UTF-8"),
+    ],
+)
+def test_a_code_page_is_never_guessed_at(tmp_path, data, cause):
+    (tmp_path / "s.yaml").write_bytes(data)
+    with pytest.raises(hil.InputError, match=f"s.yaml:2: .*{cause}"):
+        hil.check(tmp_path / "s.yaml")
