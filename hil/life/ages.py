@@ -8,6 +8,8 @@ def read_age(text: str, unit: str, option: str) -> float:
     """In the lives' `unit`, which a plain number has too."""
     try:
         quantity = evaluate(text)
+        if quantity.unit == "%":
+            raise UnitError("a percentage is no age; for the age by which so many fail, use --b-life")
         if quantity.dimension and not unit:
             raise UnitError("the lives name no unit of time; give a plain number in their unit")
         return quantity.to(unit if quantity.unit else "")

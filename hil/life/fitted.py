@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from calibration.files import InputError, Place
 from hil.life import cautions
 from hil.life.checks import check_percent
+from hil.life.factors import setting_of
 from hil.life.families import Distribution, Floats
 from hil.life.likelihood import Likelihood, Ratio
 from hil.life.significance import Significance, common_shape_test
@@ -121,7 +122,8 @@ class Fit:
         if not self.stress or self.fixed_shape or not self._law.spread:
             return None
         levels, level_of = np.unique(self.stress.values, return_inverse=True)
-        if len(levels) <= _MAX_STRESS_LEVELS:
+        is_measured = setting_of(self.stress.column) in self.table.columns
+        if len(levels) <= _MAX_STRESS_LEVELS and not is_measured:
             return common_shape_test(self.table, self._law, level_of)
         # Each specimen has a measured stress of its own: compare the runs, with the model's effect taken out.
         if "run" not in self.table.columns or "" in self.table.columns["run"]:

@@ -16,7 +16,10 @@ _SIMULATOR = re.compile(r"^hil,simulated instrument,|,SIM\d{6},")
 
 @dataclass
 class Lives:
-    """`factors` are the headings of what a campaign varied. `folders` are those of its runs."""
+    """`levels` are the headings of parameters or factors, and `factors` those that hold a campaign's plan.
+
+    `folders` are a campaign's runs. `unfinished` has a warning for each run that has not ended.
+    """
 
     simulated: bool
     rows: list[Row] = field(default_factory=list)

@@ -20,9 +20,12 @@ _NAMES = {"arrhenius": "Arrhenius", "power": "inverse power"}
 
 
 def add_to(section: LifeSection) -> None:
+    concerned: dict[str, list[str]] = {}
     for factor, (unit, numbers) in section.population.scales.items():
         if model := _model_for(factor, unit, min(numbers.values())):
-            _add_factor(section, factor, model)
+            for warning, where in _add_factor(section, factor, model):
+                concerned.setdefault(for_a_reader(warning)[:-1], []).append(where)
+    section.stress.cautions += (f"{text} ({'; '.join(fits)})." for text, fits in concerned.items())
 
 
 def _model_for(factor: str, unit: str, lowest: float) -> Model | None:
@@ -33,8 +36,12 @@ def _model_for(factor: str, unit: str, lowest: float) -> Model | None:
     return "power" if dimension and dimension != TIME and unit != "°C" and lowest > 0 else None
 
 
-def _add_factor(section: LifeSection, factor: str, model: Model) -> None:
-    """One fit for each setting of the other factors, so that their effect is not taken for scatter."""
+def _add_factor(section: LifeSection, factor: str, model: Model) -> list[tuple[str, str]]:
+    """One fit for each setting of the other factors, so that their effect is not taken for scatter.
+
+    Gives each warning with the fit that it is about.
+    """
+    warnings: list[tuple[str, str]] = []
     part, slices, fitted = section.stress, dict[str, list[FitRow]](), []
     for row in section.rows:
         others = {name: level for name, level in row.condition.levels.items() if name != factor}
@@ -54,10 +61,11 @@ def _add_factor(section: LifeSection, factor: str, model: Model) -> None:
             entry["why_not"] = for_a_reader(error)
             continue
         where = factor + (f", at {label}" if label else "")
-        part.cautions += (f"{for_a_reader(warning)[:-1]} ({where})." for warning in fit.warnings)
+        warnings += ((warning, where) for warning in fit.warnings)
         fitted.append((label, fit, rows))
     if fitted:
         part.plots.append(_plot(section, factor, model, fitted[:_MOST_LINES]))
+    return warnings
 
 
 def _plot(

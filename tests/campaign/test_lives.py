@@ -58,7 +58,8 @@ def test_a_measured_stress_has_the_name_and_the_planned_level_stays_the_factor(s
     for sources in ([store.folder], [store.folder / "life.csv"], runs):
         table = life.read(*sources)
         assert (table.simulated, table.varied(12)) == (True, ["level_V", "set_temperature_C"])
-        assert life.fit(table, model="arrhenius").stress.values.max() == 115.5
+        fit = life.fit(table, model="arrhenius")
+        assert (fit.stress.values.max(), fit.common_shape.df) == (115.5, 3)
         assert [group.name for group in life.compare(table, "temperature").groups] == ["85", "105"]
         assert life.effects(table, ["temperature"]).levels == {"set_temperature_C": [85, 105]}
 

@@ -48,6 +48,7 @@ def test_an_age_may_have_a_unit(tmp_path, command):
     write(tmp_path / "pinti.csv", PINTI)
     assert "surviving 1500 cycles" in command("fit pinti.csv --time '1500 cycles'").out
     assert "--time" in command("fit pinti.csv --time '5 h'", code=2).err
+    assert "--b-life" in command("fit pinti.csv --time '5 %'", code=2).err
     write(tmp_path / "bare.csv", "time\n100\n150\n300\n")
     assert "plain number" in command("fit bare.csv --time '5 h'", code=2).err
 
