@@ -10,7 +10,7 @@ from collections.abc import Callable
 from heapq import heapify, heappop, heappush
 from typing import Any
 
-_BATCH = 512  # callbacks between two looks at the sockets
+_BATCH = 4096  # callbacks between two looks at the sockets
 _TIDY_AT = 4096
 
 

@@ -5,6 +5,7 @@ from collections.abc import Awaitable, Sequence
 from typing import TYPE_CHECKING
 
 from instruments.errors import LinkFault
+from instruments.timing import until
 from sim.wire import garble
 
 if TYPE_CHECKING:
@@ -94,7 +95,8 @@ class TextConnection(Connection):
             else:
                 raise await self.time_out(timeout)
         if owed := self._owe(device.busy):
-            await asyncio.sleep(owed)
+            loop = asyncio.get_running_loop()
+            await until(loop, loop.time() + owed)
             self.require_open()
         return replies
 

@@ -2,7 +2,7 @@
 
 import zlib
 from collections import deque
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterator
 from typing import Any, ClassVar, TypeVar
 
 from sim import scpi_syntax
@@ -60,12 +60,9 @@ class ScpiDevice(Device):
         else:
             self.errors[-1] = ScpiError(-350)
 
-    def respond(self, message: str) -> Reply:
-        return self._run(self._messages.get(message) or self._parse(message), 0, [])
-
-    def _run(self, calls: list[_Call], start: int, answers: list[str]) -> Reply:
-        for index in range(start, len(calls)):
-            handler, arguments, self.suffix = calls[index]
+    def respond(self, message: str, begun: tuple[Iterator[_Call], list[str]] | None = None) -> Reply:
+        calls, answers = begun or (iter(self._messages.get(message) or self._parse(message)), [])
+        for handler, arguments, self.suffix in calls:
             try:
                 answer = handler(self, arguments)
             except ScpiError as error:
@@ -73,21 +70,22 @@ class ScpiDevice(Device):
                 if self.stops_at_any_error or -200 < error.code <= -100:
                     break
                 continue
-            if isinstance(answer, str):
-                answers.append(answer)
-            elif answer is not None:
-                return self._run_later(answer, calls, index + 1, answers)
+            if answer is None:
+                continue
+            if not isinstance(answer, str):
+                return self._run_later(answer, calls, answers)
+            answers.append(answer)
         return ";".join(answers) if answers else None
 
     async def _run_later(
-        self, first: Awaitable[str | None], calls: list[_Call], start: int, answers: list[str]
+        self, first: Awaitable[str | None], calls: Iterator[_Call], answers: list[str]
     ) -> str | None:
         try:
             if (answer := await first) is not None:
                 answers.append(answer)
         except ScpiError as error:
             self.report(error)
-        rest = self._run(calls, start, answers)
+        rest = ScpiDevice.respond(self, "", (calls, answers))
         return rest if rest is None or isinstance(rest, str) else await rest
 
     @classmethod

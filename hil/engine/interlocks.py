@@ -10,8 +10,9 @@ from hil.sequence.capabilities import Specimen, SpecimenSignal
 from hil.sequence.condition import EPSILON, Streak
 from hil.sequence.plan import Interlock
 from hil.sequence.steps.measure import channels
-from instruments.channels import Reading
+from instruments.channels import Reading, Signal
 from instruments.errors import InstrumentError, OutputsLost
+from instruments.timing import until
 
 
 class Watch:
@@ -26,42 +27,49 @@ class Watch:
         self._warned = False
         self._is_relative = interlock.is_relative
         self._channels = [
-            (name, specimen, Streak(interlock))
+            (name, specimen, Streak(interlock), self._plain(name))
             for name, specimen in channels(interlock.signal, run.signals, run.specimens)
         ]
+
+    def _plain(self, name: str) -> Signal | None:
+        """A signal that needs none of the run's bookkeeping is read directly: it is read very often."""
+        signal = self._run.signals[name]
+        is_special = self.interlock.timeout or name in self._run.plan.baseline_readings
+        return signal if isinstance(signal, Signal) and not is_special else None
 
     async def admit(self) -> None:
         """Before anything is energised: return once it is clear, and raise if it stays tripped."""
         await self._poll()
         while not self.is_clear and self.interlock.action != "warn":
+            await until(self._loop, self._due)
             await self._poll()
 
     async def watch(self, phase: float = 0.0) -> None:
         """`phase` is a share of the period. Interlocks that take turns do not queue for one meter."""
         self._due -= phase * self.interlock.every
         while True:
-            if (delay := self._due - self._loop.time()) > 0:
-                await asyncio.sleep(delay)
+            await until(self._loop, self._due)
             await self._poll()
 
     async def wait_until_clear(self) -> None:
         since = None
         while since is None or self._loop.time() - since < self.interlock.clear_for - EPSILON:
+            await until(self._loop, self._due)
             await self._poll(act=False)
             since = None if not self.is_clear else self._loop.time() if since is None else since
 
     async def _poll(self, *, act: bool = True) -> None:
         run, now = self._run, self._loop.time()
-        if self._due > now:
-            await asyncio.sleep(self._due - now)
         every = self.interlock.every
         self._due = self._due + every if now - self._due < every else now + every
         clear = True
-        for name, specimen, streak in self._channels:
+        for name, specimen, streak, plain in self._channels:
             if specimen and not run.is_under_test(specimen):
                 continue
             try:
-                if self.interlock.timeout:
+                if plain:
+                    reading = run.journal.latest[name] = await plain.read()
+                elif self.interlock.timeout:
                     async with asyncio.timeout(self.interlock.timeout):
                         reading = await run.read(name, specimen)
                 else:
