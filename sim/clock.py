@@ -73,17 +73,17 @@ class VirtualLoop(asyncio.SelectorEventLoop):
         self.now = until
         return True
 
-    def call_soon(self, callback: Any, *args: Any, context: Any = None) -> Any:
+    def call_soon(self, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
         self._ready.append(call := _Call(self.now, callback, args, context))
         return call
 
-    def call_later(self, delay: float, callback: Any, *args: Any, context: Any = None) -> Any:
+    def call_later(self, delay: float, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
         when = self.now + delay
         self._order += 1
         heappush(self._timers, (when, self._order, call := _Call(when, callback, args, context)))
         return call
 
-    def call_at(self, when: float, callback: Any, *args: Any, context: Any = None) -> Any:
+    def call_at(self, when: float, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
         self._order += 1
         heappush(self._timers, (when, self._order, call := _Call(when, callback, args, context)))
         return call
