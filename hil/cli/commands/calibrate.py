@@ -1,3 +1,4 @@
+import inspect
 import io
 import sys
 from collections.abc import Callable
@@ -46,6 +47,8 @@ Resistors = Annotated[
     list[str] | None, Option("--resistor", metavar="OHMS", help="About the string's own; repeat for more.")
 ]
 
+Choose = Callable[..., Any]  # makes the procedure for a bench
+
 _YEAR, _RESISTORS = "365 d", "0.1 %"
 _WARNINGS_SHOWN = 10
 
@@ -53,86 +56,37 @@ _WARNINGS_SHOWN = 10
 def register(app: typer.Typer) -> None:
     group = typer.Typer(no_args_is_help=True, help="Calibrate a rig's sensors, or apply a record.")
     app.add_typer(group, name="calibrate")
-    for command in (load_cell, cylinder, rtd, detector, apply):
-        group.command()(command)
+    for procedure in (load_cell, cylinder, rtd, detector):
+        group.command()(_guided(procedure))
+    group.command()(apply)
 
 
-def load_cell(
-    bench: options.BenchFile,
-    weights: Weights = None,
-    shunts: Shunts = None,
-    tolerance: CellTolerance = None,
-    out: Out = None,
-    valid_for: ValidFor = _YEAR,
-    sim: options.Sim = False,
-    seed: options.Seed = None,
-    faults: options.Faults = None,
-    yes: options.Yes = False,
-    as_json: options.Json = False,
-) -> None:
+def load_cell(weights: Weights = None, shunts: Shunts = None, tolerance: CellTolerance = None) -> Choose:
     """The load cell, with dead weights or a shunt."""
     from hil.calibrate.load_cell import load_cell_procedure
 
-    choose = partial(load_cell_procedure, weights=weights or [], shunts=shunts or [], tolerance=tolerance)
-    _guide(choose, bench, out, valid_for, sim, seed, faults, yes, as_json)
+    return partial(load_cell_procedure, weights=weights or [], shunts=shunts or [], tolerance=tolerance)
 
 
-def cylinder(
-    bench: options.BenchFile,
-    up_to: UpTo = None,
-    levels: Levels = 5,
-    out: Out = None,
-    valid_for: ValidFor = _YEAR,
-    sim: options.Sim = False,
-    seed: options.Seed = None,
-    faults: options.Faults = None,
-    yes: options.Yes = False,
-    as_json: options.Json = False,
-) -> None:
+def cylinder(up_to: UpTo = None, levels: Levels = 5) -> Choose:
     """Pressure to force, pushing and pulling, against the load cell."""
     from hil.calibrate.cylinder import CylinderProcedure
 
-    choose = partial(CylinderProcedure, up_to=up_to, levels=levels)
-    _guide(choose, bench, out, valid_for, sim, seed, faults, yes, as_json)
+    return partial(CylinderProcedure, up_to=up_to, levels=levels)
 
 
-def rtd(
-    bench: options.BenchFile,
-    sensor: Sensor = None,
-    resistor: Resistor = None,
-    tolerance: Tolerance = _RESISTORS,
-    out: Out = None,
-    valid_for: ValidFor = _YEAR,
-    sim: options.Sim = False,
-    seed: options.Seed = None,
-    faults: options.Faults = None,
-    yes: options.Yes = False,
-    as_json: options.Json = False,
-) -> None:
+def rtd(sensor: Sensor = None, resistor: Resistor = None, tolerance: Tolerance = _RESISTORS) -> Choose:
     """The leads of a platinum thermometer."""
     from hil.calibrate.rtd import RtdProcedure
 
-    choose = partial(RtdProcedure, sensor=sensor, resistor=resistor, tolerance=tolerance)
-    _guide(choose, bench, out, valid_for, sim, seed, faults, yes, as_json)
+    return partial(RtdProcedure, sensor=sensor, resistor=resistor, tolerance=tolerance)
 
 
-def detector(
-    bench: options.BenchFile,
-    resistors: Resistors = None,
-    tolerance: Tolerance = _RESISTORS,
-    out: Out = None,
-    valid_for: ValidFor = _YEAR,
-    sim: options.Sim = False,
-    seed: options.Seed = None,
-    faults: options.Faults = None,
-    yes: options.Yes = False,
-    as_json: options.Json = False,
-) -> None:
+def detector(resistors: Resistors = None, tolerance: Tolerance = _RESISTORS) -> Choose:
     """The crack detector, against a short and a known resistor."""
     from hil.calibrate.detector import DetectorProcedure
 
-    choose = partial(DetectorProcedure, resistors=resistors or [], tolerance=tolerance)
-    _guide(choose, bench, out, valid_for, sim, seed, faults, yes, as_json)
+    return partial(DetectorProcedure, resistors=resistors or [], tolerance=tolerance)
 
 
 def apply(
@@ -164,16 +118,30 @@ def apply(
         output.show(text.getvalue().removesuffix("\n"), verbatim=not sys.stdout.isatty())
 
 
+def _guided(procedure: Callable[..., Choose]) -> Callable[..., NoReturn]:
+    """The command that has a procedure's own flags, and those that all procedures share."""
+    own = inspect.signature(procedure).parameters
+    _, bench, *shared = inspect.signature(_guide).parameters.values()
+
+    def command(**flags: Any) -> NoReturn:
+        choose = procedure(**{name: flags.pop(name) for name in own})
+        _guide(choose, **flags)
+
+    command.__name__, command.__doc__ = procedure.__name__, procedure.__doc__
+    command.__signature__ = inspect.Signature([bench, *own.values(), *shared])  # type: ignore[attr-defined]
+    return command
+
+
 def _guide(
-    choose: Callable[..., Any],
-    bench: Path,
-    out: Path | None,
-    valid_for: str,
-    sim: bool,
-    seed: int | None,
-    faults: Path | None,
-    yes: bool,
-    as_json: bool,
+    choose: Choose,
+    bench: options.BenchFile,
+    out: Out = None,
+    valid_for: ValidFor = _YEAR,
+    sim: options.Sim = False,
+    seed: options.Seed = None,
+    faults: options.Faults = None,
+    yes: options.Yes = False,
+    as_json: options.Json = False,
 ) -> NoReturn:
     from hil.calibrate.guided import Request, calibrate
     from hil.cli.running import exit_code
