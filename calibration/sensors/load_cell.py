@@ -21,6 +21,7 @@ _LEAST_SUPPLY = 0.1
 _AGREEMENT_SHARE = 0.05
 _DETACHED_SHARE = 0.25
 _OVERLOAD = 1.5
+_DEAD_BRIDGE = 2e-5  # volts per volt
 
 
 class Forces(NamedTuple):
@@ -55,8 +56,9 @@ class GaugeCell:
         excitation = _excitation(supply, size, problems)
         warming = self._warming(volts, excitation, problems)
         each = np.empty((len(self.gauges), size))
-        for row, (name, gauge) in zip(each, self.gauges.items(), strict=True):
-            ohms = gauge.resistance(np.divide(volts[name], excitation)) / warming
+        ratios = np.divide([np.ravel(volts[name]) for name in self.gauges], excitation)
+        for row, ratio, (name, gauge) in zip(each, ratios, self.gauges.items(), strict=True):
+            ohms = gauge.resistance(ratio) / warming
             row[:] = gauge.strain(ohms) * self.stiffness
             if np.isnan(row).any() or ohms.max(initial=0) > _OPEN * gauge.r0:
                 _note(problems, np.isnan(ohms), f"gauge {name} has no reading")
@@ -70,6 +72,11 @@ class GaugeCell:
             problems[int(index)] = self._odd_one(each[:, index])
             axial[index] = np.nan
         bending = np.sqrt(np.square(each - axial).sum(axis=0) / 2)
+        # Unequal bridges do not all pass through 0 V together, unless their supply is off.
+        if (is_dead := np.abs(ratios).max(axis=0) < _DEAD_BRIDGE).any():
+            is_dead &= np.minimum(np.abs(axial), bending) > self.agreement
+            _note(problems, is_dead, "every bridge shows 0 V: their supply is off")
+            axial[is_dead] = bending[is_dead] = each[:, is_dead] = np.nan
         return Forces(axial, bending, each, problems)
 
     def _warming(
@@ -99,7 +106,7 @@ class GaugeCell:
         odd = int(np.argmax(np.abs(each - middle)))
         fault = "is detached" if abs(each[odd]) < _DETACHED_SHARE * abs(middle) else "disagrees"
         name = list(self.gauges)[odd]
-        return f"gauge {name} {fault}: it shows {each[odd]:.1f} N, and the others about {middle:.1f} N"
+        return f"gauge {name} {fault}: it shows {each[odd]:z.1f} N, and the others about {middle:z.1f} N"
 
 
 @dataclass(frozen=True)

@@ -90,6 +90,7 @@ def test_without_the_unloaded_gauge_warmth_looks_like_force():
         ({"T2": math.nan}, "gauge T2 has no reading"),
         ({"unloaded": 2.5}, "the unloaded gauge is open"),
         ({"supply": 0.0}, "supply is off"),
+        (dict.fromkeys(VOLTS[0], 0.00001), "supply is off"),
     ],
 )
 def test_a_bad_gauge_is_named_and_never_averaged_in(change, problem):
@@ -110,6 +111,14 @@ def test_known_faces_catch_what_could_pass_for_bending():
 def test_the_root_stays_exact_as_the_curve_straightens(c2):
     strains = Gauge(350, 2.1, c2, 350, 350, 350).strain(np.array([350 * (1 + 2.1e-3), 350.0]))
     assert strains.tolist() == pytest.approx([1e-3, 0], rel=1e-8)
+
+
+def test_balanced_bridges_may_all_show_zero():
+    gauges = ", ".join(f"{name}: {{r0: 350 Ω, c1: 2, r1: 350 Ω, r2: 350 Ω, r3: 350 Ω}}" for name in "ABCD")
+    record = record_of(
+        f"{{kind: load-cell, supply: 5 V, modulus: 2 GPa, area: 30 mm², gauges: {{{gauges}}}}}"
+    )
+    assert convert(dict.fromkeys("ABCD", 0.0), record) == (0, None)
 
 
 def test_the_tare_is_subtracted():
