@@ -23,6 +23,7 @@ from calibration.files import (
 )
 from calibration.files.plugins import Catalogue
 from hil.calibrate.traceability import CalibrationPolicy, Traceability, calibrated
+from hil.calibrate.uncalibrated import without_records
 from hil.publish.settings import AlertSettings, MqttSettings
 from hil.rigs.rig import RIGS, Rig, RigSettings
 from hil.rigs.wiring import Wiring
@@ -122,11 +123,12 @@ class Bench:
         return [*self.rig.safe_actions(), *declared]
 
 
-def read_bench(source: Source, problems: Problems) -> Bench | None:
+def read_bench(source: Source, problems: Problems, *, with_records: bool = True) -> Bench | None:
     """The bench, or None once its errors are in `problems`. No instrument is touched."""
     context = Context(problems, source)
     try:
-        file = validate(BenchFile, source.yaml(problems), context)
+        tree = source.yaml(problems)
+        file = validate(BenchFile, tree if with_records else without_records(tree), context)
         if file is None:
             return None
         drivers = {name: DRIVERS.find(one.driver)(name, one) for name, one in file.instruments.items()}
@@ -141,3 +143,13 @@ def read_bench(source: Source, problems: Problems) -> Bench | None:
         return None
     traceability = Traceability(file, file.calibration, problems)
     return Bench(file.name or source.path.stem, file, source, drivers, rig, traceability)
+
+
+def bench_to_make_safe(source: Source) -> Bench:
+    """A calibration record that is missing or spoilt must not bar the way to the safe state."""
+    if (bench := read_bench(source, problems := Problems())) and not problems.errors:
+        return bench
+    bench = read_bench(source, problems := Problems(), with_records=False)
+    problems.raise_if_any()
+    assert bench
+    return bench

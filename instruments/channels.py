@@ -44,6 +44,7 @@ class Output:
     choices: tuple[str, ...] = ()
     ramp_interval: float | None = None  # seconds between the levels of a ramp
     repeatable: bool = True
+    duration: float = 0.0  # the usual time of one `write`, in seconds
 
     def show(self, level: float) -> str:
         return self.choices[int(level)] if self.choices else show(level, self.unit)

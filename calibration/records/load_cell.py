@@ -59,7 +59,7 @@ class LoadCellRecord(Record):
     faces: tuple[Name, ...] = ()
     """The four gauges in order round the beam. It sharpens the check on them."""
     agreement: Annotated[float, In("N", above=0)] = 1.0
-    """How far the two opposite pairs may differ, beyond a tenth of the load."""
+    """How far the two opposite pairs may differ, beyond 5 % of the load."""
 
     sensitivity: Annotated[float | None, _OUTPUT] = None
     """In place of `gauges`: a linear bridge's output at its `capacity`."""
@@ -93,7 +93,7 @@ class LoadCellRecord(Record):
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return tuple(self.gauges) or (BRIDGE,)
+        return (BRIDGE,) if self.sensitivity else tuple(self.gauges)
 
     @property
     def optional_columns(self) -> tuple[str, ...]:

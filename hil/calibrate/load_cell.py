@@ -12,7 +12,7 @@ from hil.assembly import Hands
 from hil.bench import Bench
 from hil.calibrate import cell_fit, procedure
 from hil.calibrate.procedure import APPLIED, Fit, Point, Procedure, Stage
-from hil.rigs.parts.load_cell import LoadCell, LoadCellSettings
+from hil.rigs.parts.load_cell import UNLOADED_CELL, LoadCell, LoadCellSettings
 from hil.sequence.context import RunContext
 
 _GRAVITY = 9.80665
@@ -23,6 +23,7 @@ _ROUGH_FIT = 0.02
 class _CellProcedure(Procedure):
     model = LoadCellRecord
     afterwards = "Connect the load cell to the rig again."
+    doubted = (UNLOADED_CELL,)
     current: LoadCellRecord
 
     def __init__(self, bench: Bench, tolerance: str) -> None:

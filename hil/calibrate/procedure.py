@@ -56,6 +56,7 @@ class Procedure:
 
     model: ClassVar[type[Record]]
     afterwards: ClassVar[str]  # what the person has to put back
+    doubted: ClassVar[tuple[str, ...]] = ()  # safe actions that rest on the constants to be found
 
     key: str  # the section of the bench that names the record
     current: Record | None

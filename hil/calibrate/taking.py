@@ -62,7 +62,7 @@ class _Calibrating(Rig):
         self.procedure.start()
 
     def safe_actions(self) -> list[SafeAction]:
-        return self._rig.safe_actions()
+        return [one for one in self._rig.safe_actions() if one.output not in self.procedure.doubted]
 
 
 def take_points(

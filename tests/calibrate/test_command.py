@@ -72,6 +72,13 @@ def test_bad_input_changes_no_file(lab, arguments, out, message):
     assert files_of(lab) == before
 
 
+def test_a_cell_whose_zero_is_too_far_off_to_look_safe_can_be_calibrated(lab):
+    lab.shaker("load_cell: {tare: 8 N}")
+    assert not lab.run("[{wait: 1 s}]").result()["safe"]
+    result = lab.calibrate(load_cell_procedure, TWO, [], None)
+    assert (result["outcome"], result["safe"]) == ("completed", True)
+
+
 def test_a_rig_without_the_part(lab):
     with pytest.raises(InputError, match="add `load_cell` to the rig"):
         lab.pneumatic(cell="").calibrate(CylinderProcedure, None, 5)

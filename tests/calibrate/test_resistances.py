@@ -47,6 +47,11 @@ def test_the_detector_against_a_short_and_a_resistor(lab):
     assert any("the detector now works at 20000 Hz" in event.get("message", "") for event in run.events())
 
 
+def test_the_shakers_detector(lab):
+    lab.shaker(TRUE_DETECTOR).calibrate(DetectorProcedure, ["3.3 Ω"], "0.1 %")
+    assert (lab.record().sense_resistor, lab.record().leads) == pytest.approx((47, 0.4), rel=0.005)
+
+
 def test_a_detector_with_taps_alone(lab):
     lab.pneumatic(TRUE_DETECTOR, cell="").change("board: dmm_board", "taps: {D1: dmm_board}")
     lab.calibrate(DetectorProcedure, ["1 Ω", "3.3 Ω"], "0.1 %")

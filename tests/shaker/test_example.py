@@ -17,6 +17,11 @@ def test_the_example_runs_to_failure(tmp_path):
     assert specimen["life"] - 500 < onset["life"] < specimen["life"]
 
 
+def test_the_expected_duration_holds_the_moves_between_bursts(shake):
+    expected = hil.check(support.EXAMPLES / "vibration.yaml", parameters={"bursts": 8})["duration_s"]
+    assert expected == pytest.approx(shake(bursts=8).result()["elapsed_s"], rel=0.03)
+
+
 def test_a_larger_force_shortens_the_life(shake):
     lives = [
         shake(sim="{life: 4000}", force_min=low, force_max=high).result()["specimens"][0]["sim_truth"]

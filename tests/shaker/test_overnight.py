@@ -136,9 +136,11 @@ def test_a_hold_in_mid_burst_stops_the_motion_and_bounds_the_cycles(shake):
 
 
 def test_a_run_over_sockets_survives_a_kill_in_mid_burst(tmp_path, bench):
-    steps = "{burst: {cycles: 300, min: -20 N, max: 6 N, frequency: 50 Hz}}, {measure: resistance}"
-    sequence, out = support.write(tmp_path / "short.yaml", f"steps: [{steps}]"), tmp_path / "run"
-    with support.served(bench()) as server:
+    steps = "{burst: {cycles: $cycles, min: -20 N, max: 6 N, frequency: 50 Hz}}, {measure: resistance}"
+    sequence = support.write(tmp_path / "short.yaml", f"parameters: {{cycles: 9000}}\nsteps: [{steps}]")
+    out = tmp_path / "run"
+    # The burst outlasts any delay of this test, and the resume shortens it.
+    with support.served(bench(changes={"settling:": "longest_burst: 1 h, settling:"})) as server:
         with support.started(
             "run", sequence, "--bench", server.bench, "--out", out, "--no-report"
         ) as process:
@@ -152,9 +154,13 @@ def test_a_run_over_sockets_survives_a_kill_in_mid_burst(tmp_path, bench):
             process.kill()
         support.wait_for(lambda: server.ask("generator", "OUTP1?") == "0", "the guardian")
         support.wait_for(lambda: support.status_of(out).get("safe"), "the guardian's word")
-        result = support.hil("resume", out, "--no-report", "--json").json
+        result = support.hil("resume", out, "--set", "cycles=100", "--no-report", "--json").json
         assert server.ask("generator", "OUTP1?;:OUTP2?") == "0;0"
-    assert (result["outcome"], result["cycles"], result["cycles_at_most"]) == ("completed", 300, 573)
+    assert (result["outcome"], result["cycles"], result["cycles_at_most"]) == (
+        "completed",
+        100,
+        9000 - 27 + 100,
+    )
     values = {row["signal"]: row["value"] for row in hil.Run(out).readings(source="measure")}
     expected = {"force_peak": 6, "force_valley": -20, "force_per_volt": 8.52, "resistance": 2.847}
     assert values == pytest.approx(expected, rel=0.02)

@@ -1,7 +1,10 @@
 """A load cell on any meters, for forces that stand still."""
 
+import asyncio
+import contextlib
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 from calibration.files import Context, In, Name, Section, suggest
@@ -9,11 +12,16 @@ from calibration.records import record_file
 from calibration.records.load_cell import SUPPLY, LoadCellRecord
 from calibration.units import show
 from hil.rigs.wiring import Port, Wiring
-from instruments.channels import Reading, Signal
+from hil.sequence.context import Abort
+from instruments.channels import Reading, SafeAction, Signal
+from instruments.errors import InstrumentError
 from instruments.interfaces.meter import Measurement, Meter
 
 if TYPE_CHECKING:
     from calibration.sensors.load_cell import Forces
+
+UNLOADED_CELL = "force (load cell)"
+_UNLOADING_TIME, _UNLOADING_POLL = 2.0, 0.1
 
 
 class LoadCellSettings(Section):
@@ -89,6 +97,28 @@ class LoadCell:
         """The supply and the temperature move slowly, so their latest readings serve for any samples."""
         volts = {**self._slow, **volts}
         return self.record.cell.forces(volts, volts.get(SUPPLY, self.record.supply), self._tare)
+
+    def safe_actions(self, settling: float) -> list[SafeAction]:
+        """The cell's word that the force has gone, `settling` seconds after the drive."""
+        if not self._inputs:
+            return []
+        seconds = settling + self.duration + _UNLOADING_TIME
+        confirm = partial(self._confirm_unloaded, settling, seconds)
+        return [SafeAction(UNLOADED_CELL, "the load cell", confirm, deadline=math.inf)]
+
+    async def _confirm_unloaded(self, settling: float, seconds: float) -> None:
+        """Only a valid reading counts against the safe state, so a broken gauge or meter cannot bar it."""
+        force, limit = 0.0, 2 * self.settings.tare_within
+        with contextlib.suppress(TimeoutError, InstrumentError):
+            async with asyncio.timeout(seconds):
+                await asyncio.sleep(settling)
+                while abs(force := (await self.force()).value) > limit:
+                    await asyncio.sleep(_UNLOADING_POLL)
+        if abs(force) > limit:
+            raise Abort(
+                f"it still shows {force:.1f} N: switch the amplifier off, "
+                "or run `hil calibrate load-cell` if nothing loads the cell"
+            )
 
     async def _read(self) -> "tuple[Reading, Forces | None]":
         """The gauges are read in turn, so one step of the force can make sound ones disagree, once."""

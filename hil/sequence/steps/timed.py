@@ -48,6 +48,9 @@ class Set(Step):
     def is_shorthand(cls, node: Any) -> bool:
         return True
 
+    def duration(self, scope: Scope) -> Duration:
+        return Duration.exactly(sum(scope.output(name).duration for name, _ in self.levels))
+
     async def run(self, run: RunContext, frame: Frame) -> None:
         for index in range(frame.get("done", 0), len(self.levels)):
             name, level = self.levels[index]

@@ -78,7 +78,7 @@ class Shaker(Plant):
         self._spans: dict[str, list[float]] = {}
 
     def handle(self, action: str, value: float = 0.0) -> None:
-        if not self._cell.handle(action, value):
+        if not (self._cell.handle(action, value) or (self._circuit and self._circuit.handle(action, value))):
             super().handle(action, value)
 
     def faults_changed(self) -> None:

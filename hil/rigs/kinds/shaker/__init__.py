@@ -55,7 +55,13 @@ class Shaker(Rig):
         self.positions = (WHOLE_BOARD,)
         limit = settings.max_force
         self.outputs["force"] = Output(
-            "N", self.actuator.set_force, 0.0, -limit, limit, ramp_interval=_RAMP_INTERVAL
+            "N",
+            self.actuator.set_force,
+            0.0,
+            -limit,
+            limit,
+            ramp_interval=_RAMP_INTERVAL,
+            duration=self.actuator.move_time,
         )
         for name, signal in self.load_cell.signals.items():
             self.signals[name] = replace(signal, read=partial(self._at_rest, signal.read))
@@ -67,6 +73,7 @@ class Shaker(Rig):
             self.positions = detector.positions
             self.signals.update(detector.signals)
             self._safe_actions += [*string.safe_actions(), *detector.safe_actions()]
+        self._safe_actions += self.load_cell.safe_actions(settings.drive.settling)
 
     async def start(self) -> None:
         self._in_flight = None  # the engine has counted all of it as uncertain

@@ -1,0 +1,25 @@
+"""A bench file with its calibration records left out. It is good only for going safe."""
+
+from typing import Any
+
+from calibration.files.document import Keys
+from calibration.records.load_cell import LoadCellRecord
+from hil.rigs.parts.load_cell import LoadCellSettings
+
+
+def without_records(tree: Any) -> Any:
+    tree = _stripped(tree)
+    rig = tree.get("rig") if isinstance(tree, Keys) else None
+    if isinstance(rig, Keys) and "load_cell" in rig:
+        # It has no constants but its record's, so it becomes a cell with nothing to read.
+        blank = LoadCellRecord.model_construct(supply=0.0)
+        rig["load_cell"] = LoadCellSettings.model_construct(calibration=blank, inputs={})
+    return tree
+
+
+def _stripped(node: Any) -> Any:
+    if not isinstance(node, Keys):
+        return node
+    copy = node.changed(without=("calibration",) if isinstance(node.get("calibration"), str) else ())
+    copy.update({key: _stripped(value) for key, value in copy.items()})
+    return copy
