@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -100,13 +101,18 @@ def _unit(sheet: Sheet, time: Column, column: Column | None, last_ok: Column | N
     if len(set(texts)) > 2 and not any(text.lower() in _UNITS for text in texts):
         texts = []  # the column numbers the units under test
     stated = [(None, in_heading(time)), (None, in_heading(last_ok) if last_ok else ""), *enumerate(texts)]
+    spelt = {text: _spelling(text) for text in {text for _, text in stated}}
     unit = ""
     for row, text in stated:
-        this = _UNITS.get(text.lower(), text.lower())
+        this = spelt[text]
         if this and unit and this != unit:
             raise InputError(mixed_units(this, unit), sheet.place(row))
         unit = unit or this
     return unit
+
+
+def _spelling(unit: str) -> str:
+    return _UNITS.get(key_of(unit), unicodedata.normalize("NFC", unit.lower()))
 
 
 def mixed_units(this: str, earlier: str) -> str:

@@ -85,3 +85,7 @@ def test_a_run_against_served_simulators_is_simulated(tmp_path, command):
         assert not run(sequence, bench=bench.bench, out=tmp_path / "run", report=False)["simulated"]
     assert command("fit run --shape 2").out.startswith("SIMULATED")
     assert command("miner run --signal dmm.volts").out.startswith("SIMULATED")
+
+
+def test_spellings_of_one_unit_are_pooled(tmp_path):
+    assert life.read(write(tmp_path / "a.csv", "time,unit\n5,hrs.\n6,Hours\n7,h\n")).unit == "h"
