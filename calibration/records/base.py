@@ -162,6 +162,8 @@ def record_file(model: type[Record] = Record) -> field:
     def read(node: Any, info: ValidationInfo) -> Record:
         context = info.context
         assert isinstance(context, Context)
+        if isinstance(node, model):
+            return node
         if not isinstance(node, str):
             raise ValueError("expected the path of a calibration record")
         record = read_record(context.source.named(node), context.problems)

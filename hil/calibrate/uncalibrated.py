@@ -4,16 +4,15 @@ from typing import Any
 
 from calibration.files.document import Keys
 from calibration.records.load_cell import LoadCellRecord
-from hil.rigs.parts.load_cell import LoadCellSettings
 
 
 def without_records(tree: Any) -> Any:
     tree = _stripped(tree)
     rig = tree.get("rig") if isinstance(tree, Keys) else None
-    if isinstance(rig, Keys) and "load_cell" in rig:
+    if isinstance(rig, Keys) and isinstance(cell := rig.get("load_cell"), Keys):
         # It has no constants but its record's, so it becomes a cell with nothing to read.
-        blank = LoadCellRecord.model_construct(supply=0.0)
-        rig["load_cell"] = LoadCellSettings.model_construct(calibration=blank, inputs={})
+        blank = LoadCellRecord.model_construct(stated_kind=LoadCellRecord.kind, supply=0.0)
+        rig["load_cell"] = cell.changed(calibration=blank, inputs={})
     return tree
 
 
