@@ -31,7 +31,7 @@ def assert_whole(run, bursts):
     ("fault", "reason"),
     [
         ("broken_linkage", "loss of force"),
-        ("amplifier_surge, value: 2", "over-force"),
+        ("amplifier_surge", "over-force"),
         ("open_gauge", "gauge T2 is open"),
         ("detached_gauge", "gauge T2 is detached"),
         ("lost_sync", "the generator's sync"),
@@ -66,7 +66,7 @@ def test_a_rig_that_is_set_up_wrongly_never_reaches_full_load(shake, sim, faults
 
 
 def test_a_linkage_that_slips_for_a_while_is_not_chased(shake):
-    run = shake(LONG_BURST, faults="{fault: amplifier_surge, value: 0.7, at: 30 s, for: 10 s}")
+    run = shake(LONG_BURST, faults="{fault: slipping_linkage, at: 30 s, for: 10 s}")
     assert run.result()["outcome"] == "completed"
     assert run.plant["spans"]["force"][0] > -24
 

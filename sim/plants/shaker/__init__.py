@@ -20,6 +20,8 @@ from sim.plants.shaker.lever import Drive, Motion, response
 if TYPE_CHECKING:
     from sim.world import World
 
+# What each does to the force per volt.
+_GAIN_FAULTS = {"broken_linkage": 0.0, "slipping_linkage": 0.7, "amplifier_surge": 2.0}
 _SOFT_START_BURSTS = 4
 # While a crack grows, the witness is told this often.
 _LOOKS_AT_A_CRACK = 500
@@ -46,7 +48,7 @@ class ShakerTruth(Section):
 class Shaker(Plant):
     kind = "shaker"
     Settings = ShakerTruth
-    faults = ("broken_linkage", "amplifier_surge", "lost_sync", "open_string", *WiredCell.faults)
+    faults = (*_GAIN_FAULTS, "lost_sync", "open_string", *WiredCell.faults)
 
     def __init__(self, world: "World", rig: Any, settings: ShakerTruth) -> None:
         super().__init__(world, rig, settings)
@@ -82,10 +84,7 @@ class Shaker(Plant):
             super().handle(action, value)
 
     def faults_changed(self) -> None:
-        surges = [
-            fault.value.magnitude if fault.value else 2.0 for fault in self.active.get("amplifier_surge", ())
-        ]
-        self._amplifier = 0.0 if "broken_linkage" in self.active else math.prod(surges)
+        self._amplifier = math.prod(_GAIN_FAULTS.get(fault, 1.0) for fault in self.active)
         self.board.is_cut = "open_string" in self.active
         self._cell.strike(list(self.active))
         self._inputs = ()
