@@ -102,6 +102,11 @@ def kill(pid: int) -> None:
         os.kill(pid, getattr(signal, "SIGKILL", signal.SIGTERM))
 
 
+def lower_priority(by: int) -> None:
+    if sys.platform != "win32":
+        os.nice(by)
+
+
 def new_event_loop() -> asyncio.AbstractEventLoop:
     """Always the selector loop: aiomqtt cannot use Windows's default one."""
     return asyncio.SelectorEventLoop()

@@ -15,7 +15,13 @@ APPLICATION_ID = 0x68696C31
 # Readings are summarised in blocks of this many ids, so that a plot of millions needs only the summaries.
 BLOCK = 1024
 
-TABLES = """
+_SUMMARY = """(
+    block INTEGER NOT NULL, series INTEGER NOT NULL, count INTEGER NOT NULL,
+    first_elapsed REAL, last_elapsed REAL, first_cycle INTEGER, last_cycle INTEGER,
+    low REAL, high REAL, opens INTEGER NOT NULL, invalid INTEGER NOT NULL,
+    PRIMARY KEY (block, series)) WITHOUT ROWID"""
+
+TABLES = f"""
 CREATE TABLE facts (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE position (value TEXT NOT NULL);
 CREATE TABLE memory (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
@@ -28,11 +34,8 @@ CREATE TABLE series (
 CREATE TABLE readings (
     id INTEGER PRIMARY KEY, series INTEGER NOT NULL, time REAL NOT NULL, elapsed REAL NOT NULL,
     cycle INTEGER NOT NULL, value REAL, problem TEXT, raw TEXT);
-CREATE TABLE summaries (
-    block INTEGER NOT NULL, series INTEGER NOT NULL, count INTEGER NOT NULL,
-    first_elapsed REAL, last_elapsed REAL, first_cycle INTEGER, last_cycle INTEGER,
-    low REAL, high REAL, opens INTEGER NOT NULL, invalid INTEGER NOT NULL,
-    PRIMARY KEY (block, series)) WITHOUT ROWID;
+CREATE TABLE summaries {_SUMMARY};
+CREATE TABLE overviews {_SUMMARY};
 CREATE TABLE events (
     seq INTEGER PRIMARY KEY, time REAL NOT NULL, elapsed REAL NOT NULL, cycle INTEGER NOT NULL,
     type TEXT NOT NULL, details TEXT NOT NULL);
@@ -40,7 +43,7 @@ CREATE TABLE waveforms (
     id INTEGER PRIMARY KEY AUTOINCREMENT, slot TEXT NOT NULL UNIQUE, signal TEXT NOT NULL, unit TEXT NOT NULL,
     time REAL NOT NULL, elapsed REAL NOT NULL, cycle INTEGER NOT NULL, interval REAL NOT NULL,
     samples BLOB NOT NULL);
-INSERT INTO position VALUES ('{}');
+INSERT INTO position VALUES ('{{}}');
 """
 
 # `low` and `high` leave out open circuits (9e999 is SQLite's infinity) and invalid readings.
@@ -49,6 +52,14 @@ INSERT INTO summaries
 SELECT :block, series, count(*), min(elapsed), max(elapsed), min(cycle), max(cycle),
        min(nullif(value, 9e999)), max(nullif(value, 9e999)), total(value = 9e999), count(*) - count(value)
 FROM readings WHERE id > :block * {BLOCK} AND id <= (:block + 1) * {BLOCK} GROUP BY series
+"""
+
+# The same over all specimens, filed under one of their series. With thousands, a summary thins nothing.
+OVERVIEW = """
+INSERT INTO overviews
+SELECT :block, min(series), sum(count), min(first_elapsed), max(last_elapsed), min(first_cycle),
+       max(last_cycle), min(low), max(high), sum(opens), sum(invalid)
+FROM summaries CROSS JOIN series ON series.id = series WHERE block = :block GROUP BY signal, tag, source
 """
 
 

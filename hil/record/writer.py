@@ -173,6 +173,7 @@ class RecordWriter:
                 cursor.executemany(_INSERT_READING, self._readings)
                 for block in range(self._count // schema.BLOCK, count // schema.BLOCK):
                     cursor.execute(schema.SUMMARISE, {"block": block})
+                    cursor.execute(schema.OVERVIEW, {"block": block})
             for table, pending in (("memory", self._memory), ("facts", self._facts)):
                 if pending:
                     rows = [(key, dumps(value)) for key, value in pending.items()]

@@ -6,6 +6,7 @@ import time
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ _COARSEST = 3
 _SUMMARIES = """
 SELECT block, sum(count), min(first_elapsed), max(last_elapsed), min(first_cycle), max(last_cycle),
        min(low), max(high), sum(opens), sum(invalid)
-FROM summaries WHERE block IN (SELECT value FROM json_each(:blocks))
+FROM {table} WHERE block IN (SELECT value FROM json_each(:blocks))
 AND series BETWEEN :least AND :most AND +series IN (SELECT value FROM json_each(:series)) GROUP BY block
 """
 _READINGS = f"""
@@ -58,11 +59,16 @@ class Line:
     def is_range(self) -> bool:
         return self.specimen is None or self.tag is None
 
+    @cached_property
+    def _is_of_all_specimens(self) -> bool:
+        return len({one.specimen for one in self.series}) > 1
+
     def readings(self, database: sqlite3.Connection, blocks: Iterable[int]) -> Spans:
         return decimation.of_readings(database.execute(_READINGS, self._values(blocks)).fetchall())
 
     def summaries(self, database: sqlite3.Connection, blocks: Iterable[int]) -> Spans:
-        return decimation.as_spans(database.execute(_SUMMARIES, self._values(blocks)).fetchall())
+        query = _SUMMARIES.format(table="overviews" if self._is_of_all_specimens else "summaries")
+        return decimation.as_spans(database.execute(query, self._values(blocks)).fetchall())
 
     def _values(self, blocks: Iterable[int]) -> dict[str, object]:
         ids = [one.id for one in self.series]

@@ -45,7 +45,9 @@ def plot(run: Run, view: View) -> Row:
     with connect(run) as database:
         blocks = database.execute("SELECT coalesce(max(id), 0) FROM readings").fetchone()[0] // schema.BLOCK
         lines = into_lines(_series(database, view))
-        outlines = [_outline(run.folder, about["run_id"], view.signal, one.key) for one in lines]
+        outlines = [
+            _outline(run.folder, about["run_id"], view.signal, view.specimen, one.key) for one in lines
+        ]
         start, end = _extent(database, view)
         drawn = []
         for line, outline in zip(lines, outlines, strict=True):

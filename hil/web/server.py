@@ -44,8 +44,7 @@ def serve(
     # aiohttp would print a traceback for each request that is not HTTP.
     logging.getLogger("aiohttp.server").setLevel(logging.CRITICAL)
 
-    if hasattr(os, "nice"):
-        os.nice(_NICENESS)
+    system.lower_priority(_NICENESS)
 
     async def run(listener: socket.socket) -> None:
         loop, stopped = asyncio.get_running_loop(), asyncio.Event()

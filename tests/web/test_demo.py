@@ -16,7 +16,7 @@ def test_the_demo_simulates_the_pneumatic_example_and_names_its_report(tmp_path)
         demo.terminate()
         result = json.loads(demo.communicate()[0])
     about = Run(folder).about()
-    assert (about["rig"], about["simulated"], about["seed"], demo.returncode) == ("pneumatic", True, 1, 4)
+    assert (about["rig"], about["simulated"], about["seed"], demo.returncode) == ("pneumatic", True, 0, 4)
     assert Path(result["run"]).match("runs/demo-*")
     assert (tmp_path / result["report"]).is_file()
 

@@ -76,6 +76,17 @@ def test_many_specimens_are_one_range_and_each_has_its_own_line(server, root):
     assert one["low"] == [7 - at for at in range(40)]
 
 
+def test_the_range_of_many_specimens_keeps_one_spike_in_a_long_run(server, root):
+    with recording(root / "long-and-many") as record:
+        for at in range(120_000):
+            value = 99 if at == 54_321 else at % 7
+            record.add_reading(
+                ("flux", f"L{at % 50}", "", "measure", "lm"), 0, at // 4096, 0, (value, "", None)
+            )
+    (whole,) = server.plot("long-and-many", "flux")["lines"]
+    assert (whole["specimens"], min(whole["low"]), whole["high"].count(99)) == (50, 0, 1)
+
+
 def test_readings_from_other_sources_do_not_mix_with_the_measured_ones(server, root):
     with recording(root / "sources") as record:
         for at in range(9):

@@ -22,7 +22,7 @@ def register(app: typer.Typer) -> None:
     @app.command()
     def demo(
         out: options.Out = None,
-        seed: options.Seed = 1,
+        seed: options.Seed = 0,
         watch: Watch = False,
         speed: options.Speed = None,
         port: Port = None,
