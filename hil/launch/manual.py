@@ -10,7 +10,7 @@ from typing import Any
 from calibration.files import InputError, Place, suggest
 from hil import system
 from hil.assembly import Simulation, assemble
-from hil.bench import Bench
+from hil.bench import Bench, bench_to_make_safe
 from hil.engine.safety import make_safe
 from hil.engine.status import as_data
 from hil.instrument_locks import InstrumentLocks
@@ -51,7 +51,7 @@ def identify(bench: Bench) -> dict[str, str]:
 def bench_at(path: Path) -> Bench:
     """A bench file's bench, or the one that a run's folder holds."""
     if not path.is_dir():
-        return load_bench(on_disk(path))
+        return bench_to_make_safe(on_disk(path))
     run = Run(path)
     if run.about()["simulated"]:
         raise InputError("this run is simulated, so it has no real bench", Place(str(path)))

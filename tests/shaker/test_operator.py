@@ -6,10 +6,7 @@ import pytest
 
 import hil
 import support
-from hil.bench import bench_to_make_safe
 from hil.engine.supervisor import Supervisor
-from hil.launch.job import on_disk
-from hil.launch.manual import make_bench_safe
 
 LONG_BURST = "steps: [{burst: {cycles: 600, min: -20 N, max: 6 N, frequency: 20 Hz}}]"
 SHORT = "steps: [{set: {force: -20 N}}, {wait: 60 s}]"
@@ -81,5 +78,5 @@ def test_a_spoilt_record_does_not_bar_the_safe_state(bench, tmp_path):
         )
         support.write(record, "gauges: [")
         server.ask("generator", "OUTP1 1")
-        assert make_bench_safe(bench_to_make_safe(on_disk(server.bench))) == ({}, [])
+        support.hil("safe", server.bench)
         assert server.ask("generator", "OUTP1?") == "0"
