@@ -1,5 +1,6 @@
 """What the built-in SCPI drivers share: read-back, the error queue, and noticing a power cycle."""
 
+import asyncio
 from collections.abc import Sequence
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
@@ -10,6 +11,7 @@ from instruments.errors import BadReply, InstrumentError, LinkFault, OutputsLost
 
 _OPERATION_COMPLETE, _ERRORS, _POWER_CYCLED = 1, 4 | 8 | 16 | 32, 128
 _MAX_ERRORS = 32
+_COMPARE_EVERY = 55.0
 
 
 class Setting(NamedTuple):
@@ -41,6 +43,7 @@ class ScpiDriver(Driver):
         super().__init__(name, settings)
         self.held: dict[str, Setting] = {}  # what the outputs must still be, by query
         self.operation_complete = False
+        self._compared = -_COMPARE_EVERY
 
     async def configure(self) -> None:
         """The model's own set-up, after every connection. It must leave the outputs as they are."""
@@ -60,6 +63,13 @@ class ScpiDriver(Driver):
     async def verify(self) -> None:
         if self.held:
             await self.attempt(self._compare)
+
+    async def look_in(self) -> None:
+        """A cheaper `verify`. A power cycle shows in `*ESR?`, so the settings are compared once a minute."""
+        if asyncio.get_running_loop().time() - self._compared >= _COMPARE_EVERY:
+            await self.verify()
+        elif self.held:
+            await self.attempt(partial(self.ask, ()))
 
     def forget(self) -> None:
         self.held.clear()
@@ -115,6 +125,7 @@ class ScpiDriver(Driver):
             for one, answer in zip(some, await self.ask([one.query for one in some]), strict=True):
                 if not replies.agrees(answer, one.wanted, one.tolerance):
                     raise self._lost()
+        self._compared = asyncio.get_running_loop().time()
 
     def _lost(self) -> OutputsLost:
         self.forget()

@@ -6,6 +6,7 @@ from hil.engine.execution import Execution
 from hil.sequence.plan import Monitor
 from hil.sequence.steps.measure import channels
 from instruments.driver import Driver
+from instruments.scpi_driver import ScpiDriver
 
 _IDLE = 10.0
 
@@ -25,8 +26,11 @@ async def log(monitor: Monitor, run: Execution) -> None:
 
 async def keep_alive(driver: Driver) -> None:
     """A source that is left alone for hours could lose its power, or its connection, unnoticed."""
+    look_in = driver.look_in if isinstance(driver, ScpiDriver) else driver.verify
     while True:
         requests = driver.requests
         await asyncio.sleep(_IDLE)
-        if driver.requests == requests or driver.needs_verifying():
+        if driver.needs_verifying():
             await driver.verify()
+        elif driver.requests == requests:
+            await look_in()
