@@ -165,28 +165,37 @@ class Keithley2400(SourceMeterSettings):
     def _fetch(self, arguments: Arguments) -> str:
         return self._listing(self._latest)
 
-    @command("READ?", "MEASure?")
+    @command("READ?")
     def _read(self, arguments: Arguments) -> str:
-        self._initiate(arguments)
+        try:
+            self._initiate(arguments)
+        except ScpiError as error:
+            self.report(error)
+            raise ScpiError(-420, "Query UNTERMINATED") from None  # the client reads, and nothing comes
         return self._listing(self._latest)
 
-    def _measure_as(self, function: str) -> str:
-        self._functions.add(function)
+    def _configure(self, *functions: str) -> None:
+        self._functions.update(functions)
         self.arm_count = self.trigger_count = 1
         self.output = not self.auto_off  # it switches the output on, and leaves it so
+        self._drive(self.output)
+
+    def _measure_as(self, *functions: str) -> str:
+        self._configure(*functions)
         return self._read([])
 
-    @command("MEASure:VOLTage[:DC]?")
-    def _measure_volts(self, arguments: Arguments) -> str:
-        return self._measure_as("VOLT")
+    _measure_selected = command("MEASure?")(lambda self, _: self._measure_as())
+    _measure_volts = command("MEASure:VOLTage[:DC]?")(lambda self, _: self._measure_as("VOLT"))
+    _measure_amps = command("MEASure:CURRent[:DC]?")(lambda self, _: self._measure_as("CURR"))
+    _measure_ohms = command("MEASure:RESistance?")(lambda self, _: self._measure_as("RES"))
+    _configure_volts = command("CONFigure:VOLTage[:DC]")(lambda self, _: self._configure("VOLT"))
+    _configure_amps = command("CONFigure:CURRent[:DC]")(lambda self, _: self._configure("CURR"))
+    _configure_ohms = command("CONFigure:RESistance")(lambda self, _: self._configure("RES"))
 
-    @command("MEASure:CURRent[:DC]?")
-    def _measure_amps(self, arguments: Arguments) -> str:
-        return self._measure_as("CURR")
-
-    @command("MEASure:RESistance?")
-    def _measure_ohms(self, arguments: Arguments) -> str:
-        return self._measure_as("RES")
+    @command("SOURce#:CLEar[:IMMediate]")
+    def _switch_off(self, arguments: Arguments) -> None:
+        self.output = False
+        self._drive(False)
 
     @command("[SENSe#:]FUNCtion[:ON]")
     def _functions_on(self, arguments: Arguments) -> None:
@@ -201,14 +210,18 @@ class Keithley2400(SourceMeterSettings):
     def _all_functions(self, arguments: Arguments) -> None:
         self._functions = set(_ORDER[:3])
 
-    @command("[SENSe#:]FUNCtion[:ON]?")
+    @command("[SENSe#:]FUNCtion[:ON]?", "CONFigure?")
     def _which_functions(self, arguments: Arguments) -> str:
         names = ('"VOLT:DC"', '"CURR:DC"', '"RES"')
         return ",".join(name for one, name in zip(_ORDER, names, strict=False) if one in self._functions)
 
-    @command("[SENSe#:]VOLTage[:DC]:PROTection:TRIPped?", "[SENSe#:]CURRent[:DC]:PROTection:TRIPped?")
-    def _is_tripped(self, arguments: Arguments) -> str:
-        return f"{self._tripped:d}"
+    @command("[SENSe#:]VOLTage[:DC]:PROTection:TRIPped?")
+    def _is_at_volts_limit(self, arguments: Arguments) -> str:
+        return f"{self._tripped and self.source == 'CURR':d}"
+
+    @command("[SENSe#:]CURRent[:DC]:PROTection:TRIPped?")
+    def _is_at_amps_limit(self, arguments: Arguments) -> str:
+        return f"{self._tripped and self.source == 'VOLT':d}"
 
     @command("FORMat:ELEMents[:SENSe#]")
     def _set_elements(self, arguments: Arguments) -> None:

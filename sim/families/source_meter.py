@@ -34,6 +34,7 @@ class SourceMeterSettings(Supply):
 
     output = flag("OUTPut#[:STATe]", False)
     off_state = word("OUTPut#:SMODe", "NORMal", "HIMPedance", "ZERO", "GUARd")
+    needs_enabling = flag("OUTPut#:ENABle[:STATe]", False)
     jacks = word("ROUTe:TERMinals", "FRONt", "REAR")
     four_wire = flag("SYSTem:RSENse", False)
     autozero = flag("SYSTem:AZERo[:STATe]", True)

@@ -1,5 +1,6 @@
 """The 2400: its exact traffic, a generic bench, and PyMeasure as an outside client."""
 
+import asyncio
 import math
 
 import pytest
@@ -9,9 +10,12 @@ import hil
 import support
 from calibration.files import Problems
 from hil.bench import read_bench
+from hil.engine.background import keep_alive
 from hil.launch.job import on_disk
 from hil.record.reader import fact
+from instruments.errors import OutputsLost
 from instruments.interfaces.source_meter import Pulse
+from sim.clock import VirtualLoop
 
 PULSE = "pulse: {current: 10 mA, voltage_limit: 5 V}"
 OUTPUT = "outputs: {bias: {unit: mA, max: 100 mA, safe: 0 mA, voltage_limit: 5 V}}"
@@ -106,6 +110,24 @@ def test_a_pulsed_signal_on_a_generic_bench(simulate, truth, value):
     assert fact(run, "sim")["hazards"] == []
 
 
+@pytest.mark.parametrize(("change", "seconds"), [({"*ESR": "128"}, 10), ({"OUTP": "0"}, 60)])
+def test_an_idle_source_shows_a_power_cycle_in_10_s_and_a_changed_setting_in_a_minute(
+    tmp_path, change, seconds
+):
+    smu = read_bench(on_disk(support.write(tmp_path / "bench.yaml", bench_of())), Problems()).drivers["smu"]
+    smu.link = link = Echo("")
+
+    async def watch():
+        await smu.apply(1, 5.0, 0.01)
+        link.values.update(change)
+        with pytest.raises(OutputsLost):
+            await asyncio.wait_for(keep_alive(smu), 600)
+        return asyncio.get_running_loop().time()
+
+    with asyncio.Runner(loop_factory=VirtualLoop) as runner:
+        assert runner.run(watch()) == pytest.approx(seconds, abs=0.1)
+
+
 def test_a_pulse_and_an_output_exclude_each_other(simulate):
     with pytest.raises(hil.InputError, match=r"bench.yaml:6: a pulse would switch the declared output off"):
         simulate("steps: [{wait: 1 s}]", bench=bench_of(OUTPUT, f"signals: {{vf: {{unit: V, {PULSE}}}}}"))
@@ -153,8 +175,13 @@ def test_pymeasure(tmp_path):
 
             smu.auto_output_off_enabled = False
             smu.write(":READ?")
-            assert [error[0] for error in smu.check_errors()] == [803]
-            smu.enable_source()
+            assert [error[0] for error in smu.check_errors()] == [803, -420]
+            assert (smu.ask(":MEAS?").count(","), smu.source_enabled) == (4, True)
+            smu.write(":OUTP:ENAB ON;:SOUR:CLE")
+            assert not smu.source_enabled
+            smu.write(":CONF:VOLT")
+            assert smu.source_enabled
+            assert smu.ask(":SENS:VOLT:PROT:TRIP?;:SENS:CURR:PROT:TRIP?") == "1;0"
             smu.shutdown()
             assert (smu.source_enabled, smu.source_current, smu.check_errors()) == (False, 0, [])
         finally:
