@@ -6,9 +6,11 @@ from collections.abc import Callable, Coroutine, Sequence
 from typing import Any, Protocol
 
 from instruments.errors import BadReply, LinkFault
-from instruments.link import Link
+from instruments.link import TextLink
 
 _EXCEPTIONS = {1: "illegal function", 2: "illegal address", 3: "illegal value", 4: "device failure"}
+# A controller that serves one request at a time may drop the second of two that come together.
+_BETWEEN_BLIND_WRITES = 0.05
 
 
 class ModbusRefusal(LinkFault):
@@ -19,7 +21,19 @@ class ModbusRefusal(LinkFault):
         self.code = code
 
 
-class RegisterLink(Link, Protocol):
+def write_command(address: int, *words: int) -> str:
+    """A write, in the form that `exchange` takes."""
+    return " ".join(map(str, (address, *words)))
+
+
+def parse_write(command: str) -> tuple[int, list[int]]:
+    address, *words = map(int, command.split())
+    return address, words
+
+
+class RegisterLink(TextLink, Protocol):
+    """`exchange` takes no queries. It sends each `write_command`, and waits for no answer."""
+
     async def read(self, address: int, count: int) -> list[int]: ...
 
     async def write(self, address: int, words: Sequence[int]) -> None: ...
@@ -72,12 +86,18 @@ class ModbusLink:
     async def write(self, address: int, words: Sequence[int]) -> None:
         await self._request("write_registers", address, values=list(words))
 
+    async def exchange(self, commands: Sequence[str], queries: Sequence[str], timeout: float) -> list[str]:
+        for address, words in map(parse_write, commands):
+            await self._request("write_registers", address, values=words, no_response_expected=True)
+            await asyncio.sleep(_BETWEEN_BLIND_WRITES)
+        return []
+
     async def _request(self, function: str, address: int, **details: Any) -> Any:
         client = self._client
         if client is None or not client.connected:
             raise LinkFault("the instrument closed the connection")
         reply = await self._call(lambda: getattr(client, function)(address, device_id=self._unit, **details))
-        if reply.isError():
+        if reply is not None and reply.isError():
             raise ModbusRefusal(reply.exception_code, address)
         return reply
 

@@ -1,11 +1,13 @@
 """Binds a rig to instruments by what they can do."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from calibration.files import Context, Count, InputError, Place, Section, suggest
 from instruments.driver import Driver
 from instruments.interfaces.channelled import Channelled
+from instruments.interfaces.switch import Switch
 
 T = TypeVar("T")
 
@@ -23,6 +25,7 @@ class Wiring:
         self.drivers = drivers
         self.context = context
         self._taken: dict[tuple[str, int], Place] = {}
+        self._refused: set[tuple[str, Place]] = set()
         for name, driver in drivers.items():
             for channel, place in driver.declared_channels() if isinstance(driver, Channelled) else ():
                 self._take(name, channel, place)
@@ -35,20 +38,25 @@ class Wiring:
             raise InputError(message, port.at("instrument"))
         if not isinstance(driver, interface):
             able = [name for name, other in self.drivers.items() if isinstance(other, interface)]
+            role = re.sub(r"\B(?=[A-Z])", " ", interface.__name__).lower()
             raise InputError(
-                f"{port.instrument} ({driver.kind}) cannot serve as a {interface.__name__.lower()}; "
+                f"{port.instrument} ({driver.kind}) cannot serve as a {role}; "
                 + (f"use {' or '.join(able)}" if able else "add one under `instruments`"),
                 port.at("instrument"),
             )
         return driver
 
-    def claim(self, port: Port, *, four_wire: bool = False, shared: bool = False) -> int:
+    def claim(
+        self, port: Port, *, four_wire: bool = False, shared: bool = False, to_measure: bool = False
+    ) -> int:
         """The port's channel, once it is known to exist and, unless `shared`, to be free."""
         driver: Channelled = self.instrument(port, Channelled)
         try:
             channels = driver.channels_used(port.channel, four_wire=four_wire)
+            if to_measure and isinstance(driver, Switch):
+                driver.require_meter_on(channels[0])
         except ValueError as error:
-            self.context.problems.error(port.at("channel"), f"{port.instrument}: {error}")
+            self._refuse(port.instrument, port.at("channel"), f"{port.instrument}: {error}")
             return port.channel or 1
         for channel in () if shared else channels:
             self._take(port.instrument, channel, port.at("channel"))
@@ -59,5 +67,11 @@ class Wiring:
             message = (
                 f"channel {channel} of {instrument} is wired twice, also on line {first.line}; use a free one"
             )
-            self.context.problems.error(place, message)
+            self._refuse(instrument, place, message)
         self._taken.setdefault((instrument, channel), place)
+
+    def _refuse(self, instrument: str, place: Place, message: str) -> None:
+        """One slip in a range would otherwise be reported for each of its channels."""
+        if (instrument, place) not in self._refused:
+            self._refused.add((instrument, place))
+            self.context.problems.error(place, message)

@@ -8,7 +8,8 @@ from calibration.files import Count
 from calibration.units import show
 from instruments import replies
 from instruments.errors import BadReply, InstrumentError
-from instruments.families.chamber import SET_POINT_TOLERANCE, Controller, ControllerSettings
+from instruments.families.chamber import SET_POINT_TOLERANCE, Controller
+from instruments.families.chamber_settings import ControllerSettings
 
 # The controller needs a rest after each reply, and a longer one after a setting.
 _REST_AFTER_QUERY, _REST_AFTER_SETTING = 0.2, 0.5
@@ -69,6 +70,18 @@ class EspecP300(Controller):
             raise BadReply(f"it counts {count:g} time signals, but lists {len(events)}")
         return event in events
 
+    def commands_to_stop(self, loop: int) -> list[str]:
+        return [self._addressed("MODE,STANDBY")]
+
+    def commands_to_hold(self, loop: int, celsius: float) -> list[str]:
+        return [self._addressed(f"TEMP, S{celsius:.1f}")]
+
+    def commands_to_switch(self, event: int, state: Literal["off", "on"]) -> list[str]:
+        return [self._addressed(f"RELAY,{state.upper()},{event}")]
+
+    def _addressed(self, message: str) -> str:
+        return f"{self.settings.address},{message}" if self.settings.address else message
+
     async def _monitor(self) -> tuple[float, str]:
         temperature, _humidity, mode, _alarms = await self._fields("MON?", 4)
         return replies.number(temperature), mode.strip()
@@ -87,9 +100,8 @@ class EspecP300(Controller):
         clock = asyncio.get_running_loop().time
         if self._ready_at > clock():
             await asyncio.sleep(self._ready_at - clock())
-        prefix = f"{self.settings.address}," if self.settings.address else ""
         try:
-            [reply] = await self.link.exchange((), (prefix + message,), self.settings.timeout)
+            [reply] = await self.link.exchange((), (self._addressed(message),), self.settings.timeout)
         finally:
             self._ready_at = clock() + rest
         if not _TEXT.fullmatch(text := str(reply).strip()):

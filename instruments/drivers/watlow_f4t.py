@@ -7,8 +7,9 @@ from typing import Literal
 from calibration.files import AlreadyReported, Context, Count
 from calibration.units import show
 from instruments.errors import BadReply, InstrumentError
-from instruments.families.chamber import SET_POINT_TOLERANCE, Controller, ControllerSettings, SimulatedAir
-from instruments.modbus import ModbusLink, RegisterLink
+from instruments.families.chamber import SET_POINT_TOLERANCE, Controller
+from instruments.families.chamber_settings import ControllerSettings, SimulatedAir
+from instruments.modbus import ModbusLink, RegisterLink, write_command
 
 _PART_NUMBER, _UNITS = 16, 6730
 _MODE, _LIMITS, _SET_POINT, _PROCESS_VALUE, _LOOP_OFFSET = 2730, 2774, 2782, 2820, 160
@@ -56,6 +57,7 @@ class WatlowF4T(Controller):
         self._run_event = settings.run_event
         self.channels = tuple(event for event in _EVENTS if event != self._run_event)
         self._fahrenheit = False
+        self._knows_encoding = False
         self._low_first = settings.word_order == "low_first"
         super().__init__(name, settings)
 
@@ -77,10 +79,7 @@ class WatlowF4T(Controller):
                 f"{self.name} takes set points from {show(lowest, '°C')} to {show(highest, '°C')}, "
                 f"not {show(celsius, '°C')}; change the value, or the limits in the controller"
             )
-        high, low = struct.unpack(
-            ">HH", struct.pack(">f", celsius * 1.8 + 32 if self._fahrenheit else celsius)
-        )
-        await self.link.write(_of(loop, _SET_POINT), (low, high) if self._low_first else (high, low))
+        await self.link.write(_of(loop, _SET_POINT), self._words(celsius))
         if await self.link.read(_of(loop, _MODE), 1) != [_AUTO]:
             await self.link.write(_of(loop, _MODE), [_AUTO])
         if self._run_event and not await self.is_event_on(self._run_event):
@@ -110,6 +109,17 @@ class WatlowF4T(Controller):
     async def is_event_on(self, event: int) -> bool:
         return await self.link.read(_EVENTS[event], 1) == [_ON]
 
+    def commands_to_stop(self, loop: int) -> list[str]:
+        return [write_command(_of(loop, _MODE), _OFF)]  # another loop may still need `run_event`
+
+    def commands_to_hold(self, loop: int, celsius: float) -> list[str]:
+        if not self._knows_encoding:  # in the wrong units or word order, it would be another temperature
+            return []
+        return [write_command(_of(loop, _SET_POINT), *self._words(celsius))]
+
+    def commands_to_switch(self, event: int, state: Literal["off", "on"]) -> list[str]:
+        return [write_command(_EVENTS[event], _ON if state == "on" else _OFF)]
+
     async def _write_word(self, address: int, word: int) -> None:
         await self.link.write(address, [word])
         if (found := await self.link.read(address, 1)) != [word]:
@@ -128,7 +138,14 @@ class WatlowF4T(Controller):
             raise InstrumentError(
                 f"the set point limits of {self.name} make no sense as read; try `word_order: {other}`"
             )
+        self._knows_encoding = True
         return lowest, highest
+
+    def _words(self, celsius: float) -> tuple[int, int]:
+        high, low = struct.unpack(
+            ">HH", struct.pack(">f", celsius * 1.8 + 32 if self._fahrenheit else celsius)
+        )
+        return (low, high) if self._low_first else (high, low)
 
     def _celsius(self, first: int, second: int) -> float:
         pair = (second, first) if self._low_first else (first, second)

@@ -4,108 +4,35 @@ import asyncio
 from abc import abstractmethod
 from collections.abc import Awaitable, Callable, Iterator, Sequence
 from functools import partial
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
-from pydantic import ValidationInfo
-
-from calibration.files import Context, Count, In, InputError, Place, Section, UnitName, field
-from calibration.files.fields import quantity_of
-from calibration.units import convert, show
+from calibration.files import InputError, Place
+from calibration.units import convert
 from instruments.channels import Output, Reading, SafeAction, Signal
 from instruments.driver import Driver
 from instruments.errors import OutputsLost, Unanswered
-from instruments.families.declaring import base_unit
+from instruments.families.chamber_settings import (
+    EVENT_STATES,
+    ChamberOutput,
+    ChamberSignal,
+    ControllerSettings,
+    resting_level,
+)
 from instruments.interfaces.chamber import Chamber
 from instruments.interfaces.switch import Switch
-from instruments.settings import Identifier, InstrumentSettings, SignalSettings
+from instruments.settings import InstrumentSettings
 
-# Where a first ramp starts from when the safe state is `off`.
-ROOM = 23.0
 SET_POINT_TOLERANCE = 0.06
-_EVENT_STATES = ("off", "on")
+# Going safe takes many exchanges, and each lost reply a timeout. Nothing else waits for it.
+SAFING_TIME = 12.0
 # Air changes over minutes, and some controllers take only a few commands a second.
 _VERIFY_EVERY = 55.0
 
-Celsius = Annotated[float, In("°C", at_least=-273.15, at_most=2000)]
-
-
-def _safe_state(node: Any, info: ValidationInfo) -> str | float:
-    if isinstance(node, str) and node.lower() in _EVENT_STATES:
-        return node.lower()
-    try:
-        return quantity_of(node, info.context).to("°C")
-    except ValueError as error:
-        raise ValueError(f"write `off`, or a temperature to hold such as 25 °C ({error})") from None
-
-
-SafeState = Annotated[str | float, field(_safe_state)]
-
-
-def check_range(lowest: float, highest: float, safe: str | float) -> None:
-    if lowest > highest:
-        raise ValueError("min is above max; swap them")
-    if safe == "on":
-        raise ValueError("safe: write `off`, or the temperature to hold")
-    if not isinstance(safe, str) and not lowest <= safe <= highest:
-        raise ValueError(f"safe: {show(safe, '°C')} lies outside min and max")
-
-
-def resting_level(lowest: float, highest: float, safe: str | float) -> float:
-    return min(max(ROOM, lowest), highest) if isinstance(safe, str) else safe
-
 
 def going_safe(chamber: Chamber, loop: int, safe: str | float) -> Callable[[], Awaitable[None]]:
-    return partial(chamber.switch_off, loop) if isinstance(safe, str) else partial(chamber.run_at, loop, safe)
-
-
-class ChamberOutput(Section):
-    """A set point, or with `event` one of the controller's event outputs, which is `off` or `on`."""
-
-    event: Count | None = None
-    loop: Count = 1
-    unit: UnitName = "°C"
-    min: Celsius | None = None
-    max: Celsius | None = None
-    safe: SafeState
-    """`off` or a temperature to hold. For an event, `off` or `on`."""
-
-    def model_post_init(self, context: Any) -> None:
-        if self.event:
-            self.__dict__["unit"] = ""
-
-    def check(self, context: Context) -> None:
-        if self.event:
-            if self.model_fields_set - {"event", "safe", "node"} or not isinstance(self.safe, str):
-                raise ValueError("an event takes only `event`, and `safe` as `off` or `on`")
-        elif self.min is None or self.max is None:
-            raise ValueError("a set point needs `min` and `max`: what the specimens may be taken to")
-        else:
-            base_unit(self.unit, "°C")
-            check_range(self.min, self.max, self.safe)
-
-
-class ChamberSignal(SignalSettings):
-    """The temperature that a loop controls."""
-
-    unit: UnitName = "°C"
-    loop: Count = 1
-
-    def check(self, context: Context) -> None:
-        base_unit(self.unit, "°C")
-
-
-class SimulatedAir(Section):
-    rate: Annotated[float, In("K/min", difference=True, above=0)] = 10.0
-    """How fast the air can change."""
-    time_constant: Annotated[float, In("s", above=0)] = 30.0
-    """Of its last approach to the set point."""
-
-
-class ControllerSettings(InstrumentSettings):
-    outputs: dict[Identifier, ChamberOutput] = {}
-    signals: dict[Identifier, ChamberSignal] = {}
-    sim: SimulatedAir | None = None
-    """The truth about the simulated chamber. The driver never reads it."""
+    return (
+        partial(chamber.switch_off, loop) if isinstance(safe, str) else partial(chamber.rest_at, loop, safe)
+    )
 
 
 class Controller(Driver, Chamber, Switch):
@@ -146,6 +73,17 @@ class Controller(Driver, Chamber, Switch):
     @abstractmethod
     async def is_event_on(self, event: int) -> bool: ...
 
+    @abstractmethod
+    def commands_to_stop(self, loop: int) -> list[str]:
+        """This and the next two are what a controller that cannot answer is sent, to make it safe."""
+
+    @abstractmethod
+    def commands_to_hold(self, loop: int, celsius: float) -> list[str]:
+        """Only the set point: a chamber that has stopped is not started unseen."""
+
+    @abstractmethod
+    def commands_to_switch(self, event: int, state: Literal["off", "on"]) -> list[str]: ...
+
     def claim_loop(self, loop: int, place: Place) -> None:
         self._check_loop(loop, place)
         if (first := self._claims.setdefault(loop, place)) is not place:
@@ -160,12 +98,20 @@ class Controller(Driver, Chamber, Switch):
         await self.attempt(partial(self.start_loop, loop, celsius))
         self.set_points[loop] = celsius
 
+    async def rest_at(self, loop: int, celsius: float) -> None:
+        self.set_points.pop(loop, None)
+        await self.attempt_safing(
+            partial(self.start_loop, loop, celsius), self.commands_to_hold(loop, celsius)
+        )
+        self.set_points[loop] = celsius
+
     async def switch_off(self, loop: int) -> None:
         self.set_points.pop(loop, None)
-        await self.attempt(partial(self.stop_loop, loop))
+        await self.attempt_safing(partial(self.stop_loop, loop), self.commands_to_stop(loop))
 
     async def measure_temperature(self, loop: int) -> Reading:
         try:
+            await self.verify()  # one that is read all the time is never idle
             celsius = await self.attempt(partial(self.read_temperature, loop))
         except Unanswered as error:
             return Reading.invalid(str(error))
@@ -175,8 +121,7 @@ class Controller(Driver, Chamber, Switch):
 
     async def switch(self, *, open: Sequence[int] = (), close: Sequence[int] = ()) -> None:
         for event in open:
-            self._events_on.discard(event)
-            await self.attempt(partial(self.write_event, event, "off"))
+            await self._rest_event(event, "off")
         for event in close:
             await self.attempt(partial(self.write_event, event, "on"))
             self._events_on.add(event)
@@ -197,13 +142,19 @@ class Controller(Driver, Chamber, Switch):
             SafeAction(
                 f"{self.name}.{key}",
                 self.name,
-                partial(self._write_event, one.event, self.outputs[key].safe)
+                partial(self._rest_event, one.event, one.safe)
                 if one.event
                 else going_safe(self, one.loop, one.safe),
-                deadline=5.0 + len(self.outputs),  # a slow controller takes them one by one
+                deadline=SAFING_TIME + len(self.outputs),  # a slow controller takes them one by one
             )
             for key, one in self.settings.outputs.items()
         ]
+
+    async def _rest_event(self, event: int, state: Literal["off", "on"]) -> None:
+        self._events_on.discard(event)
+        await self.attempt_safing(
+            partial(self.write_event, event, state), self.commands_to_switch(event, state)
+        )
 
     async def _compare(self) -> None:
         for loop, wanted in list(self.set_points.items()):
@@ -230,9 +181,7 @@ class Controller(Driver, Chamber, Switch):
         except ValueError as error:
             message = f"{self.name}: {error}".replace("channel", "free event")
             raise InputError(message, output.at("event")) from None
-        return Output(
-            "", partial(self._write_event, event), float(output.safe == "on"), choices=_EVENT_STATES
-        )
+        return Output("", partial(self._write_event, event), float(output.safe == "on"), choices=EVENT_STATES)
 
     async def _write_event(self, event: int, level: float) -> None:
         await (self.switch(close=[event]) if level else self.switch(open=[event]))

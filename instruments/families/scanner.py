@@ -65,6 +65,11 @@ class Scanner(ScpiMeter, Switch):
             slot * 100 + number for slot, card in self.cards.items() for number in card.channels
         )
         super().__init__(name, settings)
+        for signal in settings.signals.values():
+            try:
+                self.require_meter_on(self.channel_of(signal))
+            except ValueError as error:
+                raise InputError(f"{name}: {error}", signal.at("channel")) from None
         for key, relay in settings.outputs.items():
             write = partial(self._write_relay, self.channel_of(relay))
             self.outputs[key] = Output("", write, _RELAY_STATES.index(relay.safe), choices=_RELAY_STATES)
@@ -88,6 +93,13 @@ class Scanner(ScpiMeter, Switch):
             )
         return channel, channel + pair
 
+    def require_meter_on(self, channel: int) -> None:
+        if not self.cards[channel // 100].measures:
+            model = self._models[channel // 100]
+            raise ValueError(
+                f"channel {channel} is a relay of a {model}, and cannot measure; use a multiplexer"
+            )
+
     def declared_channels(self) -> Iterator[tuple[int, Place]]:
         for relay in self.settings.outputs.values():
             yield relay.channel, relay.at("channel")
@@ -110,8 +122,10 @@ class Scanner(ScpiMeter, Switch):
         return super().measuring_time(measurement) + self.switching_time
 
     async def select(self, channel: int, measurement: Measurement) -> None:
-        if not self.cards[channel // 100].measures:
-            raise InstrumentError(f"channel {channel} of {self.name} is a relay, and cannot measure")
+        try:
+            self.require_meter_on(channel)
+        except ValueError as error:
+            raise InstrumentError(f"{self.name}: {error}") from None
         at, function = channel_list([channel]), measurement.function
         if function == "thermocouple":
             # With its check off, an open thermocouple reads as a plausible temperature.

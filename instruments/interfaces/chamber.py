@@ -19,6 +19,10 @@ class Chamber(ABC):
     async def run_at(self, loop: int, celsius: float) -> None:
         """Control to this set point from now on. Confirmed by reading back."""
 
+    async def rest_at(self, loop: int, celsius: float) -> None:
+        """`run_at`, as the safe state."""
+        await self.run_at(loop, celsius)
+
     @abstractmethod
     async def switch_off(self, loop: int) -> None:
         """Neither heat nor cool. Confirmed by reading back."""

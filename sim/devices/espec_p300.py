@@ -1,12 +1,27 @@
 """Espec P300, in constant mode. Every command is answered."""
 
 import re
+from collections.abc import Sequence
 
 from sim.families.chamber import Chamber
+from sim.link import TextConnection
+
+
+class _Connection(TextConnection):
+    async def exchange(self, commands: Sequence[str], queries: Sequence[str], timeout: float) -> list[str]:
+        """Commands are answered too, but their sender does not wait for that, however late it comes."""
+        self.require_open()
+        self.device.world.advance()
+        for message in commands:
+            self.device.respond(message)
+        return await super().exchange((), queries, timeout)
 
 
 class EspecP300(Chamber):
     kind = "espec-p300"
+
+    def link(self) -> TextConnection:
+        return _Connection(self)
 
     def power_on(self) -> None:
         self._mode = "STANDBY"

@@ -20,7 +20,7 @@ _MODE, _LOW, _HIGH, _SET_POINT, _ACTIVE_SET_POINT, _ACTIVE_MODE, _VALUE = (
     2814,
     2820,
 )
-_UNITS, _PROFILE_STATE = 6730, 16568
+_UNITS, _SERIAL_UNITS, _PROFILE_STATE = 6730, 14080, 16568
 _AUTO, _CELSIUS, _FAHRENHEIT, _MANUAL, _OFF, _ON = 10, 15, 30, 54, 62, 63
 
 
@@ -87,6 +87,8 @@ class WatlowF4T(Chamber, ModbusDevice):
             return [_ON if _EVENTS[address] in self.closed else _OFF]
         if address == _UNITS:
             return [_FAHRENHEIT if self._fahrenheit else _CELSIUS]
+        if address == _SERIAL_UNITS:
+            return [_FAHRENHEIT]
         if address == _PROFILE_STATE:
             return [_OFF]
         if number or address in _PART_NUMBER or address - 1 in (*_EVENTS, _UNITS):

@@ -1,11 +1,12 @@
 """A Modbus TCP device with holding registers, on a socket or in the process."""
 
 import asyncio
+import contextlib
 import struct
 from collections.abc import Sequence
 
 from instruments.errors import BadReply
-from instruments.modbus import ModbusRefusal
+from instruments.modbus import ModbusRefusal, parse_write
 from sim.device import Device
 from sim.link import Connection
 from sim.wire import garble
@@ -89,6 +90,14 @@ class RegisterConnection(Connection):
         self.device.world.advance()
         self.device.write_registers(address, words)
         await self._await_reply()
+
+    async def exchange(self, commands: Sequence[str], queries: Sequence[str], timeout: float) -> list[str]:
+        self.require_open()
+        self.device.world.advance()
+        for address, words in map(parse_write, commands):
+            with contextlib.suppress(ModbusRefusal):
+                self.device.write_registers(address, words)
+        return []
 
     async def _await_reply(self) -> None:
         mishap, timeout = self.device.wire.next_mishap(), self.device.settings.timeout

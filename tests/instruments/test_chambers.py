@@ -1,6 +1,8 @@
 """The F4T and the P300: their exact traffic, a generic bench, and a plain pymodbus client."""
 
 import asyncio
+import contextlib
+import math
 
 import pytest
 from pymodbus.client import ModbusTcpClient
@@ -11,7 +13,7 @@ from calibration.files import Context, Problems
 from hil.bench import read_bench
 from hil.launch.job import on_disk
 from hil.record.reader import fact
-from instruments.errors import InstrumentError
+from instruments.errors import InstrumentError, LinkLost, OutputsLost
 from instruments.modbus import ModbusLink
 from sim.clock import VirtualLoop
 from sim.server import serving
@@ -199,22 +201,52 @@ def test_a_plain_pymodbus_client(tmp_path):
         assert client.read_coils(0).exception_code == 1
 
 
+async def test_a_changed_set_point_is_noticed_while_the_temperature_is_polled(tmp_path, monkeypatch):
+    async with f4t_on_a_socket(tmp_path) as (oven, device):
+        await oven.run_at(1, 85.0)
+        device.loops[1].set_point = 150.0
+        monkeypatch.setattr("instruments.families.chamber._VERIFY_EVERY", 0)
+        with pytest.raises(OutputsLost):
+            await oven.measure_temperature(1)
+
+
+@contextlib.asynccontextmanager
+async def f4t_on_a_socket(folder):
+    """The driver, and the simulated controller."""
+    oven = driver_of(folder, "watlow-f4t")
+    file = read_bench(path := on_disk(folder / "bench.yaml"), Problems()).file
+    world = World(Layout(file.instruments, file.rig, None), Context(Problems(), path), seed=1)
+    async with serving(world) as changes:
+        oven.link = ModbusLink(changes["oven"]["resource"], 1, 0.3)
+        try:
+            yield oven, world.devices["oven"]
+        finally:
+            await oven.close()
+
+
+async def test_a_mute_f4t_is_switched_off_over_a_socket(tmp_path):
+    async with f4t_on_a_socket(tmp_path) as (oven, device):
+        await oven.run_at(1, 85.0)
+        await oven.switch(close=[2])
+        device.wire.lasting.append(Mishap("timeout", math.inf))
+        oven.forget()
+        oven.retry_for = 0
+        for action in oven.safe_actions():
+            with pytest.raises(LinkLost):
+                await action.apply()
+        assert not device.is_energised()
+
+
 @pytest.mark.parametrize("fault", ["timeout", "late_reply", "split_reply", "garbage", "disconnect"])
 async def test_modbus_recovers_from_faults_on_a_socket(tmp_path, fault):
-    path = support.write(tmp_path / "bench.yaml", bench_of("watlow-f4t", "timeout: 0.3 s"))
-    file = read_bench(on_disk(path), Problems()).file
-    world = World(Layout(file.instruments, file.rig, None), Context(Problems(), on_disk(path)), seed=1)
-    async with serving(world) as changes:
-        oven, wire, told = driver_of(tmp_path, "watlow-f4t"), world.devices["oven"].wire, []
-        oven.link = ModbusLink(changes["oven"]["resource"], 1, 0.3)
-        oven.notify = lambda event, **details: told.append(event)
+    async with f4t_on_a_socket(tmp_path) as (oven, device):
         await oven.run_at(1, 23.0)
+        told = []
+        oven.notify = lambda event, **details: told.append(event)
         if fault == "disconnect":
-            wire.drop_connections()
+            device.wire.drop_connections()
         else:
-            wire.once.append(Mishap(fault, 0.4))
-        told.clear()
+            device.wire.once.append(Mishap(fault, 0.4))
         readings = [(await oven.measure_temperature(1)).value for _ in range(3)]
-        await oven.close()
     assert readings == pytest.approx([23] * 3, abs=0.2)
     assert told[:2] == ["link_fault", "link_restored"]

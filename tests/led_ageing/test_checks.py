@@ -56,6 +56,11 @@ def test_wrong_wiring(tmp_path, old, new, message):
     assert re.search(message, refusal(tmp_path, sequence(), BENCH.replace(old, new)))
 
 
+def test_sensors_on_a_card_of_relays_are_refused_once_a_line(tmp_path):
+    message = refusal(tmp_path, sequence(), BENCH.replace("2: DAQM900A", "2: DAQM903A"))
+    assert re.findall(r"(\d+): daq: channel (\d+) is a relay", message) == [("13", "201"), ("14", "204")]
+
+
 @pytest.mark.parametrize(
     ("profiles", "message"),
     [

@@ -1,5 +1,7 @@
 """Slips in a bench or a sequence are refused with their line."""
 
+import re
+
 import pytest
 
 import hil
@@ -26,12 +28,13 @@ def line_of(text, part):
         ("[111..114, 120]", "[117..125]", "no channel 121"),
         ("[111..114, 120]", "[114..111, 120]", "a rising range such as 101..120"),
         ("channel: 202", "channel: 201 ", "channel 201 of daq is wired twice"),
+        ("channel: 201", "channel: 105", "channel 105 is a relay of a 34903A, and cannot measure"),
         ("loop: 2", "loop: 1 ", "loop 1 of chamber is wired twice, also on line 7"),
         ("loop: 2", "loop: 5", "chamber has no loop 5"),
         ("safe: 25 °C", "safe: 90 °C", "lies outside min and max"),
         ("safe: 25 °C", "safe: warm", "write `off`, or a temperature"),
         (", safe: off", " ,  ", "the key 'safe' is missing"),
-        ("source_meter: smu", "source_meter: daq", "cannot serve as a sourcemeter; use smu"),
+        ("source_meter: smu", "source_meter: daq", "cannot serve as a source meter; use smu"),
         ("current: 10 mA", "current: 10 A", "smu gives at most 1.05 A"),
         ("-1.5 mV/K", "-1.5 V/K", "too small"),
         ("{relays: {instrument: daq, channels: 101..104}}", "{ }", "give either `relays`, or `by_hand`"),
@@ -85,6 +88,17 @@ def test_a_table_of_specimens_with_a_duplicate(tmp_path):
     )
     outcome = support.hil("check", path, code=2)
     assert "joints.csv:4: duplicate specimen 'A'" in outcome.err + outcome.out
+
+
+def test_a_platinum_sensor_is_calibrated_and_a_thermocouple_takes_no_record(tmp_path):
+    rig = bench().replace("channel: 202", "channel: 202, wires: 2")
+    record = tmp_path / "rtd.yaml"
+    support.hil(
+        "calibrate", "rtd", support.write(tmp_path / "bench.yaml", rig), "--sim", "--yes", "--out", record
+    )
+    assert float(re.search(r"leads: (\S+) Ω", record.read_text("utf-8"))[1]) == pytest.approx(1.2, abs=0.05)
+    problem = refusal(tmp_path, sequence(), rig.replace("couple: K", "couple: K, calibration: rtd.yaml"))
+    assert "a thermocouple takes no `calibration`" in problem.message
 
 
 def test_each_group_starts_a_board(simulate):

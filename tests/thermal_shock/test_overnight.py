@@ -7,7 +7,8 @@ from pymodbus.client import ModbusTcpClient
 
 import hil
 import support
-from support.thermal_shock import ONE_CHAMBER, bench, ended_safe, events, lives, sequence, voltages
+from hil.record.reader import fact
+from support.thermal_shock import ONE_CHAMBER, ZONES, bench, ended_safe, events, lives, sequence, voltages
 
 SOUND = "life: 1000, bad_contacts: 0 %"
 SHORT = sequence(2, 1)
@@ -106,6 +107,24 @@ def test_the_bench_chooses_the_chambers_safe_state(tmp_path, chamber, safe, afte
         assert set_point_in_force(simulator, chamber) == afterwards
 
 
+@pytest.mark.parametrize("fault", ["timeout", "garbage"])
+@pytest.mark.parametrize(
+    ("zones", "chamber"),
+    [
+        (ZONES, "watlow-f4t"),
+        (ONE_CHAMBER, "espec-p300"),
+        (ONE_CHAMBER.replace("safe: off", "safe: 40 °C"), "espec-p300"),
+    ],
+    ids=["zones", "off", "hold"],
+)
+def test_a_chamber_that_cannot_answer_is_still_told_to_go_safe(simulate, zones, chamber, fault):
+    faults = f"faults: [{{fault: {fault}, instrument: chamber, at: 52 min, for: 1 h}}]"
+    run = simulate(SHORT, bench=bench(zones, chamber, sim=SOUND), faults=faults)
+    assert fact(run, "sim")["plant"]["load"] > 60
+    assert (run.result()["outcome"], run.result()["safe"]) == ("aborted", False)
+    assert fact(run, "sim")["hazards"] == []
+
+
 def set_point_in_force(simulator, chamber):
     if chamber == "espec-p300":
         running = simulator.ask("chamber", "MODE?") == "CONSTANT"
@@ -119,8 +138,8 @@ def set_point_in_force(simulator, chamber):
 
 def test_a_killed_run_in_real_time_goes_safe_and_resumes(tmp_path):
     quick = (
-        bench(sim=f"{SOUND}, load_lag: 20 ms")
-        .replace('1::SOCKET"', '1::SOCKET", sim: {rate: 1000 K/s, time_constant: 10 ms}')
+        bench(sim=f"{SOUND}, load_lag: 0.2 ms")
+        .replace('1::SOCKET"', '1::SOCKET", sim: {rate: 1e6 K/s, time_constant: 0.1 ms}')
         .replace("rest: cold", "rest: cold, transfer: 10 ms")
         .replace("delay: 1 ms", "delay: 1 ms, nplc: 0.1")
         .replace('SOCKET"', 'SOCKET", timeout: 20 s')

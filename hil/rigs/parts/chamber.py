@@ -6,7 +6,8 @@ from typing import cast
 from calibration.files import Context, Count, Section
 from hil.rigs.wiring import Port, Wiring
 from instruments.channels import Output, SafeAction, Signal
-from instruments.families.chamber import Celsius, SafeState, check_range, going_safe, resting_level
+from instruments.families.chamber import SAFING_TIME, going_safe
+from instruments.families.chamber_settings import Celsius, SafeState, check_range, resting_level
 from instruments.interfaces.chamber import Chamber
 
 
@@ -43,4 +44,4 @@ class ChamberControl:
 
     def safe_actions(self) -> list[SafeAction]:
         apply = going_safe(self._chamber, self.settings.loop, self.settings.safe)
-        return [SafeAction(self._name, self.settings.instrument, apply)]
+        return [SafeAction(self._name, self.settings.instrument, apply, SAFING_TIME)]

@@ -1,7 +1,9 @@
 """LED boards in a thermal-shock chamber. They age by the temperatures that they really go through."""
 
 import math
+from collections.abc import Callable
 from dataclasses import astuple
+from functools import partial
 from random import Random
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -36,6 +38,8 @@ class ThermalShockTruth(Section):
     """The time constant with which the boards follow the air."""
     bad_contacts: Annotated[float, In("%", at_least=0, at_most=100)] = 0.1
     """How often a probe contact is bad."""
+    sensor_leads: Annotated[float, In("Ω", at_least=0)] = 1.2
+    """Of a platinum sensor on two wires."""
 
     def draw(self, random: Random) -> Joint:
         return Joint(
@@ -63,12 +67,14 @@ class ThermalShockPlant(Plant):
         self._joints = {at: settings.draw(world.random(f"joint {at}")) for at in world.positions}
         self._due = sorted(filter(None, map(self._failing_point, self._joints)), reverse=True)
         self._probes = Probes(self, rig, settings, self._volts)
+        self._in_place_of_sensor = -1.0
         for sensor, true_value in (
             (rig.load_temperature, self._sensed),
             (rig.reference_temperature, self._room),
         ):
             if sensor:
-                world.device(sensor, Meter).inputs[sensor.channel or 1] = _as_input(sensor, true_value)
+                read = partial(self._sensor_output, sensor, true_value)
+                world.device(sensor, Meter).inputs[sensor.channel or 1] = read
 
     def advance(self, seconds: float) -> None:
         if self._carriage and "carriage_jam" not in self.active:
@@ -98,6 +104,13 @@ class ThermalShockPlant(Plant):
                     self.world.witness.observe(
                         _SIGNAL, position, math.inf, self._joints[position].sound_volts
                     )
+
+    def handle(self, action: str, value: float = 0.0) -> None:
+        """`replace_rtd` puts ohms in the place of the platinum sensors. A negative value puts them back."""
+        if action == "replace_rtd":
+            self._in_place_of_sensor = value
+        else:
+            super().handle(action, value)
 
     def hazards(self) -> list[str]:
         away = self._carriage and self._rig.carriage.channel in self._carriage.closed
@@ -142,8 +155,9 @@ class ThermalShockPlant(Plant):
     def _room(self) -> float:
         return ROOM + _ROOM_SWING * math.sin(2 * math.pi * self.world.time / _DAY)
 
-
-def _as_input(sensor: Any, true_value: Any) -> Any:
-    if sensor.thermocouple:
-        return lambda function: true_value()
-    return lambda function: platinum_ohms(true_value(), sensor.r0) + sensor.leads
+    def _sensor_output(self, sensor: Any, celsius: Callable[[], float], function: str) -> float:
+        if sensor.thermocouple:
+            return celsius()
+        ohms = self._in_place_of_sensor
+        leads = 0.0 if function == "FRES" else self._truth.sensor_leads
+        return (platinum_ohms(celsius(), sensor.r0) if ohms < 0 else ohms) + leads

@@ -50,7 +50,7 @@ class Sensing:
         else:
             self._meters[tap.instrument] = wiring.instrument(tap.port, Meter)
             four_wire = self._measurement(key).function == "four_wire_ohms"
-            self._channels[at] = wiring.claim(tap.port, four_wire=four_wire)
+            self._channels[at] = wiring.claim(tap.port, four_wire=four_wire, to_measure=True)
 
     def _measurement(self, key: str) -> Measurement:
         return self._ohms if key == "pt100" else self._volts

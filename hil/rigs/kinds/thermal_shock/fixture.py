@@ -105,13 +105,7 @@ class Fixture:
 
 def _relays(selector: Selector, wiring: Wiring) -> list[Relay]:
     relays: list[Relay] = []
-    problems = wiring.context.problems
     for group in selector.relays:
         switch: Switch = wiring.instrument(group, Switch)  # type: ignore[arg-type]
-        before = len(problems.errors)
-        for port in group.ports:
-            # One slip in a range would otherwise be reported for each of its channels.
-            if len(problems.errors) == before:
-                wiring.claim(port)
-            relays.append((switch, port.channel or 1))
+        relays += [(switch, wiring.claim(port)) for port in group.ports]
     return relays

@@ -14,7 +14,7 @@ from hil.sequence.capabilities import Specimen
 from hil.sequence.context import Abort, Frame, RunContext
 from hil.sequence.scope import Scope
 from hil.sequence.step import Duration, Step
-from instruments.families.chamber import Celsius
+from instruments.families.chamber_settings import Celsius
 
 # The boards are steady once they have moved less than this, in kelvin, over the soak.
 _STEADY = 0.5

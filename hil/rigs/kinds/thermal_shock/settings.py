@@ -74,7 +74,7 @@ class ThermometerSettings(RtdSettings):
     """Its type. Without it, the sensor is a platinum one."""
 
     def check(self, context: Context) -> None:
-        if self.thermocouple and (others := self.model_fields_set & {"r0", "wires", "leads"}):
+        if self.thermocouple and (others := self.model_fields_set & {"r0", "wires", "leads", "calibration"}):
             raise ValueError(f"a thermocouple takes no `{min(others)}`; remove one of them")
 
 

@@ -10,7 +10,7 @@ from hil.sequence.scope import Scope
 from hil.sequence.step import Duration, Step
 from hil.sequence.steps.timed import ramp
 from instruments.channels import Reading
-from instruments.families.chamber import Celsius
+from instruments.families.chamber_settings import Celsius
 
 
 class Shock(Step):

@@ -11,6 +11,7 @@ from hil.rigs.parts.sensors import Rtd
 from hil.rigs.wiring import Wiring
 from hil.sequence.context import Abort, RunContext
 from instruments.channels import Output, SafeAction, Signal
+from instruments.families.chamber import SAFING_TIME
 from instruments.interfaces.meter import Measurement, Meter
 from instruments.interfaces.switch import Switch
 
@@ -66,7 +67,7 @@ class Zones:
             await asyncio.sleep(settings.transfer)
 
         self.outputs["carriage"] = Output("", move, rest, choices=SIDES)
-        return SafeAction("carriage", settings.instrument, park)
+        return SafeAction("carriage", settings.instrument, park, SAFING_TIME)
 
 
 def _thermometer(settings: ThermometerSettings, wiring: Wiring) -> Signal:
@@ -77,7 +78,7 @@ def _thermometer(settings: ThermometerSettings, wiring: Wiring) -> Signal:
     if "thermocouple" not in meter.functions:
         message = f"{settings.instrument} cannot read a thermocouple; use a scanner, or a platinum sensor"
         wiring.context.problems.error(settings.at("thermocouple"), message)
-    read = partial(meter.measure, wiring.claim(settings), measurement)
+    read = partial(meter.measure, wiring.claim(settings, to_measure=True), measurement)
     return Signal("°C", read, meter.measuring_time(measurement))
 
 
