@@ -37,9 +37,8 @@ if __name__ == "__main__":
             median, scatter = statistics.median(lives), statistics.stdev(lives) / statistics.mean(lives)
             error = max(abs(one["life"] / one["sim_truth"] - 1) for one in specimens)
             leads = [one["life"] - one["onsets"][0] for one in specimens if one["onsets"]]
-            print(
-                f"{force}: {lives}, median {median} ({median / TABLE_9_1[force] - 1:+.1%}), scatter {scatter:.1%}"
-            )
+            off = median / TABLE_9_1[force] - 1
+            print(f"{force}: {lives}, median {median} ({off:+.1%}), scatter {scatter:.1%}")
             print(
                 f"  found within {error:.2%} of the truth; onset earlier by {leads}",
                 flush=True,
