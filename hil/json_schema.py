@@ -1,10 +1,16 @@
 """JSON Schemas of the YAML files, for completion in editors."""
 
+import ast
+import inspect
+import textwrap
 from collections.abc import Iterator
+from functools import cache
 from importlib.metadata import entry_points
+from itertools import pairwise
 from typing import Any
 
-from pydantic.json_schema import models_json_schema
+from pydantic.json_schema import GenerateJsonSchema, models_json_schema
+from pydantic_core.core_schema import ModelSchema
 
 from calibration.files import Section
 from calibration.files.plugins import load_entry_point
@@ -42,7 +48,9 @@ def json_schema(kinds: list[str]) -> Schema:
         *plants,
         *(one for group in choices.values() for one in group.values()),
     ]
-    references, schema = models_json_schema([(model, "validation") for model in dict.fromkeys(models)])
+    references, schema = models_json_schema(
+        [(model, "validation") for model in dict.fromkeys(models)], schema_generator=_WithHelp
+    )
 
     def reference(model: type[Section]) -> Schema:
         return dict(references[model, "validation"])
@@ -73,6 +81,36 @@ def json_schema(kinds: list[str]) -> Schema:
     }
     top = [reference(FILES[kind]) for kind in kinds]
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "hil", "anyOf": top, **schema}
+
+
+class _WithHelp(GenerateJsonSchema):
+    """Pydantic's `use_attribute_docstrings` does this on import, which is a quarter of every start."""
+
+    def model_schema(self, schema: ModelSchema) -> Schema:
+        generated, model = super().model_schema(schema), schema["cls"]
+        for name, info in model.model_fields.items():
+            owner = next(base for base in model.__mro__ if name in inspect.get_annotations(base))
+            key = generated["properties"].get(info.alias or name)
+            if key is not None and (text := _docstrings(owner).get(name)):
+                key["description"] = text
+        return generated
+
+
+@cache
+def _docstrings(model: type) -> dict[str, str]:
+    """Those that stand under its fields."""
+    try:
+        definition: Any = ast.parse(textwrap.dedent(inspect.getsource(model))).body[0]
+    except (OSError, TypeError):  # made at run time, or installed without its source
+        return {}
+    return {
+        ast.unparse(field.target): inspect.cleandoc(after.value.value)
+        for field, after in pairwise(definition.body)
+        if isinstance(field, ast.AnnAssign)
+        and isinstance(after, ast.Expr)
+        and isinstance(after.value, ast.Constant)
+        and isinstance(after.value.value, str)
+    }
 
 
 def _nodes(node: Any) -> Iterator[Schema]:

@@ -43,13 +43,7 @@ class Context:
 class Section(BaseModel):
     """Declare keys as pydantic fields; a docstring under a field becomes its help in editors."""
 
-    model_config = ConfigDict(
-        frozen=True,
-        defer_build=True,
-        arbitrary_types_allowed=True,
-        use_attribute_docstrings=True,
-        extra="forbid",
-    )
+    model_config = ConfigDict(frozen=True, defer_build=True, arbitrary_types_allowed=True, extra="forbid")
 
     # The key that a bare value stands for, as in `measure: resistance`.
     shorthand: ClassVar[str] = ""

@@ -31,6 +31,7 @@ def main() -> NoReturn:
     except KeyboardInterrupt:
         code = _STOPPED
     ignore_stop_signals()
+    gc.freeze()  # spares the exit a last search of every object
     sys.exit(code)  # type: ignore[arg-type]
 
 

@@ -88,6 +88,7 @@ def test_the_schema_accepts_the_examples_and_refuses_a_slip():
             file.name,
             jsonschema.exceptions.best_match(validator.iter_errors(document)),
         )
+    assert "5 K/min" in validator.schema["$defs"]["Ramp"]["properties"]["rate"]["description"]
     assert not validator.is_valid({"steps": [{"wiat": "1 s"}]})
     assert not validator.is_valid(
         {"instruments": {"psu": {"driver": "scpi", "resource": "x", "timeuot": "1 s"}}}
