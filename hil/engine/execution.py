@@ -18,6 +18,7 @@ from hil.sequence.steps.timed import ramp
 from instruments.channels import Reading
 from instruments.driver import Driver
 from instruments.errors import Unanswered
+from instruments.timing import until
 
 # Steps that never wait must still let interlocks and commands in.
 _YIELD_AFTER_STEPS, _YIELD_AFTER_SECONDS = 256, 0.002
@@ -121,7 +122,7 @@ class Execution:
     async def sleep_until(self, deadline: float) -> None:
         delay = deadline - self._clock.read()
         if delay > 0:
-            await asyncio.sleep(delay)
+            await (until(self._loop, self._loop.time() + delay) if delay <= 1 else asyncio.sleep(delay))
             self._yield_at = self._loop.time() + _YIELD_AFTER_SECONDS
 
     def spawn(self, work: Coroutine[Any, Any, None]) -> None:

@@ -32,6 +32,7 @@ class Scanner(Meter):
         self._channels = sorted(
             slot * 100 + number for slot, (numbers, _) in kinds.items() for number in numbers
         )
+        self._measurable = {channel for channel in self._channels if self._pairs[channel // 100] is not None}
         self._lists: dict[str, list[int]] = {}
         self.closed: set[int] = set()
         self.closings = 0  # a contact is made anew with each
@@ -125,7 +126,7 @@ class Scanner(Meter):
 
     @command("READ?")
     def _read(self, arguments: Arguments) -> str:
-        if not self._scan or any(self._pairs[channel // 100] is None for channel in self._scan):
+        if not self._scan or not self._measurable.issuperset(self._scan):
             raise ScpiError(-221)
         self.busy += _SWITCHING_TIME * len(self._scan)
         self._stored = ",".join(

@@ -19,6 +19,7 @@ from hil.rigs.rig import Rig
 from hil.rigs.wiring import Wiring
 from hil.sequence.capabilities import Specimen
 from instruments.channels import Output, Reading, SafeAction, Signal
+from instruments.timing import until
 
 _OPEN_CHECKS = 2
 
@@ -90,9 +91,9 @@ class Pneumatic(Rig):
 
     async def _watch_string(self) -> None:
         """An open string ends the heating. That is the specimen's failure, and no fault of the rig."""
-        in_a_row = 0
+        loop, in_a_row = asyncio.get_running_loop(), 0
         while True:
-            await asyncio.sleep(self.settings.open_for / _OPEN_CHECKS)
+            await until(loop, loop.time() + self.settings.open_for / _OPEN_CHECKS)
             in_a_row = in_a_row + 1 if await self._string.is_open() else 0
             if in_a_row > _OPEN_CHECKS:
                 await self._detector.retire_open_string(self.run)

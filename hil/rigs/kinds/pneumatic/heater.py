@@ -2,12 +2,14 @@
 
 import asyncio
 import math
+from functools import cached_property
 
 from hil.rigs.kinds.pneumatic.settings import HeatingSettings
 from hil.rigs.parts.led_string import LEAST_CURRENT, LedString
 from hil.rigs.parts.sensors import Rtd
 from hil.sequence.context import Abort
 from instruments.channels import Reading
+from instruments.timing import until
 
 # The supply's resolution. A smaller change is not worth a message.
 _SMALLEST_STEP = 0.001
@@ -25,17 +27,21 @@ class Heater:
         self._latest = (-math.inf, Reading(math.nan))
         self._stall: tuple[float, float] | None = None
 
+    @cached_property
+    def _loop(self) -> asyncio.AbstractEventLoop:
+        return asyncio.get_running_loop()
+
     async def set_target(self, celsius: float) -> None:
         self.target = celsius
 
     async def read(self) -> Reading:
         """The loop reuses what an interlock has just read, since a scanner's relays wear."""
         reading = await self._sensor.read()
-        self._latest = asyncio.get_running_loop().time(), reading
+        self._latest = self._loop.time(), reading
         return reading
 
     async def control(self) -> None:
-        loop, settings, string = asyncio.get_running_loop(), self._settings, self._string
+        loop, settings, string = self._loop, self._settings, self._string
         bad, self._stall = 0, None
         while True:
             if self.target is not None:
@@ -50,8 +56,11 @@ class Heater:
                     raise Abort(
                         f"the board's temperature cannot be read ({reading.problem}), so the heating is off"
                     )
-                await self._notice_stall(self.target, reading.value, loop.time())
-            await asyncio.sleep(settings.every)
+                if string.amps >= string.settings.max_current and self.target - reading.value > _STALL_ERROR:
+                    await self._notice_stall(self.target, reading.value, loop.time())
+                else:
+                    self._stall = None
+            await until(loop, loop.time() + settings.every)
 
     def _current_for(self, error: float) -> float:
         settings, most = self._settings, self._string.settings.max_current
@@ -66,14 +75,11 @@ class Heater:
         return amps if amps >= LEAST_CURRENT else 0.0
 
     async def _notice_stall(self, target: float, celsius: float, now: float) -> None:
-        string = self._string
-        if string.amps < string.settings.max_current or not target - celsius > _STALL_ERROR:
-            self._stall = None
-        elif self._stall is None or celsius - self._stall[1] >= _STALL_RISE:
+        if self._stall is None or celsius - self._stall[1] >= _STALL_RISE:
             self._stall = now, celsius
         elif now - self._stall[0] >= self._settings.stall_time:
             self._stall = None
-            if not await string.is_open():
+            if not await self._string.is_open():
                 raise Abort(
                     f"the board stays at {celsius:.1f} °C at full current, short of {target:g} °C; "
                     "check that the sensor is on the board, and that max_current is enough"
