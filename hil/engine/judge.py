@@ -35,10 +35,6 @@ class Judge:
         self.is_done = self._stop_is_met()
 
     @property
-    def has_survivors(self) -> bool:
-        return self._under_test > 0
-
-    @property
     def ending(self) -> str:
         """Why `is_done` ends the run."""
         total = sum(not specimen.reference for specimen in self._plan.specimens)
