@@ -70,6 +70,7 @@ def test_sensors_on_a_card_of_relays_are_refused_once_a_line(tmp_path):
         (f"{{{STEP}, measure_at: 70 s}}", "the LEDs must be lit then"),
         (f"{{{STEP}, measure_at: 3 min}}", "must lie within the period"),
         (f"{{{STEP}, measure_at: 59.9 s}}", "but the profile leaves 0.1 s"),
+        (f"{{{STEP.replace('2 min', '24 h')}, measure_at: 9 s}}", "first read after 24 h, when the step has"),
         ("{linear: [{time: 5 s, current: 9 mA}], period: 1 min}", "must start at 0 s"),
         ("{leds: A, constant: 9 mA, period: 1 min}", "no profile drives B-1 to B-3"),
         ("{leds: C, constant: 9 mA, period: 1 min}", "no module or position 'C'"),
@@ -91,6 +92,10 @@ def test_wrong_profiles(tmp_path, profiles, message):
         (
             sequence(more="  - age: {for: 1 h, profiles: {constant: 50 mA, period: 1 min}}"),
             "13: A-1 to A-3 would",
+        ),
+        (
+            sequence().replace("  - age:", "  - measure: light\n  - age:"),
+            "13: light is measured before the reference run",
         ),
         (sequence().replace("settle: 30 s", "ambient: light"), "12: two-wire Pt100s are calibrated against"),
     ],

@@ -28,7 +28,7 @@ _STRAY_LUX = 1e6
 class LedAgeing(Plant):
     kind = "led-ageing"
     Settings = Truth
-    faults = ("open_led", "shorted_led", "cut_cable", "stray_light", "open_pt100")
+    faults = ("open_led", "shorted_led", "cut_cable", "stray_light", "dead_light_sensor", "open_pt100")
 
     def __init__(self, world: "World", rig: Any, settings: Truth) -> None:
         super().__init__(world, rig, settings)
@@ -130,6 +130,9 @@ class LedAgeing(Plant):
             self._witnessing.saw(signal, position, value, led)
         if key == "voltage":
             return value
+        if not chain.amps:
+            self._witnessing.saw_dark(position)
+        value *= not self._strikes("dead_light_sensor", position)
         value *= self.world.noise.gauss(1.0, self._truth.noise / 100)
         value += _STRAY_LUX if self._strikes("stray_light", position) else 0.0
         return sensor_output(self._sensor, value, infrared=key == "infrared")
@@ -156,6 +159,7 @@ class LedAgeing(Plant):
             "air_seconds": self._air_seconds,
             "lit_hours": self._lit_seconds / 3600,
             "first": self._witnessing.first,
+            "lit": self._witnessing.lit,
             "chains": [(chain.time, chain.air_seconds, chain.amps) for chain in self._chains],
             "leds": {
                 position: {"damage": led.damage, "celsius": led.celsius}
@@ -167,7 +171,7 @@ class LedAgeing(Plant):
     def restore(self, state: dict[str, Any]) -> None:
         self._time, self._air_seconds = state["time"], state["air_seconds"]
         self._lit_seconds = state["lit_hours"] * 3600
-        self._witnessing.first = state["first"]
+        self._witnessing.first, self._witnessing.lit = state["first"], state["lit"]
         if self._air:
             self._air.temperature = self._air_then = state["air"]
         for chain, kept in zip(self._chains, state["chains"], strict=False):

@@ -9,6 +9,8 @@ from sim.witness import Witness
 _MOST_DAMAGE = 100.0
 # How early, as a share of its life, noise can show an LED as failed, in standard deviations of a reading.
 _NOISE_REACH = 30
+# An LED that was lit for less than this since its first reading is still in its reference run.
+_REFERENCE_SECONDS = 30.0
 
 
 class Witnessing:
@@ -18,20 +20,30 @@ class Witnessing:
         self._witness = witness
         self._near = 1 - min(_NOISE_REACH * noise, 0.5)
         self.first: dict[str, dict[str, tuple[float, float]]] = {}  # value and damage, by position and signal
+        self.lit: dict[str, float] = {}  # seconds since the first reading, by position
         self._fatal: dict[str, float] = {}  # the damage that meets a criterion
 
     def saw(self, signal: str, position: str, value: float, led: Led) -> None:
         own = self.first.setdefault(position, {})
         if signal not in own and value > 0:
             own[signal] = value, led.damage
+            self.lit[position] = 0.0
             self._fatal.pop(position, None)
         # If it is judged early it may be switched off, and never arrive. So the last stretch is projected.
         fatal = self._fatal.get(position, math.inf)
         if fatal * self._near < led.damage < fatal:
             self.failed(position, -self._witness.age() * 3600 * (fatal / led.damage - 1))
 
+    def saw_dark(self, position: str) -> None:
+        """A reference run begins in the dark. If the test has not begun, it replaces the last one."""
+        if self.lit.get(position, math.inf) < _REFERENCE_SECONDS:
+            self.first.pop(position, None)
+            self._fatal.pop(position, None)
+
     def aged(self, position: str, led: Led, before: float, seconds: float, ago: float) -> None:
         """The damage grew from `before` over `seconds`, which ended `ago` seconds ago."""
+        if led.damage > before and position in self.lit:
+            self.lit[position] += seconds
         if position not in self._fatal:
             self._fatal[position] = self._fatal_damage(position, led)
         fatal = self._fatal[position]

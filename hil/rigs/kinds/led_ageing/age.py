@@ -10,10 +10,10 @@ from pydantic import Field
 from calibration.files import AlreadyReported, InputError, Interval, Seconds, as_tuple, suggest
 from calibration.units import parse_unit, show, show_duration
 from hil.rigs.kinds.led_ageing import calibrating
-from hil.rigs.kinds.led_ageing.calibrating import LEADS, REFERENCE
+from hil.rigs.kinds.led_ageing.calibrating import LEADS, REFERENCE, other_current
 from hil.rigs.kinds.led_ageing.group import Group
 from hil.rigs.kinds.led_ageing.profiles import Profile
-from hil.rigs.kinds.led_ageing.rounds import take_round
+from hil.rigs.kinds.led_ageing.rounds import look_in, take_round
 from hil.rigs.kinds.led_ageing.sensing import TAPS
 from hil.rigs.kinds.led_ageing.states import phase
 from hil.rigs.kinds.led_ageing.strings import String
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from hil.rigs.kinds.led_ageing.rig import LedAgeing
 
 _MOST_PROFILES = 8
+_LOOK_IN = 300.0
 Loads = dict[String, list[Specimen]]
 
 
@@ -49,6 +50,7 @@ class Age(Step):
             raise ValueError("`age` cannot stand in `prepare`; move it to `steps`")
         if not 1 <= len(self.profiles) <= _MOST_PROFILES:
             raise ValueError(f"give 1 to {_MOST_PROFILES} profiles, not {len(self.profiles)}")
+        self._check_baselines(context)
         context.tally.measured.update((signal, "") for signal in TAPS)
         if calibrating.on_two_wires(rig, context.specimens):
             air = context.offered.signals.get(self.ambient)
@@ -64,6 +66,13 @@ class Age(Step):
         for profile, loads in shares:
             self._check_profile(context, profile, loads)
 
+    def _check_baselines(self, scope: Scope) -> None:
+        earlier = [signal for signal in ("light", "forward_voltage") if (signal, "") in scope.tally.measured]
+        if earlier and REFERENCE not in scope.tally.levels:
+            message = f"{earlier[0]} is measured before the reference run, which must be the baseline"
+            scope.problems.error(self.at(), f"{message}; give that `measure` a `tag`")
+        scope.tally.levels[REFERENCE] = 0.0
+
     def _check_profile(self, scope: Scope, profile: Profile, loads: Loads) -> None:
         rig: LedAgeing = scope.offered.rig
         needed = rig.sensing.duration([rig.sockets[led.position] for leds in loads.values() for led in leds])
@@ -73,6 +82,10 @@ class Age(Step):
                 f"reading these LEDs takes {show_duration(needed)}, but the profile leaves "
                 f"{show_duration(profile.time_to_measure)} for it; lengthen that part",
             )
+        instant = max(profile.instant_after(0.0, self.lasting), profile.settled_instant(self.settle))
+        if profile.constant is None and instant > self.lasting + EPSILON:
+            message = f"these LEDs are first read after {show_duration(instant)}, when the step has ended"
+            scope.problems.error(profile.at("period"), f"{message}; lengthen `for`, or shorten `period`")
         for string in loads:
             first = scope.tally.levels.setdefault(f"measuring {string.name}", profile.measuring_current)
             if first != profile.measuring_current:
@@ -143,24 +156,35 @@ class Age(Step):
         """`due` has each group's next measuring instant, from `began`."""
         run, profile, end = group.run, group.profile, began + self.lasting
         key = next(iter(group.loads)).name
-        first = due.get(key, profile.instant_from(2 * EPSILON))
-        due[key] = max(first, profile.settled_instant(run.now() - began + self.settle))
-        while began + due[key] <= end + EPSILON:
-            await group.play(began, began + due[key])
+        due.setdefault(key, profile.instant_after(0.0, self.lasting))
+        settled = profile.settled_instant(run.now() - began + self.settle)
+        if profile.constant is None:
+            due[key] = max(due[key], settled)
+        while due[key] <= self.lasting + EPSILON:
+            await _play(group, began, began + max(due[key], settled))
             await take_round(group)
-            due[key] = profile.instant_from(max(due[key], run.now() - began) + 2 * EPSILON)
-            group.rig.stress.switch(True)
-            run.commit()
-            run.stop_if_done()
-        await group.play(began, end)
+            due[key] = profile.instant_after(max(due[key], run.now() - began), self.lasting)
+            _checkpoint(group)
+        await _play(group, began, end)
+
+
+async def _play(group: Group, began: float, until: float) -> None:
+    while (soon := group.run.now() + _LOOK_IN) < until - EPSILON:
+        await group.play(began, soon)
+        await look_in(group)
+        _checkpoint(group)
+    await group.play(began, until)
+
+
+def _checkpoint(group: Group) -> None:
+    group.rig.stress.switch(True)
+    group.run.commit()
+    group.run.stop_if_done()
 
 
 def _other_current(string: String, first: float, profile: Profile) -> str:
-    before, now = (show(amps * 1000, "mA") for amps in (first, profile.measuring_current))
-    return (
-        f"{string.name} would be read at {now}, but judged against a reference taken at {before}; "
-        f"keep {before} at the measuring instant"
-    )
+    cause = other_current(string.name, first, profile.measuring_current)
+    return f"{cause}; keep {show(first * 1000, 'mA')} at the measuring instant"
 
 
 def _require_reference_currents(run: RunContext, groups: Sequence[Group]) -> None:

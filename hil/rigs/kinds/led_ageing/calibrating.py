@@ -24,7 +24,7 @@ _TRIES = 3
 # In ohms. Less means that the sensor is colder than the air, and more is no multiplexer's doing.
 _LEAST_LEADS, _MOST_LEADS = -0.5, 300.0
 # A sound LED is at least this many times as bright as its sensor reads without it, and above this voltage.
-_LEAST_CONTRAST, _LEAST_LUX, _LEAST_VOLTS = 2.0, 1.0, 0.5
+_LEAST_CONTRAST, _LEAST_LUX, LEAST_VOLTS = 2.0, 1.0, 0.5
 _LISTED = 8
 
 
@@ -41,6 +41,11 @@ def on_two_wires(rig: "LedAgeing", specimens: Sequence[Specimen]) -> list[Specim
 def _refuse(what: str, faults: list[str]) -> Abort:
     more = f"; and {len(faults) - _LISTED} more" if faults[_LISTED:] else ""
     return Abort(f"{what}: {'; '.join(faults[:_LISTED])}{more}; mend this, then run `hil resume`")
+
+
+def other_current(what: str, first: float, amps: float) -> str:
+    before, now = (show(one * 1000, "mA") for one in (first, amps))
+    return f"{what} would be read at {now}, but judged against a reference taken at {before}"
 
 
 async def calibrate_leads(run: RunContext, ambient: str, settle: float) -> None:
@@ -109,8 +114,11 @@ async def calibrate_reference(run: RunContext, groups: Sequence[Group], settle: 
             own = found[led.position]
             for signal, reading in own.items():
                 run.submit(signal, led, "", reading)
-            amps = group.profile.measuring_current
-            reference[led.position] = {"amps": amps, "volts": own["forward_voltage"].value}
+            reference[led.position] = {
+                "amps": group.profile.measuring_current,
+                "volts": own["forward_voltage"].value,
+                "lux": own["light"].value,
+            }
     run.remember(REFERENCE, reference)
 
 
@@ -155,7 +163,7 @@ def _faults(string: String, leds: list[Specimen], look: Look, dark: dict[str, fl
         light, volts = (look.readings[led.position][signal] for signal in ("light", "forward_voltage"))
         if problem := light.problem or volts.problem:
             faults.append(f"{led.id} cannot be read ({problem})")
-        elif not _LEAST_VOLTS <= volts.value < math.inf:
+        elif not LEAST_VOLTS <= volts.value < math.inf:
             faults.append(f"{led.id} has {volts.value:.3f} V, so it is shorted or its taps are swapped")
         elif light.value < _LEAST_LUX or light.value < _LEAST_CONTRAST * dark[led.position]:
             unlit = f"{dark[led.position]:.0f} lx when off"

@@ -1,5 +1,6 @@
 """The strings that follow one profile."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -32,6 +33,7 @@ class Group:
         self.rig: LedAgeing = run.rig
         self.profile = profile
         self.loads = loads
+        self.unseen = Counter[str]()  # rounds in a row without a valid light, by LED
 
     def wanted(self) -> list[String]:
         """Those with an LED that is still measured."""

@@ -118,6 +118,11 @@ class Profile(Section):
         """The first measuring instant that is not before this time."""
         return self.measure_at + math.ceil((time - self.measure_at - EPSILON) / self.period) * self.period
 
+    def instant_after(self, time: float, end: float) -> float:
+        """The next one. A constant current is also read at the end, so that survivors are seen to survive."""
+        instant = self.instant_from(time + 2 * EPSILON)
+        return min(instant, end) if self.constant is not None and time < end - EPSILON else instant
+
     def settled_instant(self, time: float) -> float:
-        """The same, but a constant current can be measured at any time."""
+        """As `instant_from`, but a constant current can be measured at any time."""
         return time if self.constant is not None else self.instant_from(time)

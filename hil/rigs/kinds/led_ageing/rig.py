@@ -1,11 +1,12 @@
 """The rig: its outputs and signals, starting up, and the safe state."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property, partial
 
 from calibration.files import Place, Problems
 from hil.rigs.kinds.led_ageing.age import Age
-from hil.rigs.kinds.led_ageing.calibrating import LEADS, REFERENCE
+from hil.rigs.kinds.led_ageing.calibrating import LEADS, REFERENCE, other_current
 from hil.rigs.kinds.led_ageing.sensing import UNITS, Sensing
 from hil.rigs.kinds.led_ageing.settings import LedAgeingSettings
 from hil.rigs.kinds.led_ageing.states import FORBIDDEN, STATES, TRANSITIONS, phase
@@ -107,6 +108,15 @@ class LedAgeing(Rig):
             self.machine.fire("recall_reference")
         elif run.recall(LEADS) is not None:
             self.machine.fire("recall_leads")
+
+    def measured(self, signal: str, specimen: Specimen | None, tag: str, reading: Reading) -> None:
+        """A `measure` step at another current, as in the dark after `age`, must not fail an LED."""
+        reference = self.run.recall(REFERENCE)
+        if reference and specimen and not tag and signal in ("light", "forward_voltage"):
+            first, level = reference[specimen.position]["amps"], self.string_at[specimen.position].level
+            if not math.isclose(level, first) and self.run.would_fail(signal, specimen, tag, reading.value):
+                cause = other_current(f"the {signal} of {specimen.id}", first, level)
+                raise Abort(f"{cause}; set that `current` before the `measure` step, or give it a `tag`")
 
     def safe_actions(self) -> list[SafeAction]:
         actions = [string.safe_action() for string in self.strings]

@@ -1,5 +1,6 @@
 """One round of readings in the test, and what a string without its current means for its LEDs."""
 
+from hil.rigs.kinds.led_ageing.blindness import void_dead_sensors, warn_of_unseen
 from hil.rigs.kinds.led_ageing.calibrating import REFERENCE
 from hil.rigs.kinds.led_ageing.group import Group, Look
 from hil.rigs.kinds.led_ageing.strings import String
@@ -12,15 +13,32 @@ _SECOND_LOOKS = 3
 
 async def take_round(group: Group) -> None:
     """Nothing is recorded before the last `await`, so a round is on record whole or not at all."""
-    looks = await _confirmed_looks(group)
-    starved = {
+    looks = await _confirmed_looks(group, group.wanted())
+    void_dead_sensors(group, looks)
+    await _conclude(group, looks)
+    warn_of_unseen(group, looks)
+
+
+async def look_in(group: Group) -> None:
+    """Between rounds that are far apart, so that a dark string is not credited with the hours."""
+    lit = [string for string in group.wanted() if string.level]
+    if dark := [string for string in lit if string.is_dark((await string.current()).value)]:
+        await _conclude(group, _starved(await _confirmed_looks(group, dark)))
+
+
+def _starved(looks: dict[String, Look]) -> dict[String, Look]:
+    return {
         string: look
         for string, look in looks.items()
         if string.fault(look.current) and not look.current.problem
     }
+
+
+async def _conclude(group: Group, looks: dict[String, Look]) -> None:
+    starved = _starved(looks)
     culprits = {string: _culprits(group, string, look) for string, look in starved.items()}
     lost = [string for string in starved if any(map(group.run.is_under_test, group.loads[string]))]
-    if lost and not any(culprits.values()) and not await _is_any_lit(group.rig.strings):
+    if lost and not any(culprits.values()) and not await _is_any_lit(group):
         raise Abort(
             f"{lost[0].fault(looks[lost[0]].current)}, and no LED is the cause; "
             "check the cables and `voltage_limit`, then run `hil resume`"
@@ -31,9 +49,9 @@ async def take_round(group: Group) -> None:
             _retire(group, string, look, culprits[string])
 
 
-async def _confirmed_looks(group: Group) -> dict[String, Look]:
+async def _confirmed_looks(group: Group, strings: list[String]) -> dict[String, Look]:
     """A contact can flicker, so bad news must be the same twice in a row."""
-    looks = await group.look(group.wanted())
+    looks = await group.look(strings)
     news = dict.fromkeys(looks, "")
     for _ in range(_SECOND_LOOKS):
         latest = {string: _bad_news(group, string, looks[string]) for string in news}
@@ -56,8 +74,9 @@ def _bad_news(group: Group, string: String, look: Look) -> str:
     return "failure" if failing else ""
 
 
-async def _is_any_lit(strings: list[String]) -> bool:
-    for string in strings:
+async def _is_any_lit(group: Group) -> bool:
+    """A reference is outside the chamber, and says nothing of the cables into it."""
+    for string in group.rig.loads([led for led in group.run.specimens if not led.reference]):
         if string.level and not string.fault(await string.current()):
             return True
     return False
