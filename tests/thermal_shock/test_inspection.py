@@ -49,6 +49,13 @@ def test_temperature_and_drift_are_taken_out(simulate, fault, raw_shift):
     assert max(map(abs, changes(run))) < 0.0015
 
 
+def test_the_last_drift_stands_when_no_reference_can_be_read(simulate):
+    faults = "faults: [{fault: meter_drift, at: 1 h}, {fault: unplugged_board, position: 4-1, at: 150 min}]"
+    run = simulate(sequence(2), bench=bench(sim=SOUND), faults=faults)
+    assert [event["invalid"] for event in events(run, "inspected")] == [0, 0, 5]
+    assert max(map(abs, changes(run, 4))) < 0.0015
+
+
 def test_references_beside_the_boards_take_out_a_wrong_thermometer(simulate):
     apart = bench(sim=SOUND)
     beside = apart.replace("  reference_temperature: {instrument: daq, channel: 202}\n", "")

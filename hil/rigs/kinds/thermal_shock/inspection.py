@@ -61,7 +61,7 @@ class Inspect(Step):
         todo = [(index, seat) for index, seat in enumerate(seats) if seat and index >= frame["done"]]
         inspector, answer = Inspector(run, self.tag), ""
         for number, (index, seat) in enumerate(todo):
-            drift = 0.0 if seat[0].reference else drift_of(frame["changes"])
+            drift = 0.0 if seat[0].reference else drift_of(run, frame["changes"])
             if fixture.by_hand:
                 following = todo[number + 1][1] if number + 1 < len(todo) else None
                 findings, answer = await _with_operator(run, inspector, seat, following, drift, answer)
@@ -104,7 +104,7 @@ class Inspect(Step):
 
     def _conclude(self, run: RunContext, frame: Frame) -> None:
         valid, invalid, problem = frame["valid"], frame["invalid"], frame.get("problem")
-        drift = drift_of(frame["changes"])
+        drift = drift_of(run, frame["changes"])
         frame.clear()
         if invalid and not valid:
             raise Abort(f"{self.at()}: no joint could be read ({problem}); mend that, then resume")

@@ -128,6 +128,9 @@ class Inspector:
         return True
 
 
-def drift_of(changes: Sequence[float]) -> float:
-    """What the references say of the measurement itself. The median shrugs off a few bad ones."""
-    return median(changes) if changes else 0.0
+def drift_of(run: RunContext, changes: Sequence[float]) -> float:
+    """What the references say of the measurement itself. The median shrugs off a few bad ones.
+
+    If none could be read, their last word stands: a meter does not stop drifting because a board is skipped.
+    """
+    return median(changes) if changes else float(run.recall("drift", 0.0))
