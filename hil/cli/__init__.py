@@ -3,8 +3,10 @@
 import gc
 import os
 import pkgutil
+import re
 import sys
 from importlib import import_module
+from itertools import pairwise
 from typing import TYPE_CHECKING, NoReturn
 
 from hil import require_own_packages
@@ -46,10 +48,20 @@ def _run_command() -> object:
         code: object = 2
     except SystemExit as ended:
         code = ended.code
+        if code == 2:
+            _hint_at_quotes(sys.argv[1:])
     else:
         code = 0
     output.flush()
     return _STOPPED if code == _TYPER_INTERRUPTED else code
+
+
+def _hint_at_quotes(arguments: list[str]) -> None:
+    """The shell splits `force=44 N` in two, and the parser only sees one argument too many."""
+    for setting, unit in pairwise(arguments):
+        if re.fullmatch(r"[\w.]+=[-+]?[\d.,]+", setting) and re.fullmatch(r"[^-.=]{1,6}", unit):
+            name, _, number = setting.partition("=")
+            print(f'put a value and its unit in quotes: {name}="{number} {unit}"', file=sys.stderr)
 
 
 def build_app(only: list[str] | None = None) -> "typer.Typer":

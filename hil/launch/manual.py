@@ -22,7 +22,7 @@ from hil.record import control
 from hil.record.reader import Run, fact
 from hil.sequence.capabilities import Specimen, SpecimenSignal
 from instruments.channels import Reading
-from instruments.errors import InstrumentError
+from instruments.errors import InstrumentError, LinkLost
 
 _COMMAND_WAIT = 2.0
 _ENDING_WAIT = 60.0
@@ -85,7 +85,14 @@ def readable(bench: Bench, wanted: Sequence[str]) -> list[str]:
 
 async def _read_all(bench: Bench, names: Sequence[str]) -> dict[str, Any]:
     """A signal that each specimen has is named SIGNAL[POSITION]."""
-    signals, found = bench.capabilities().signals, {}
+    signals, found, faults = bench.capabilities().signals, {}, list[str]()
+
+    def note(event: str, instrument: str = "", cause: str = "", **details: Any) -> None:
+        if event == "link_fault":
+            faults.append(f"{instrument}: {cause}")
+
+    for driver in bench.drivers.values():
+        driver.notify = note
     for name in names:
         signal = signals[name]
         for position in (bench.rig.positions or ("",)) if isinstance(signal, SpecimenSignal) else ("",):
@@ -94,6 +101,8 @@ async def _read_all(bench: Bench, names: Sequence[str]) -> dict[str, Any]:
                     reading = await signal.read(Specimen(position, position))
                 else:
                     reading = await signal.read()
+            except LinkLost as error:  # with no time to retry, one odd reply does not mean out of reach
+                reading = Reading.invalid(faults[-1] if faults else str(error))
             except InstrumentError as error:
                 reading = Reading.invalid(str(error))
             found[f"{name}[{position}]" if position else name] = as_data(reading, signal.unit)

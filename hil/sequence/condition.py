@@ -42,6 +42,8 @@ def _threshold(node: Any, info: ValidationInfo) -> float:
 
 
 def _amount(node: Any, info: ValidationInfo) -> Amount:
+    if info.field_name == "within" and isinstance(node, str):
+        node = node.removeprefix("±").removeprefix("+/-")
     quantity = quantity_of(node, info.context)
     if quantity.magnitude < 0:
         raise ValueError(f"{quantity} is negative; give the size without a sign")
@@ -83,6 +85,8 @@ class Condition(Section):
             raise ValueError("a condition needs one signal, or several with the same unit")
         if len(chosen) != 1:
             found = f", not {' and '.join(chosen)}; write a condition for each" if chosen else ""
+            if isinstance(self.node, dict) and self.node.keys() & {"min", "max", "between", "equals"}:
+                found += "; for a band, write `within: 1 V, of: 12 V`"
             raise ValueError(f"a condition needs one of {', '.join(COMPARISONS)}{found}")
         for key, partner in (("within", "of"), ("steady", "over")):
             if (key in given) != (partner in given):

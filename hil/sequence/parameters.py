@@ -50,16 +50,16 @@ def read_parameters(node: Any, scope: Scope, overrides: Mapping[str, str] | None
     for name, default in declared.items():
         if name in values:
             continue
-        place = name.place
+        place, label = name.place, f"{name}: "
         try:
             value = value_of(default, scope)
             if _name(name) in overrides:
-                place = Place(f"--set {name}")
+                place, label = Place(f"--set {name}"), ""
                 value = _override(value, overrides[name], scope)
             values[str(name)] = value
         except ValueError as error:
             if not isinstance(error, AlreadyReported):
-                scope.problems.error(place, f"{name}: {error}")
+                scope.problems.error(place, f"{label}{error}")
             scope = replace(scope, broken_parameters=scope.broken_parameters | {name})
     return scope
 

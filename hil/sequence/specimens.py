@@ -40,6 +40,11 @@ def read_specimens(node: Any, context: Context, overrides: Sequence[str] = ()) -
         node = [_text(name, Place("--specimen")) for name in overrides]
     if node is None:
         return (Specimen(DEFAULT_ID),)
+    if isinstance(node, str) and re.fullmatch(r"\d{1,2}|.*,.*", node):
+        message = (
+            f"specimens: this is one specimen, called {str(node)!r}; for several, write [A, B] or S{{1..5}}"
+        )
+        context.problems.warn(place_of(node, Place()), message)
     found: dict[str, Specimen] = {}
     for specimen in _specimens(node if isinstance(node, list) else [node], context):
         if first := found.get(specimen.id):

@@ -28,6 +28,12 @@ def _message(node: Any, info: ValidationInfo) -> str:
     return str(node)
 
 
+def _query(node: Any, info: ValidationInfo) -> str:
+    if str(node).lower() in ("true", "false", "yes", "no", "on", "off"):
+        raise ValueError(f"{node} would be sent as it is; write the instrument's query, or leave the key out")
+    return _message(node, info)
+
+
 def _safe_level(node: Any, info: ValidationInfo) -> float:
     names = list(info.data.get("values") or ())
     if not names:
@@ -38,6 +44,7 @@ def _safe_level(node: Any, info: ValidationInfo) -> float:
 
 
 Message = Annotated[str, field(_message)]
+Query = Annotated[str, field(_query)]
 
 
 class _NamedValues(Section):
@@ -50,7 +57,7 @@ class DeclaredOutput(OutputSettings, _NamedValues):
     safe: Annotated[float, field(_safe_level, {"type": ["string", "number", "boolean"]})]
     write: Message
     """The command, with `{value}` or a format such as `{value:.3f}`."""
-    readback: Message | None = None
+    readback: Query | None = None
     """The query that confirms the setting."""
     tolerance: Annotated[float | None, in_own_unit(difference=True)] = None
     """How far the readback may be off. The default is 0.5 % of the level or 0.1 % of the range."""
@@ -118,17 +125,24 @@ class DeclaredSignal(SignalSettings):
             reply = parts[self.field - 1]
         if self.prefix or self.suffix:
             reply = reply.strip().removeprefix(self.prefix).removesuffix(self.suffix)
-        return replies.reading(reply, overload_is_open=self.overload_is_open)
+        try:
+            return replies.reading(reply, overload_is_open=self.overload_is_open)
+        except BadReply as error:
+            if not re.fullmatch(r"[ -~°]*\d[ -~°]*", reply.strip()):
+                raise
+            raise BadReply(
+                f"{error}; if that is usual, give the signal a `field`, `prefix` or `suffix`"
+            ) from None
 
 
 class DeclaredSettings(InstrumentSettings):
-    identify: Message = "*IDN?"
+    identify: Query = "*IDN?"
     """The query that names the instrument."""
     identity: str | None = None
     """Text that the identity must hold."""
     setup: Annotated[tuple[Message, ...], as_tuple] = ()
     """Commands sent after every connection. They must not energise anything."""
-    errors: Message | None = None
+    errors: Query | None = None
     """The query that takes one entry off the error queue, usually `SYST:ERR?`."""
     outputs: dict[Identifier, DeclaredOutput] = {}
     signals: dict[Identifier, DeclaredSignal] = {}

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 from pydantic import ValidationInfo
 
-from calibration.files import Interval, field
-from calibration.units import interpolate, show_duration
+from calibration.files import Interval, Place, field, place_of, suggest
+from calibration.units import interpolate, names_in, show_duration
 from hil.sequence.context import Abort, Frame, RunContext
 from hil.sequence.scope import Scope, scope_of
 from hil.sequence.step import Duration, Step
@@ -16,7 +16,14 @@ from hil.sequence.step import Duration, Step
 def _text(node: Any, info: ValidationInfo) -> str:
     if not isinstance(node, str) or not node.strip():
         raise ValueError("expected a text; put it in quotes if it has a colon or brackets")
-    return interpolate(str(node).strip(), scope_of(info).parameters).encode(errors="replace").decode()
+    scope = scope_of(info)
+    for name in names_in(node):
+        if name not in scope.parameters and name not in scope.broken_parameters:
+            fix = suggest(name, scope.parameters)
+            scope.problems.warn(
+                place_of(node, Place()), f"${name} is no parameter, and stays as typed; {fix}"
+            )
+    return interpolate(str(node).strip(), scope.parameters).encode(errors="replace").decode()
 
 
 Sentence = Annotated[str, field(_text)]

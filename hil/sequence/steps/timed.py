@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import ValidationInfo
 
-from calibration.files import AlreadyReported, Seconds, field, place_of
+from calibration.files import AlreadyReported, Place, Seconds, field, place_of
 from calibration.files.fields import quantity_of, text_of
 from calibration.units import show_duration
 from hil.sequence.context import Frame, RunContext
@@ -15,12 +15,17 @@ from hil.sequence.step import Duration, Step
 
 def _levels(node: Any, info: ValidationInfo) -> tuple[tuple[str, float], ...]:
     scope = scope_of(info)
-    if not isinstance(node, dict) or not node:
-        raise ValueError("write the outputs with their values, as in `set: {force: 10 N}`")
+    # The second form is that of `ramp`.
+    if not isinstance(node, dict) or not node or ("output" in node and "output" not in scope.offered.outputs):
+        message = "set: write the outputs with their values, as in `set: {force: 10 N}`"
+        scope.problems.error(place_of(node, Place()), message)
+        raise AlreadyReported
     levels = []
     for key, value in node.items():
         try:
             name = text_of(key, info)
+            if value is None and ":" in name:
+                raise ValueError(f"unknown output {name!r}; put a space after the colon")
             output = scope.output(name)
             try:
                 levels.append((name, scope.level(output, value)))
