@@ -1,5 +1,8 @@
 """A bench file, and the drivers and rig that it describes."""
 
+import re
+import traceback
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
@@ -19,6 +22,7 @@ from calibration.files import (
     Source,
     field,
     place_of,
+    suggest,
     validate,
 )
 from calibration.files.plugins import Catalogue
@@ -88,6 +92,11 @@ class BenchFile(FileSection):
                     settings.at("resource"),
                     f"{name} has the address of {first}; declare each instrument once",
                 )
+            if re.fullmatch(r"TCPIP\d*::[^:]+::\d+", settings.resource, re.IGNORECASE):
+                context.problems.warn(
+                    settings.at("resource"),
+                    "resource: VISA takes this number for a device's name; if it is a port, add ::SOCKET",
+                )
 
 
 @dataclass(frozen=True)
@@ -119,16 +128,54 @@ class Bench:
 
     def safe_actions(self) -> list[SafeAction]:
         """The rig's own order, then the declared outputs in the order of the file."""
-        declared = (action for driver in self.drivers.values() for action in driver.safe_actions())
-        return [*self.rig.safe_actions(), *declared]
+        owners: list[tuple[str, Rig | Driver]] = [("the rig", self.rig), *self.drivers.items()]
+        return [action for name, owner in owners for action in _safe_actions(name, owner)]
 
 
-def read_bench(source: Source, problems: Problems, *, with_records: bool = True) -> Bench | None:
+def _safe_actions(name: str, owner: Rig | Driver) -> list[SafeAction]:
+    """A bug in one package's code leaves its outputs unconfirmed, and the others still go safe."""
+    try:
+        return list(owner.safe_actions())
+    except Exception as error:
+        cause = f"its safe_actions() raised {_bug(error)}"
+
+    async def refuse() -> None:
+        raise RuntimeError(cause)
+
+    return [SafeAction(name, name, refuse)]
+
+
+def _bug(error: Exception) -> str:
+    last = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{type(error).__name__}: {error} ({last.filename}:{last.lineno})"
+
+
+def _make_rig(settings: RigSettings, drivers: Mapping[str, Driver], context: Context) -> Rig:
+    """Another package's rig looks names up in plain dictionaries, so a slip in the file is a KeyError."""
+    try:
+        return RIGS.find(settings.kind)(settings, Wiring(drivers, context))
+    except ValueError as error:
+        raise InputError(f"rig: {error}", settings.at()) from error
+    except KeyError as error:
+        name = str(error.args[0]) if error.args else ""
+        key = next((key for key, value in settings if value == name), None)
+        if key and name not in drivers:
+            message = f"{key}: unknown instrument {name!r}; {suggest(name, drivers)}"
+            raise InputError(message, settings.at(key)) from error
+        message = f"rig: it needs {name!r}, which its instruments do not have; declare it ({_bug(error)})"
+        raise InputError(message, settings.at()) from error
+
+
+def read_bench(source: Source, problems: Problems, *, strict: bool = True) -> Bench | None:
     """The bench, or None once its errors are in `problems`. No instrument is touched."""
     context = Context(problems, source)
     try:
         tree = source.yaml(problems)
-        file = validate(BenchFile, tree if with_records else without_records(tree), context)
+        if isinstance(tree, dict) and "steps" in tree and "instruments" not in tree:
+            raise InputError(
+                "this is a sequence; name a bench, which has `instruments`", Place(source.name, 1)
+            )
+        file = validate(BenchFile, tree if strict else without_records(tree), context)
         if file is None:
             return None
         drivers = {name: DRIVERS.find(one.driver)(name, one) for name, one in file.instruments.items()}
@@ -137,19 +184,26 @@ def read_bench(source: Source, problems: Problems, *, with_records: bool = True)
             for key, declared in getattr(driver.settings, "signals", {}).items():
                 if getattr(declared, "calibration", None):
                     driver.signals[key] = calibrated(driver.signals[key], declared)
-        rig = RIGS.find(file.rig.kind)(file.rig, Wiring(drivers, context))
+        rig = _make_rig(file.rig, drivers, context)
     except InputError as error:
         problems.add(error)
         return None
+    owners: list[Rig | Driver] = [rig, *drivers.values()]
+    for owner in owners if strict else ():
+        try:
+            list(owner.safe_actions())
+        except Exception as error:
+            message = f"{owner.kind} could not be made safe: its safe_actions() raised {_bug(error)}"
+            problems.error(owner.settings.at(), message)
     traceability = Traceability(file, file.calibration, problems)
     return Bench(file.name or source.path.stem, file, source, drivers, rig, traceability)
 
 
 def bench_to_make_safe(source: Source) -> Bench:
-    """A calibration record that is missing or spoilt must not bar the way to the safe state."""
+    """Neither a spoilt calibration record nor a faulty `safe_actions` may bar the way to the safe state."""
     if (bench := read_bench(source, problems := Problems())) and not problems.errors:
         return bench
-    bench = read_bench(source, problems := Problems(), with_records=False)
+    bench = read_bench(source, problems := Problems(), strict=False)
     problems.raise_if_any()
     assert bench
     return bench

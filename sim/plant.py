@@ -1,8 +1,9 @@
 """The base of the physics behind a rig's instruments."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from calibration.files import Section
+from calibration.files import InputError, Section, suggest
 from calibration.files.plugins import Catalogue
 
 if TYPE_CHECKING:
@@ -24,6 +25,16 @@ class Plant:
     def __init__(self, world: "World", rig: Any, settings: Any) -> None:
         self.world = world
         self.active: dict[str, list[Fault]] = {}  # the faults in force, by kind
+
+    def feed(self, signal: str, true_value: Callable[[], float]) -> None:
+        """Give a declared signal, `INSTRUMENT.NAME`, its value in its own unit, in place of its `sim` key."""
+        declared = self.world.declared
+        if signal not in declared:
+            message = (
+                f"the simulated rig feeds {signal!r}, which is not declared; {suggest(signal, declared)}"
+            )
+            raise InputError(message, self.world.layout.rig.at())
+        declared[signal].wired = true_value
 
     def advance(self, seconds: float) -> None:
         """Let this much time pass. `world.time` is still the start of it."""

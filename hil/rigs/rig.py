@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, ClassVar
 
 from calibration.files import Problems, Section, suggest
@@ -62,8 +63,14 @@ class Rig:
         """Get ready to drive outputs, at the start and at each continuation. `self.run` is set by then."""
 
     def safe_actions(self) -> list[SafeAction]:
-        """The way to the safe state, in order. It must work on a rig that was never started."""
-        return []
+        """The way to the safe state, in order. It must work on a rig that was never started.
+
+        By default each output is written, which must confirm it.
+        """
+        return [
+            SafeAction(name, self.kind, partial(output.write, output.safe))
+            for name, output in self.outputs.items()
+        ]
 
     def measured(self, signal: str, specimen: Specimen | None, tag: str, reading: Reading) -> None:
         """Told of each valid `measure` reading outside `prepare`, just before it is judged."""

@@ -8,7 +8,7 @@ from pydantic import ValidationInfo
 from calibration import files
 from calibration.files import AlreadyReported, Context, suggest
 from calibration.files.fields import quantity_of, text_of
-from hil.sequence.capabilities import Capabilities, Specimen
+from hil.sequence.capabilities import AnySignal, Capabilities, Specimen
 from instruments.channels import Output
 
 
@@ -49,6 +49,19 @@ class Scope(Context):
         hint = "it is a signal, which can only be measured; " if name in self.offered.signals else ""
         raise ValueError(f"unknown output {str(name)!r}; {hint}{suggest(name, self.offered.outputs)}")
 
+    def signal(self, name: str) -> AnySignal:
+        if name in self.offered.signals:
+            return self.offered.signals[name]
+        if "," in name:
+            raise ValueError(f"unknown signal {name!r}; put several in brackets: [{name}]")
+        hint = "it is an output, which can only be set; " if name in self.offered.outputs else ""
+        raise ValueError(f"unknown signal {name!r}; {hint}{suggest(name, self.offered.signals)}")
+
+    def measures(self, signal: str, tag: str = "") -> None:
+        """The step being read measures this, so a failure criterion can judge it."""
+        self.signal(signal)
+        self.tally.measured.add((signal, tag))
+
     def level(self, output: Output, node: Any) -> float:
         """A value for an output, within its limits."""
         if output.choices:
@@ -74,10 +87,8 @@ def sibling(info: ValidationInfo, key: str) -> Any:
 
 
 def _signal_name(node: Any, info: ValidationInfo) -> str:
-    name, bench = text_of(node, info), scope_of(info).offered
-    if name not in bench.signals:
-        hint = "it is an output, which can only be set; " if name in bench.outputs else ""
-        raise ValueError(f"unknown signal {name!r}; {hint}{suggest(name, bench.signals)}")
+    name = text_of(node, info)
+    scope_of(info).signal(name)
     return name
 
 

@@ -1,6 +1,9 @@
 """The base of every step, and a list of steps."""
 
+import inspect
 import math
+import re
+from collections.abc import Iterable
 from dataclasses import replace
 from importlib import import_module
 from itertools import accumulate
@@ -16,6 +19,10 @@ from hil.sequence.scope import Scope, scope_of
 MAX_STEPS = 20_000
 MAX_NESTING = 24
 STEPS_SCHEMA = {"type": "array", "items": {"x-step": True}}
+# What other sequencers call a step.
+_OTHER_WORDS = {"delay": "wait", "sleep": "wait", "dwell": "wait", "loop": "cycle", "read": "measure"}
+_OTHER_WORDS |= {"assert": "check", "verify": "check", "print": "log", "pause": "prompt"}
+_RAW_COMMANDS = ("write", "send", "query", "command", "scpi")
 
 
 class Duration(NamedTuple):
@@ -38,12 +45,25 @@ class Step(Section):
     kind: ClassVar[str]
     counts_cycles: ClassVar[bool] = False
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        """A key such as `duration` would hide a method, and fail far from its cause."""
+        super().__init_subclass__(**options)
+        for name in inspect.get_annotations(cls):
+            if inspect.isfunction(getattr(Step, name, None)):
+                raise TypeError(
+                    f"the field {cls.__name__}.{name} hides a method of Step; "
+                    f"rename it, and keep the key with pydantic.Field(alias={name!r})"
+                )
+
     async def run(self, run: RunContext, frame: Frame) -> None:
         """Do the step. After an interruption this is called again, with the frame as it was left."""
         raise NotImplementedError
 
+    def expected_seconds(self) -> float:
+        return 0.0
+
     def duration(self, scope: Scope) -> Duration:
-        return Duration()
+        return Duration.exactly(self.expected_seconds())
 
     def remaining(self, frame: Frame, now: float, expected: float) -> float:
         """Seconds left, given the frame and the least duration that `duration` gave."""
@@ -110,6 +130,8 @@ def read_block(node: Any, scope: Scope) -> Block:
 
 
 def _read_step(item: Any, scope: Scope, place: Place) -> Step | None:
+    if isinstance(item, str) and (joined := re.match(r"(\w+):(\S.{0,60})", item)):
+        raise ValueError(f"put a space after the colon: `- {joined[1]}: {joined[2]}`")
     if not isinstance(item, dict) or not item:
         raise ValueError("a step is a name, a colon and its value, such as `- wait: 5 s`")
     (name, node), *others = item.items()
@@ -123,7 +145,7 @@ def _read_step(item: Any, scope: Scope, place: Place) -> Step | None:
     if model is None:
         if scope.bench is None:
             return None
-        raise ValueError(f"unknown step {name!r}; {suggest(name, known)}")
+        raise ValueError(f"unknown step {name!r}; {_step_meant(name, known, scope)}")
     if model.counts_cycles:
         scope.tally.counts_cycles = True
         if scope.in_cycle or scope.in_prepare:
@@ -133,6 +155,18 @@ def _read_step(item: Any, scope: Scope, place: Place) -> Step | None:
         raise ValueError(f"`{name}` has no value; give it one, or indent its keys under it")
     step = validate(model, node, scope, place)
     return step and step.model_copy(update={"node": _Located(place)})
+
+
+def _step_meant(name: str, known: Iterable[str], scope: Scope) -> str:
+    from importlib.metadata import entry_points
+
+    if name.lower() in _OTHER_WORDS:
+        return f"did you mean {_OTHER_WORDS[name.lower()]!r}?"
+    if name.lower() in _RAW_COMMANDS:
+        return "commands belong in the bench file: declare an output to `set`, or a signal to `measure`"
+    if name in scope.offered.outputs:
+        return f"it is an output, so write `- set: {{{name}: VALUE}}`"
+    return suggest(name, [*known, *sorted(entry_points(group="hil.steps").names)])
 
 
 class _Located(NamedTuple):

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 from xml.etree import ElementTree
 
 import jsonschema
@@ -9,7 +10,7 @@ import pytest
 from ruamel.yaml import YAML
 
 from support import BENCH as SMALL_BENCH
-from support import EXAMPLES, free_port, hil, write, write_sequence
+from support import EXAMPLES, free_port, hil, served, write, write_sequence
 
 
 @pytest.fixture(scope="module")
@@ -65,7 +66,7 @@ def test_a_failed_check_is_exit_1_and_a_junit_failure(tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["--sim", "--set", "level=5 A"], "--set level"),
+        (["--sim", "--set", "level=5 A"], "--set level: 5 A is"),
         (["--seed", "1"], "only goes with --sim"),
         ([], "does not answer"),
     ],
@@ -77,6 +78,22 @@ def test_bad_input_is_exit_2_and_leaves_nothing(tmp_path, arguments, cause):
     assert cause in refused.err
     assert refused.json["errors"]
     assert not (tmp_path / "run").exists()
+
+
+def test_a_unit_that_the_shell_split_off_is_explained(tmp_path):
+    path = write_sequence(tmp_path, "parameters: {level: 1 V}\nsteps: []")
+    assert 'level="5 V"' in hil("run", path, "--sim", "--set", "level=5", "V", cwd=tmp_path, code=2).err
+
+
+def test_a_reply_with_a_unit_is_not_taken_for_a_lost_link(tmp_path):
+    with served(
+        write(tmp_path / "bench.yaml", SMALL_BENCH.replace("unit: °C", "suffix: degC, unit: °C"))
+    ) as bench:
+        text = Path(bench.bench).read_text(encoding="utf-8")
+        shown = hil("read", write(tmp_path / "plain.yaml", text.replace("degC", "''"))).out
+    assert "dmm: expected a number" in shown
+    assert "`suffix`" in shown
+    assert "out of reach" not in shown
 
 
 def test_the_schema_accepts_the_examples_and_refuses_a_slip():

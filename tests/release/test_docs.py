@@ -1,5 +1,6 @@
 """The docs' examples run. A block whose first line is `# NAME` is the whole of that file."""
 
+import math
 import os
 import re
 import subprocess
@@ -35,7 +36,9 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-@pytest.mark.parametrize("name", [name for name in FILES if name.endswith(".yaml")])
+@pytest.mark.parametrize(
+    "name", [name for name in FILES if name.endswith(".yaml") and "lab_extras" not in name]
+)
 def test_a_yaml_example_runs(folder, name):
     options = {"sim": True, "seed": 1, "yes": True, "report": False}
     if re.search("^faults:", FILES[name], re.M):
@@ -55,20 +58,92 @@ def test_a_python_example_runs(folder, page, text):
     assert names.keys() & {"hil", "life", "models"}
 
 
-def test_a_separate_package_adds_a_driver_a_simulator_and_a_step(folder):
+@pytest.fixture
+def extras(folder):
+    """Runs a command with the package of python.md installed, after replacing texts in its files."""
+    package = folder / "lab_extras"
     groups = tomllib.loads(FILES["lab_extras/pyproject.toml"])["project"]["entry-points"]
-    installed = folder / "lab_extras" / "lab_extras-1.0.dist-info"
-    write(installed / "METADATA", "Name: lab-extras\nVersion: 1.0\n")
     lines = (
         f"[{group}]\n{name} = {target}\n" for group, one in groups.items() for name, target in one.items()
     )
-    write(installed / "entry_points.txt", "".join(lines))
-    bench = 'instruments: {fan: {driver: acme-fan, resource: "GPIB::1::INSTR"}}'
-    path = support.write_sequence(folder, "steps: [{blow: {speed: 20 Hz, time: 1 min}}]", bench)
-    environment = {**os.environ, "PYTHONPATH": str(folder / "lab_extras")}
-    support.hil("run", path, "--sim", "--out", "run", "--no-report", env=environment)
-    [reading] = hil.Run("run").readings()
-    assert (reading["value"], round(reading["elapsed_s"])) == (1200, 60)
+    write(package / "lab_extras-1.0.dist-info" / "METADATA", "Name: lab-extras\nVersion: 1.0\n")
+    write(package / "lab_extras-1.0.dist-info" / "entry_points.txt", "".join(lines))
+
+    def command(*arguments, changes=(), code=0):
+        for name, old, new in changes:
+            text = (package / name).read_text(encoding="utf-8")
+            assert old in text
+            (package / name).write_text(text.replace(old, new), encoding="utf-8")
+        return support.hil(*arguments, cwd=package, env={**os.environ, "PYTHONPATH": str(package)}, code=code)
+
+    return command
+
+
+def test_a_separate_package_adds_a_driver_a_step_a_rig_and_their_simulators(extras):
+    judged = ("gust.yaml", "steps:", "failure: [{signal: fan.speed, below: 1 rpm}]\nsteps:")
+    checked = extras("check", "gust.yaml", "--json", changes=[judged]).json
+    assert (checked["duration_s"], checked["warnings"]) == (70, [])
+    extras("run", "gust.yaml", "--sim", "--out", "run", "--no-report")
+    wind, speed = hil.Run("lab_extras/run").readings()
+    assert wind["value"] == pytest.approx(10 * (1 - math.exp(-1)), rel=0.01)
+    assert (speed["value"], round(speed["elapsed_s"])) == (1200, 70)
+
+
+def test_a_rig_s_own_step_takes_its_own_transition(extras):
+    own = 'steps, states = (Blow,), ("windy",)\n    transitions = (("gust", ("running",), "windy"),)\n'
+    changes = [
+        ("lab_extras.py", "class Settings(hil.Rig", own + "    class Settings(hil.Rig"),
+        ("lab_extras.py", 'frame["measured"] = True', 'run.rig.machine.fire("gust")'),
+    ]
+    extras("run", "gust.yaml", "--sim", "--out", "run", "--no-report", changes=changes)
+    assert any("windy" in str(event) for event in hil.Run("lab_extras/run").events())
+
+
+BROKEN_SAFING = (
+    "lab_extras.py",
+    "    async def set_wind",
+    "    def safe_actions(self):\n        return [hil.SafeAction('wind')]\n\n    async def set_wind",
+)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        (
+            [("tunnel.yaml", "gauge: pitot", "gauge: pitto")],
+            "tunnel.yaml:9: gauge: unknown instrument 'pitto'",
+        ),
+        ([("tunnel.yaml", "pressure:", "head:")], "tunnel.yaml:9: rig: it needs 'pressure'"),
+        ([("lab_extras.py", "self.speed = wiring", "raise ValueError('no')  #")], "tunnel.yaml:9: rig: no"),
+        (
+            [("lab_extras.py", '}.pressure"', '}.head"')],
+            "tunnel.yaml:9: the simulated rig feeds 'pitot.head'",
+        ),
+        ([BROKEN_SAFING], "tunnel.yaml:9: tunnel could not be made safe"),
+        ([("gust.yaml", "blow:", "blwo:")], "gust.yaml:7: unknown step 'blwo'; did you mean 'blow'"),
+        ([("lab_extras.py", "    time: A", "    duration: A")], "Blow.duration hides a method"),
+        (
+            [("tunnel.yaml", "  fan: {", "  blower: {"), ("tunnel.yaml", "fan: fan", "fan: blower")],
+            "gust.yaml:7: unknown output 'fan.speed'",
+        ),
+    ],
+)
+def test_a_slip_around_a_package_is_named_before_the_run(extras, changes, message):
+    assert message in extras("check", "gust.yaml", changes=changes, code=2).err
+
+
+def test_a_rig_s_outputs_go_safe_by_default(extras):
+    stuck = ("lab_extras.py", "await self.speed.write(100 * wind)", "await self.speed.write(1000 / wind)")
+    ended = extras("run", "gust.yaml", "--sim", "--no-report", "--json", changes=[stuck], code=5)
+    assert "wind" in ended.json["unconfirmed"]
+
+
+def test_a_faulty_rig_does_not_keep_the_instruments_from_going_safe(extras, folder, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(folder / "lab_extras"))
+    with support.served(folder / "lab_extras" / "tunnel.yaml") as served:
+        ended = extras("safe", served.bench, "--json", changes=[BROKEN_SAFING], code=5)
+    assert list(ended.json["unconfirmed"]) == ["the rig"]
+    assert "lab_extras.py:" in ended.err
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -66,6 +66,16 @@ def test_every_error_is_reported_at_once_with_its_line_and_fix(tmp_path):
         ("steps: !!python/object/apply:os.system [true]", 1, "tag"),
         ("format: 2\nsteps: []", 1, "upgrade hil"),
         ("specimens: [a, b, a]\nsteps: []", 1, "duplicate specimen"),
+        ("steps:\n  - wait:5 s", 2, "`- wait: 5 s`"),
+        ("steps:\n  - delay: 5 s", 2, "did you mean 'wait'"),
+        ("steps:\n  - write: OUTP ON", 2, "commands belong in the bench file"),
+        ("steps:\n  - psu.voltage: 5 V", 2, "`- set: {psu.voltage: VALUE}`"),
+        ("steps:\n  - set: {psu.voltage:5 V}", 2, "space after the colon"),
+        ("steps:\n  - set: {output: psu.voltage, to: 5 V}", 2, "set: write the outputs with their values"),
+        ("steps:\n  - set: psu.voltage = 5 V", 2, "set: write the outputs with their values"),
+        ("steps:\n  - set: []", 2, "set: write the outputs with their values"),
+        ("steps:\n  - measure: dmm.volts, dmm.ohms", 2, "[dmm.volts, dmm.ohms]"),
+        ("steps:\n  - check: {signal: dmm.volts, min: 1 V, max: 2 V}", 2, "for a band"),
         ("name: no steps", 1, "'steps' is missing"),
     ],
 )
@@ -82,11 +92,37 @@ def test_a_slip_is_named(tmp_path, sequence, line, cause):
         ("::2::", "::1::", "has the address of psu"),
         ('"VOLT {value}"', '"VOLT"', "mark the level with {value}"),
         ('"VOLT {value}"', '"VOLT {value.__class__}"', "mark the level with {value}"),
+        ('readback: "VOLT?"', "readback: true", "write the instrument's query"),
+        ("timeout: 0.5 s", "errors: yes", "write the instrument's query"),
+        ("instruments:", "steps:", "this is a sequence"),
         ("sim: 100 Ω", "sim: 100 V", "a resistance is expected"),
     ],
 )
 def test_a_slip_in_the_bench_is_named(tmp_path, old, new, cause):
     assert any(cause in message for _, message in errors_of(tmp_path, "steps: []", BENCH.replace(old, new)))
+
+
+@pytest.mark.parametrize(
+    ("sequence", "bench", "cause"),
+    [
+        ("steps: [{log: It is $dmm.volts}]", BENCH, "$dmm.volts is no parameter"),
+        ("specimens: 5\nsteps: []", BENCH, "one specimen, called '5'"),
+        ("specimens: A, B\nsteps: []", BENCH, "one specimen, called 'A, B'"),
+        ("steps: []", BENCH.replace("::1::SOCKET", "::5025"), "add ::SOCKET"),
+    ],
+    ids=["text", "count", "commas", "port"],
+)
+def test_a_likely_slip_that_could_be_meant_is_a_warning(tmp_path, sequence, bench, cause):
+    [warning] = hil.check(write_sequence(tmp_path, sequence, bench))["warnings"]
+    assert cause in warning["message"]
+
+
+@pytest.mark.parametrize(("tolerance", "outcome"), [("±5 %", "completed"), ("+/- 1 Ω", "check_failed")])
+def test_a_tolerance_may_be_typed_with_both_signs(tmp_path, tolerance, outcome):
+    path = write_sequence(
+        tmp_path, f"steps: [{{check: {{signal: dmm.ohms, within: {tolerance}, of: 103 Ω}}}}]"
+    )
+    assert hil.run(path, out=tmp_path / "run", sim=True, report=False)["outcome"] == outcome
 
 
 def laughs():

@@ -40,7 +40,8 @@ class Measure(Step):
     def check(self, context: Scope) -> None:
         if not self.signal:
             raise ValueError("name a signal to measure")
-        context.tally.measured.update((name, self.tag) for name in self.signal)
+        for name in self.signal:
+            context.measures(name, self.tag)
 
     def duration(self, scope: Scope) -> Duration:
         return Duration.exactly(
