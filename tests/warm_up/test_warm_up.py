@@ -4,7 +4,7 @@ import pytest
 
 import hil
 from hil.record.reader import fact
-from support import BENCH, EXAMPLES
+from support import BENCH, EXAMPLES, write
 
 # Formánek 2014, table 6.1, and the 0.561 W of heat an LED from section 6.3.
 STEADY = {
@@ -43,6 +43,24 @@ def test_the_rise_follows_the_power_applied(tmp_path):
     volts = list(run.readings(signal="psu.voltage"))[-1]["value"]
     share = 0.175 * volts / (6 * (0.561 + 0.5))
     assert found["daq.board"] - 24.2 == pytest.approx(share * (88.9 - 24.2), rel=0.015)
+
+
+@pytest.mark.parametrize(
+    ("faults", "leds", "check"),
+    [
+        ("{fault: stuck_reading, signal: psu.current, value: 0 A, at: 5 min}", "6", "is still lit"),
+        ("", "20", "is less than the power"),
+    ],
+)
+def test_a_lamp_with_no_heat_has_no_thermal_resistance(tmp_path, faults, leds, check):
+    options = {"faults": write(tmp_path / "faults.yaml", f"faults: [{faults}]"), "report": False}
+    parameters = {"leds": leds, "slope": "10 K/min"}
+    result = hil.run(
+        EXAMPLES / "warm_up.yaml", out=tmp_path / "run", sim=True, parameters=parameters, **options
+    )
+    assert result["outcome"] == "check_failed"
+    assert check in result["reason"]
+    assert not list(hil.Run(tmp_path / "run").readings(source="measure"))
 
 
 def test_a_lag_rises_and_falls_exponentially(simulate):
