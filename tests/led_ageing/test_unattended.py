@@ -20,6 +20,11 @@ LASTING = BENCH.replace("life: 1 h", "life: 1000 h")
 HOURLY = sequence("{constant: $current, period: 1 h}")
 
 
+def test_an_led_named_after_a_position_is_there(age):
+    run = age(text=sequence(specimens='[x, "B-{2..3}", A-1]'), parameters={"duration": "1 min"})
+    assert [one["position"] for one in specimens(run).values()] == ["A-2", "B-2", "B-3", "A-1"]
+
+
 def test_survivors_are_read_at_the_end(age):
     run = age(bench=LASTING, text=HOURLY, parameters={"duration": "70 min"})
     hil.resume(run.folder, parameters={"duration": "2 h"}, report=False)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 
 from calibration.files import Place, Problems
@@ -67,7 +68,12 @@ class LedAgeing(Rig):
             taken.setdefault(str(tap), tap.place)
 
     def mount(self, specimens: tuple[Specimen, ...], problems: Problems) -> tuple[Specimen, ...]:
-        mounted = super().mount(specimens, problems)
+        """An LED that is named after a position is at that position."""
+        free = self.sockets.keys() - {led.position for led in specimens}
+        named = (
+            replace(led, position=led.id) if not led.position and led.id in free else led for led in specimens
+        )
+        mounted = super().mount(tuple(named), problems)
         for string, leds in self.loads(mounted).items():
             if len({led.reference for led in leds}) > 1:
                 reference = next(led for led in leds if led.reference)
