@@ -106,3 +106,10 @@ def test_each_group_starts_a_board(simulate):
         'specimens: ["A{1..2}-{1..2}", {id: X, position: 2-5}]\nsteps: [{wait: 1 s}]', bench=bench()
     )
     assert [one["position"] for one in run.result()["specimens"]] == ["1-1", "1-2", "3-1", "3-2", "2-5"]
+
+
+@pytest.mark.parametrize(("first", "warnings"), [("inspect: 25 °C", 0), ("wait: 1 s", 1)])
+def test_cycles_before_the_first_inspection_are_warned_of(tmp_path, first, warnings):
+    path = support.write_sequence(tmp_path, sequence().replace("inspect: 25 °C", first, 1), bench())
+    found = [str(one) for one in hil.check(path)["warnings"]]
+    assert sum("first read after cycles" in one for one in found) == warnings

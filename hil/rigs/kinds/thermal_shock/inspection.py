@@ -36,6 +36,9 @@ class Inspect(Step):
 
     def check(self, context: Scope) -> None:
         zones: Zones = context.offered.rig.zones
+        if context.tally.counts_cycles and (SIGNAL, self.tag) not in context.tally.measured:
+            message = "the joints are first read after cycles, so `rise` misses what those did"
+            context.problems.warn(self.at(), f"{message}; put an `inspect` before them")
         context.tally.measured.add((SIGNAL, self.tag))
         zones.outputs[zones.zone(zones.side_for(self.temperature))].check(self.temperature)
         if self.timeout <= self.soak:
