@@ -250,6 +250,9 @@ class Execution:
     def suspend(self, specimen: Specimen, reason: str) -> None:
         self.judge.suspend(specimen, reason)
 
+    def suspend_unread(self, specimen: Specimen, signal: str, reason: str) -> None:
+        self.judge.suspend_unread(specimen, signal, reason)
+
     def note_stresses(self, specimen: Specimen, **columns: float) -> None:
         self.remember(f"stresses {specimen.id}", columns)
 

@@ -106,6 +106,16 @@ class Judge:
     def suspend(self, specimen: Specimen, reason: str) -> None:
         self._end(specimen, "suspended", self.age()[0], None, reason)
 
+    def suspend_unread(self, specimen: Specimen, signal: str, reason: str) -> None:
+        failure = self._plan.sequence.failure
+        last_good = [
+            track["last_ok"]
+            for (index, judged, _), (_, track) in self._tracks.get(specimen.id, {}).items()
+            if judged == signal and failure[index].action == "fail"
+        ]
+        if last_good:
+            self._end(specimen, "suspended", max(last_good), None, reason)
+
     def _matches(
         self, signal: str, specimen: Specimen | None, tag: str
     ) -> Iterator[tuple[Criterion, Specimen, str, Track]]:

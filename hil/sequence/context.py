@@ -93,6 +93,9 @@ class RunContext(Protocol):
     def suspend(self, specimen: Specimen, reason: str) -> None:
         """The specimen leaves the test unfailed."""
 
+    def suspend_unread(self, specimen: Specimen, signal: str, reason: str) -> None:
+        """If `signal` could have failed it, the specimen leaves at the age of its last good reading."""
+
     def note_stresses(self, specimen: Specimen, **columns: float) -> None:
         """Give a specimen's row of the life table further columns, such as `temperature_C`."""
 

@@ -10,6 +10,7 @@ from pydantic import Field
 from calibration.files import AlreadyReported, InputError, Interval, Seconds, as_tuple, suggest
 from calibration.units import parse_unit, show, show_duration
 from hil.rigs.kinds.led_ageing import calibrating
+from hil.rigs.kinds.led_ageing.blindness import suspend_unseen
 from hil.rigs.kinds.led_ageing.calibrating import LEADS, REFERENCE, other_current
 from hil.rigs.kinds.led_ageing.group import Group
 from hil.rigs.kinds.led_ageing.profiles import Profile
@@ -166,6 +167,7 @@ class Age(Step):
             due[key] = profile.instant_after(max(due[key], run.now() - began), self.lasting)
             _checkpoint(group)
         await _play(group, began, end)
+        suspend_unseen(group)
 
 
 async def _play(group: Group, began: float, until: float) -> None:

@@ -48,3 +48,11 @@ def warn_of_unseen(group: Group, looks: dict[String, Look]) -> None:
             "so no failure can be seen; check the sensors and their wiring"
         )
         run.event("warning", signal="light", specimens=names, message=message)
+
+
+def suspend_unseen(group: Group) -> None:
+    """At the end. Hours in which no failure could have been seen are not hours survived."""
+    for leds in group.loads.values():
+        for led in leds:
+            if group.unseen[led.id] >= _ROUNDS_UNSEEN:
+                group.run.suspend_unread(led, "light", "its light could not be read from then on")
