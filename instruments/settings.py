@@ -46,6 +46,8 @@ def in_own_unit(*, difference: bool = False, per_second: bool = False) -> field:
             raise AlreadyReported
         unit = info.data["unit"]
         quantity = quantity_of(node, info.context)
+        if not unit and quantity.dimension and not per_second:
+            raise ValueError(f"{quantity} needs the key `unit` beside it; add `unit: {quantity.unit}`")
         number = quantity.to(f"{unit or 1}/s" if per_second else unit, difference=difference or per_second)
         if (per_second and number <= 0) or (difference and number < 0):
             raise ValueError(f"{quantity} must be more than zero")

@@ -58,12 +58,17 @@ def _syntax_error(error: Exception, text: str, name: str) -> InputError:
         number = start.line
     number = min(number, len(lines) - 1)
     line = lines[number]
+    unquoted = re.sub(r""""[^"]*"|'[^']*'""", "", line)
     if re.match(r"[ -]*\t", line) or "'\\t'" in cause:
         message = "a tab is used for indentation or spacing; YAML needs spaces"
     elif re.search("[“”‘’„]", line):
         message = 'curly quotes do not quote in YAML; type straight ones: "…"'
-    elif re.search(r"[^\"']*\{value", line) and not re.search("[\"']", line):
+    elif "{value" in unquoted:
         message = 'a command with {value} in it needs quotes: "VOLT {value}"'
+    elif "${" in unquoted:
+        message = "inside { } or [ ], a text with ${name} needs quotes; add them, or write $name"
+    elif "mapping values" in cause and re.search(r": .*:(\s|$)", unquoted):
+        message = "a text with a colon in it needs quotes; a second key needs a line of its own"
     elif "escape" in cause:
         message = "a backslash inside double quotes starts an escape; use / or single quotes"
     else:

@@ -3,10 +3,29 @@
 import math
 from dataclasses import dataclass, replace
 
-from calibration.units.unit import TEMPERATURE, TIME, Dimension, UnitError, combine, kind_of, parse_unit
+from calibration.units.unit import (
+    RESISTANCE,
+    TEMPERATURE,
+    TIME,
+    Dimension,
+    UnitError,
+    combine,
+    kind_of,
+    parse_unit,
+)
 
 # Beside a value in °C, this many kelvin or more could be a temperature as well as a difference.
 _AMBIGUOUS_KELVIN = 200.0
+# By what is wanted and what was typed.
+_LIKELY = {
+    (TIME, "m"): "min",
+    (TIME, "S"): "s",
+    (TIME, "H"): "h",
+    (TEMPERATURE, "F"): "°F",
+    (TEMPERATURE, "°"): "°C",
+    (TEMPERATURE, "k"): "K",
+    (RESISTANCE, "k"): "kΩ",
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,12 +63,12 @@ class Quantity:
 
     def _mismatch(self, unit: str) -> str:
         wanted = parse_unit(unit).dimension
-        likely = {(TIME, "m"): "min", (TIME, "S"): "s", (TIME, "H"): "h", (TEMPERATURE, "F"): "°F"}
-        fix = likely.get((wanted, self.unit))
+        fix = _LIKELY.get((wanted, self.unit))
         advice = f"did you mean {str(self).split()[0]} {fix}?" if fix else f"use a unit such as {unit}"
         if not unit:
             advice = "leave the unit out"
-        return f"{self} is {kind_of(self.dimension)}, but {kind_of(wanted)} is expected; {advice}"
+        given, expected = kind_of(self.dimension, self.unit), kind_of(wanted, unit)
+        return f"{self} is {given}, but {expected} is expected; {advice}"
 
     def __str__(self) -> str:
         if self.unit or not self.dimension:

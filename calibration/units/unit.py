@@ -57,7 +57,7 @@ PREFIXED = {
     **dict.fromkeys(("Ω", "ohm", "ohms", "Ohm", "Ohms"), Unit(1.0, RESISTANCE)),
 }
 
-# These include the symbols that Pint reads otherwise than a test engineer: rpm, cycle, C, dB.
+# These include the symbols that Pint reads otherwise than a test engineer: rpm, amps, cycle, C, dB.
 _PLAIN = {
     "min": Unit(60.0, TIME),
     "h": Unit(3600.0, TIME),
@@ -67,6 +67,7 @@ _PLAIN = {
     "rpm": Unit(1 / 60, dimension(time=-1)),
     "rad": Unit(180 / math.pi, dimension(angle=1)),
     **dict.fromkeys(("°", "deg", "degree", "degrees"), Unit(1.0, dimension(angle=1))),
+    **dict.fromkeys(("amp", "amps"), PREFIXED["A"]),
     **dict.fromkeys(("cycle", "cycles", "count", "counts"), Unit(1.0, ())),
     **dict.fromkeys(("°C", "degC", "C", "celsius", "Celsius"), _CELSIUS),
     **dict.fromkeys(("°F", "degF", "fahrenheit", "Fahrenheit"), _FAHRENHEIT),
@@ -85,6 +86,8 @@ _KINDS = {
     "V": "a voltage",
     "Pa": "a pressure",
     "Ω": "a resistance",
+    "°": "an angle",
+    "lx": "an illuminance",
     "": "a plain number",
 }
 
@@ -117,11 +120,13 @@ def parse_unit(text: str) -> Unit:
     return Unit(scale, total, zero)
 
 
-def kind_of(wanted: Dimension) -> str:
-    """A dimension in words, for messages."""
+def kind_of(wanted: Dimension, unit: str = "") -> str:
+    """A dimension in words, for messages. One that has no everyday name goes by `unit`, if that is known."""
     for symbol, kind in _KINDS.items():
         if parse_unit(symbol).dimension == wanted:
             return kind
+    if unit:
+        return f"a value in {unit}"
     return "a " + " ".join(name if power == 1 else f"{name}^{power}" for name, power in wanted)
 
 

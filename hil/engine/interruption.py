@@ -2,6 +2,7 @@
 
 import traceback
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Literal
 
 from hil.record.writer import RecordError
@@ -45,5 +46,7 @@ def from_error(error: BaseException, *, hold_on_loss: bool) -> Interruption:
     if isinstance(error, Abort | InstrumentError | RecordError):
         return Interruption("aborted", str(error))
     trace = "".join(traceback.format_exception(error))
-    reason = f"unexpected {type(error).__name__}: {error}; the last event of the record has the details"
+    frames = traceback.extract_tb(error.__traceback__)
+    where = f" at {Path(frames[-1].filename).name}:{frames[-1].lineno}" if frames else ""
+    reason = f"unexpected {type(error).__name__}: {error}{where}; the record's last event has the details"
     return Interruption("aborted", reason, details={"trace": trace})

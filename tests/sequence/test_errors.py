@@ -51,6 +51,8 @@ def test_every_error_is_reported_at_once_with_its_line_and_fix(tmp_path):
         ("steps:\n\t- wait: 1 s", 2, "tab"),
         ("steps:\n  - log: “a: b”: c", 2, "curly quotes"),
         ("steps:\n  - set: {psu.voltage: “5 V”}", 2, "curly quotes"),
+        ("steps:\n  - log: a: b", 2, "a colon in it needs quotes"),
+        ("steps:\n  - wait: {time: ${x}}", 2, "${name} needs quotes"),
         ("Steps:\n  - wait: 1 s", 1, "upper and lower case"),
         ("steps:\n  - set: {psu.voltage: 1,5 V}", 2, "decimal comma"),
         ("name: a\nname: b\nsteps: []", 2, "duplicate"),
@@ -87,6 +89,8 @@ def test_a_slip_is_named(tmp_path, sequence, line, cause):
     ("old", "new", "cause"),
     [
         (", safe: 0 V", "", "'safe' is missing"),
+        ("unit: V, min", "min", "add `unit: V`"),
+        ('"VOLT {value}"', "VOLT {value}", "needs quotes"),
         ("safe: 0 V", "safe: 20 V", "outside min and max"),
         ("driver: scpi", "driver: keysight-34401", "did you mean 'keysight-34401a'"),
         ("::2::", "::1::", "has the address of psu"),

@@ -41,6 +41,9 @@ def test_a_tolerance_in_celsius_is_a_difference():
     [
         ("1,500 N", "N", "ambiguous; write 1500 or 1.500"),
         ("2 m", "s", "did you mean 2 min"),
+        ("60°", "°C", "is an angle, .* did you mean 60 °C"),
+        ("10k", "Ω", "is a value in k, .* did you mean 10 kΩ"),
+        ("2 amps", "V", "is a current"),
         ("82", "N", "has no unit"),
         ("1:30", "s", "ambiguous"),
         ("5 V + 1 A", "V", "cannot add"),
