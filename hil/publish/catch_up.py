@@ -7,7 +7,6 @@ import json
 import aiomqtt
 
 from calibration.files import InputError, Place
-from hil.publish import payloads
 from hil.publish.connection import Broker, connected, explain
 from hil.publish.outbox import Outbox
 from hil.publish.worker import first_of, run_in_real_time
@@ -49,8 +48,7 @@ async def _send(run: Run, broker: Broker, outbox: Outbox) -> None:
         await first_of(events(), disconnection())
         # A live run's status would go stale here, with no last will behind it.
         if not status["alive"] and not await _has_later_run(client, outbox.topics.status, status):
-            message = payloads.encode(payloads.status_message(status))
-            await client.publish(outbox.topics.status, message, qos=1, retain=True)
+            await outbox.send_status(client, status)
 
 
 async def _has_later_run(client: aiomqtt.Client, topic: str, status: Row) -> bool:

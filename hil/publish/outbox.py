@@ -1,15 +1,16 @@
-"""Sends a run's events to one broker, in order and at least once."""
+"""Sends a run's events to one broker, in order and at least once, and the status that follows from them."""
 
 import asyncio
 import collections
 
 import aiomqtt
 
+from hil.publish.alarms import last_alarm
 from hil.publish.connection import Broker
 from hil.publish.cursor import Cursor, last_seq, synced_events
-from hil.publish.payloads import encode
+from hil.publish.payloads import encode, status_message
 from hil.publish.topics import Topics
-from hil.record.reader import Run
+from hil.record.reader import Row, Run
 
 _BATCH = 2000
 # Below the 20 unconfirmed messages that brokers commonly allow a client.
@@ -24,6 +25,8 @@ class Outbox:
         self._run = run
         self._cursor = Cursor(run, "mqtt", f"{broker.address.host}:{broker.address.port}")
         self._cursor.load()
+        self._alarm: Row | None = None
+        self._searched = 0
 
     @property
     def confirmed(self) -> int:
@@ -32,6 +35,13 @@ class Outbox:
 
     def left(self) -> int:
         return last_seq(self._run) - self.confirmed
+
+    async def send_status(self, client: aiomqtt.Client, status: Row) -> None:
+        self._alarm = last_alarm(self._run, after=self._searched, upto=self.confirmed) or self._alarm
+        self._searched = self.confirmed
+        await client.publish(
+            self.topics.status, encode(status_message(status, self._alarm)), qos=1, retain=True
+        )
 
     async def send(self, client: aiomqtt.Client) -> bool:
         """Send one batch, and say whether there may be more."""

@@ -21,9 +21,11 @@ def encode(message: Row) -> str:
         return json.dumps(json.loads(json.dumps(message), parse_constant=lambda name: None))
 
 
-def status_message(status: Row) -> Row:
+def status_message(status: Row, last_alarm: Row | None) -> Row:
+    """Events are not retained, so the last alarm goes along for whoever subscribes in the morning."""
     shared = {key: value for key, value in status.items() if key not in _LOCAL}
-    return {**shared, "state": status["outcome"], "rig_state": status.get("state"), "time": iso(time.time())}
+    states = {"state": status["outcome"], "rig_state": status.get("state")}
+    return {**shared, **states, "last_alarm": last_alarm, "time": iso(time.time())}
 
 
 def last_will(status: Row) -> Row:

@@ -106,8 +106,7 @@ class Publisher:
             is_news = not behind and any(status.get(key) != shown.get(key) for key in _STATUS_NEWS)
             if done or is_news or time.monotonic() >= status_due:
                 shown, status_due = status, time.monotonic() + _STATUS_EVERY
-                message = payloads.encode(payloads.status_message(status))
-                await client.publish(self._topics.status, message, qos=1, retain=True)
+                await self._outbox.send_status(client, status)
                 self._note_trouble("")
             if done:
                 return

@@ -14,11 +14,18 @@ from hil.publish import topics
 from support import BENCH, wait_for
 from support.broker import Broker, needs_mosquitto
 from support.following import ENDLESS, in_background, note
+from support.pneumatic import bench_with
 
 SHORT = """
 steps:
   - set: {psu.voltage: 5 V}
   - cycle: {count: 300, steps: [{log: hello}, {measure: psu.current}, {wait: 1 s}]}
+"""
+BENDING = """
+steps:
+  - cycle:
+      count: 2
+      steps: [{set: {force: 20 N}}, {measure: supply_pressure}, {log: bent}, {set: {force: 0 N}}]
 """
 
 
@@ -60,6 +67,29 @@ def test_every_event_arrives_once_in_order_and_the_status_stays(simulate, broker
     assert (status["state"], status["safe"], status["cycles"]) == ("completed", True, 300)
     assert status["rig_state"] == run.status()["state"]
     assert not {"pid", "step_at"} & status.keys()
+    assert status["last_alarm"] is None
+
+
+def test_a_run_in_real_time_on_sockets_gives_a_subscriber_every_event_in_order(tmp_path, broker):
+    sequence, out = support.write_sequence(tmp_path, BENDING, bench_with()), tmp_path / "run"
+    with support.served(tmp_path / "bench.yaml") as lab, broker.subscriber() as subscriber:
+        hil.run(sequence, bench=lab.bench, out=out, mqtt=broker.url, report=False)
+        wait_for(lambda: any(one["state"] == "completed" for one in subscriber.on("hil/+/status")))
+    events = subscriber.on("hil/pneumatic-1/event")
+    assert events == recorded(hil.Run(out))
+    assert [event["cycle"] for event in events if event["type"] == "log"] == [1, 2]
+    assert not subscriber.on("hil-sim/#")
+
+
+def test_the_retained_status_names_the_last_alarm(simulate, broker):
+    sequence = """
+    failure: [{signal: psu.current, above: 0.4 A}]
+    steps: [{set: {psu.voltage: 5 V}}, {measure: psu.current}]
+    """
+    run = simulate(sequence, mqtt=broker.url)
+    [failure] = [event for event in run.events() if event["type"] == "specimen_failed"]
+    expected = {key: failure[key] for key in ("seq", "time", "elapsed_s", "cycle", "type", "message")}
+    assert broker.retained("hil-sim/test-bench/status")["last_alarm"] == expected
 
 
 def test_readings_keep_to_their_rate_and_the_status_is_refreshed(tmp_path, broker):
