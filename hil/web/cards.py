@@ -1,21 +1,21 @@
 """A card is what the pages show of a run or a bench. Its source is checked here, so a page can trust it."""
 
-from typing import Any, Literal
+import re
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
 from calibration.files import InputError
+from hil.publish.alarms import is_alarm
 
 Card = dict[str, Any]
 
 LIVE = ("running", "paused", "holding")
-ALARMS = (
-    *("interlock", "hold", "unsafe", "crashed", "specimen_failed", "crack_onset"),
-    *("link_fault", "output_restored", "output_uncertain", "cycles_uncertain"),
-    *("dwell_interrupted", "joints_unread"),
-)
-# These are alarms only when they went badly.
-VERDICTS = ("check", "finished")
+_MOST_LETTERS = 5000
+# As in "/lab/tests/fr4.yaml:14: interlock on…", where the folders would crowd the cause off a card.
+_FOLDERS = re.compile(r"^(?:(?:[A-Za-z]:)?[\\/][^:]*|[^:\s]*)[\\/](?=[^\\/:]+\.ya?ml:\d+: )")
+
+_Message = Annotated[str, AfterValidator(lambda text: _FOLDERS.sub("", text[:_MOST_LETTERS]))]
 
 
 class _Checked(BaseModel):
@@ -34,6 +34,15 @@ class _Value(_Checked):
     problem: str | None = None
 
 
+class _Event(_Checked):
+    seq: int
+    time: str
+    type: str
+    elapsed_s: float | None = None
+    cycle: int | None = None
+    message: _Message = ""
+
+
 class _Status(_Checked):
     state: Literal[
         "running",
@@ -50,7 +59,7 @@ class _Status(_Checked):
     name: str = ""
     bench: str = ""
     simulated: bool = False
-    reason: str = ""
+    reason: _Message = ""
     safe: bool = False
     silent: bool = False
     rig_state: str | None = None
@@ -65,6 +74,7 @@ class _Status(_Checked):
     prompt: _Prompt | None = None
     outputs: dict[str, str] = {}
     values: dict[str, _Value] = {}
+    last_alarm: _Event | None = None
     heard: float | None = None
 
 
@@ -74,15 +84,6 @@ class _About(_Checked):
     started: str = ""
     states: list[str] = []
     parameters: dict[str, str] = {}
-
-
-class _Event(_Checked):
-    seq: int
-    time: str
-    type: str
-    elapsed_s: float | None = None
-    cycle: int | None = None
-    message: str = ""
 
 
 def status_card(key: str, status: object) -> Card:
@@ -105,9 +106,7 @@ def event_line(event: Any) -> dict[str, Any]:
     message = line["message"] or str(event.get("state", ""))
     if line["type"] == "note" and event.get("origin"):
         message = f"{message} ({event['origin']})"
-    went_badly = event.get("passed") is False or event.get("outcome") in ("aborted", "check_failed")
-    is_alarm = line["type"] in ALARMS or (line["type"] in VERDICTS and went_badly)
-    return {**line, "message": message[:5000], "alarm": is_alarm}
+    return {**line, "message": message[:_MOST_LETTERS], "alarm": is_alarm(event)}
 
 
 def cause_of(error: Exception) -> str:

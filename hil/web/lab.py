@@ -26,7 +26,6 @@ class _History:
     last: int
     missed: int = 0
     heard: int = 0
-    alarm: Row | None = None
     lines: deque[Row] = field(default_factory=lambda: deque(maxlen=_KEPT_EVENTS))
 
     def add(self, line: Row) -> None:
@@ -36,8 +35,6 @@ class _History:
         self.heard += 1
         self.last = line["seq"]
         self.lines.appendleft(line)
-        if line["alarm"]:
-            self.alarm = line
 
 
 @dataclass
@@ -124,7 +121,6 @@ class Lab:
             **card,
             "state": state,
             "remote": True,
-            "alarm": history and history.alarm,
             "missed": history.missed if history else 0,
             "marks": {"events": history.heard if history else 0},
         }

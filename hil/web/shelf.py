@@ -9,9 +9,10 @@ from pathlib import Path
 
 from calibration.files import InputError
 from hil import system
+from hil.publish.alarms import last_alarm
+from hil.publish.payloads import status_message
 from hil.record import schema
 from hil.record.reader import ENDED, Run, connect
-from hil.web import events
 from hil.web.cards import Card, cause_of, error_card, status_card
 
 _DEPTH = 4
@@ -84,16 +85,14 @@ class Shelf:
     def _card(self, key: str, folder: Path, before: Card) -> Card:
         run = self.open(folder)
         status = run.status()
-        card = status_card(key, {**status, "state": status["outcome"], "rig_state": status.get("state")})
         with connect(run) as database:
             readings, last_event, waveforms = (mark or 0 for mark in database.execute(_MARKS).fetchone())
-        known: Card = (
-            before if before.get("run_id") == card["run_id"] else {"marks": {"events": 0}, "alarm": None}
-        )
-        alarms = events.latest(run, "alarms", count=1, after=known["marks"]["events"])
+        searched, alarm = 0, None
+        if before.get("run_id") == status["run_id"]:
+            searched, alarm = before["marks"]["events"], before["last_alarm"]
+        alarm = last_alarm(run, after=searched, upto=last_event) or alarm
         return {
-            **card,
-            "alarm": alarms[0] if alarms else known["alarm"],
+            **status_card(key, {**status, **status_message(status, alarm)}),
             "report": os.path.isfile(folder / schema.REPORT),  # noqa: PTH113 - Path.is_file can raise
             # A page fetches a part again when its mark has moved.
             "marks": {"readings": readings, "events": last_event, "waveforms": waveforms},

@@ -55,13 +55,22 @@ def test_a_bench_on_another_pc_is_followed_until_it_dies(lab, broker, tmp_path):
     assert lab.get("/api/events", run=key).json[-1]["type"] == "started"
 
 
+def test_an_alarm_that_was_never_heard_comes_with_the_status_and_outlasts_the_last_will(lab, broker):
+    status = {"state": "running", "run_id": "a", "last_alarm": event(7, "specimen_failed")}
+    broker.publish("hil/night/status", status)
+    assert card(lab, "/hil/night", state="running")["last_alarm"]["message"] == "7"
+    broker.publish("hil/night/status", {"state": "offline", "run_id": "a"})
+    assert card(lab, "/hil/night", state="offline")["last_alarm"]["message"] == "7"
+
+
 def test_repeats_are_dropped_and_gaps_are_counted(lab, broker):
     with broker.subscriber("unused") as bench:
         for one in (event(1), event(2, "interlock"), event(2), event(9, run_id="older"), event(5)):
             bench.publish("hil/gaps/event", one)
         bench.publish("hil/gaps/status", {"state": "running", "run_id": "a"})
-    assert card(lab, "/hil/gaps", missed=2)["alarm"]["seq"] == 2
+    assert card(lab, "/hil/gaps", missed=2)
     assert [one["seq"] for one in lab.get("/api/events", run="/hil/gaps").json] == [5, 2, 1]
+    assert [one["seq"] for one in lab.get("/api/events", run="/hil/gaps", kind="alarms").json] == [2]
 
 
 def test_each_malformed_message_is_one_card_until_a_good_one_follows(lab, broker):

@@ -178,12 +178,48 @@ def test_bad_folders_and_messages_cost_one_card_each_and_text_stays_text(page, t
         badges = page.locator(".badge").all_inner_texts()
         assert badges == ["Silent", "Cannot be read", "Cannot be read", "Completed", "Stopped"]
         expect(page.locator(".badge svg")).to_have_count(5)
-        for card, last_part in ((1, "None so far"), (0, "1 reading")):
+        for card, last_part in ((1, "None was heard"), (0, "1 reading")):
             page.get_by_role("link", name=MARKUP).nth(card).click()
             expect(page.locator(".run h1")).to_have_text(MARKUP)
             expect(page.locator("main")).to_contain_text(last_part)
             expect(page.locator("main img")).to_have_count(0)
             page.get_by_role("link", name="Overview").click()
+
+
+def test_a_card_says_how_far_a_test_to_failure_came_and_when_and_why_it_ended(page, server, root):
+    specimens = [(f"S{number}", "") for number in range(4)]
+    cause = "/home/lab/a long way/down/fr4.yaml:14: too hot"
+    ending = {"outcome": "aborted", "reason": cause, "progress": 0.01, "heard": 1e9}
+    states = {"states": [f"state_{number}" for number in range(20)]}
+    with recording(root / "ageing", specimens=specimens, about=states, state="state_3", **ending) as record:
+        for ordinal in range(3):
+            record.end_specimen(ordinal, "failed", 5, 4, "it opened")
+    with recording(root / "early", outcome="stopped", progress=0.29):
+        page.goto(server.url)
+    expect(page.locator(".card", has_text="early")).to_contain_text("29 % of planned time")
+    for text in ("75 % of specimens ended", "2001"):
+        expect(page.locator(".card", has_text="ageing")).to_contain_text(text)
+    page.get_by_role("link", name="ageing").click()
+    expect(page.locator(".banners")).to_have_text("fr4.yaml:14: too hot. The bench is safe.")
+    expect(page.get_by_title("S3: not failed")).to_be_visible()
+    expect(page.get_by_role("region", name="Set-up")).to_contain_text("generic")
+    expect(page.locator(".states li")).to_have_text(["state 3"])
+
+
+def test_an_axis_has_room_for_its_labels_and_a_trip_is_drawn_with_its_limit(page, server, root):
+    interlock = {"signal": ["air"], "action": "hold", "text": "air below 4 bar", "limit": 4.0}
+    with recording(root / "tripped", about={"interlocks": [interlock]}) as record:
+        for signal, source in (("air", "interlock"), ("offset", "measure")):
+            record.add_reading((signal, "", "", source, "bar"), 0, 1, 1, (-2.45e-5, "", None))
+    page.add_init_script(
+        "window.drawn = []; const brush = CanvasRenderingContext2D.prototype, write = brush.fillText;"
+        "brush.fillText = function (text, x, y) {"
+        "  if (this.textAlign === 'right') drawn.push([text, x - this.measureText(text).width]);"
+        "  write.call(this, text, x, y); };"
+    )
+    page.goto(server.page_of("tripped"))
+    wait_for(lambda: {"4", "\u22120.0000245"} <= dict(page.evaluate("drawn")).keys(), "both axes")
+    assert min(left for _, left in page.evaluate("drawn")) >= 0
 
 
 def test_a_report_cannot_act_for_the_dashboard(page, server, root):

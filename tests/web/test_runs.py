@@ -73,7 +73,8 @@ def test_the_last_alarm_outlasts_later_events(server, root):
     card(server, "alarmed", lambda found: found.get("marks", {}).get("events") == 3)
     assert server.command("alarmed", command="note", text="seen").status == 200
     assert (
-        card(server, "alarmed", lambda found: found["marks"]["events"] == 4)["alarm"]["message"] == "too low"
+        card(server, "alarmed", lambda found: found["marks"]["events"] == 4)["last_alarm"]["message"]
+        == "too low"
     )
     events = server.get("/api/events", run="alarmed").json
     assert [event["alarm"] for event in events] == [False, False, False, True]

@@ -91,7 +91,13 @@ export function chart(title, { height = 190, onZoom } = {}) {
           incrs: AXES[data.axis].steps,
           values: (_, ticks) => ticks.map(AXES[data.axis].tick),
         },
-        { ...axis, size: 58, space: 20, values: (_, ticks) => ticks.map((y) => number(y / scale.factor, 7)) },
+        {
+          ...axis,
+          // A label that does not fit loses its first sign, which can be the minus.
+          size: (_, labels) => Math.max(58, ...(labels ?? []).map((label) => 10 + 6.5 * label.length)),
+          space: 20,
+          values: (_, ticks) => ticks.map((y) => number(y / scale.factor, 7)),
+        },
       ],
       series: [{}, ...series],
       bands: data.lines.map((_, index) => ({
@@ -133,7 +139,7 @@ export function chart(title, { height = 190, onZoom } = {}) {
 const toneOf = (index) => `line-${index % 8}`;
 const shapeOf = ({ axis, lines }) =>
   JSON.stringify([axis, lines.map((line) => [line.source, isRange(line)])]);
-/** Readings taken while waiting or calibrating are dots: a line through them would show a course never seen. */
+/** Readings taken while waiting or calibrating are dots: a line would show a course never seen. */
 const isAside = (line, lines) => line.source !== lines[0].source;
 const isRange = (line) => line.specimen === null || line.tag === null;
 
@@ -152,7 +158,9 @@ function rangeOf({ lines, guides, zoomed }) {
     ? (high - low) / 4
     : Math.max(3 * (high - low), 1.2 * Math.abs(high), 1.2 * Math.abs(low));
   const levels = guides.flatMap((guide) => [guide.low, guide.high]);
-  const near = levels.filter((level) => level >= low - reach && level <= high + reach);
+  // The few readings that tripped an interlock mean nothing without its limit.
+  const isTrips = lines.every((line) => line.source === "interlock");
+  const near = levels.filter((level) => isTrips || (level >= low - reach && level <= high + reach));
   [low, high] = [Math.min(low, ...near), Math.max(high, ...near)];
   const margin = Math.max((high - low) * 0.08, Math.abs(high) * (high > low ? 1e-7 : 0.05)) || 1;
   return [low - margin, high + margin];
@@ -207,9 +215,10 @@ function keys({ lines, guides, unit }) {
       (line, index) =>
         nameOf(line, lines) && key(toneOf(index), nameOf(line, lines), isAside(line, lines) && "●"),
     ),
-    guides.map(({ kind, text, low, high }) =>
-      key(kind, text.endsWith(":") ? `${text} ${spread(low, high, unit, 4)}` : text),
-    ),
+    guides.map(({ kind, text, low, high }) => {
+      const whose = low < high && lines.some((line) => line.specimens > 1) ? ", each specimen its own" : "";
+      return key(kind, text.endsWith(":") ? `${text} ${spread(low, high, unit, 4)}${whose}` : text);
+    }),
     lines.some((line) => line.opens.length) && key("open", "open circuit", "▲"),
     lines.some((line) => line.invalid.length) && key("invalid", "invalid reading", "✕"),
   ];

@@ -1,5 +1,7 @@
 // Builds elements. Text only ever becomes a text node, so nothing from a file or a broker can be markup.
 
+import { sentence } from "./format.js";
+
 const ICONS = {
   play: "M5 3l8 5-8 5z",
   pause: "M5.5 3.5v9M10.5 3.5v9",
@@ -82,6 +84,9 @@ export function facts(pairs) {
 export function problem(text) {
   return h("p.notice.bad", icon("warning"), h("span", text));
 }
+
+/** Shows in `place` why the server refused. That it does not answer is said once, for the whole page. */
+export const refusalsIn = (place) => (error) => fill(place, error.status && problem(sentence(error.message)));
 
 /** A modal dialog that is removed when it closes. */
 export function dialog(name, label, ...children) {

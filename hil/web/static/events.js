@@ -1,12 +1,12 @@
 // The events of a run, or of one of its specimens, newest first.
 
 import { get, loader } from "./api.js";
-import { choice, fill, h, icon, problem } from "./dom.js";
+import { choice, fill, h, icon, refusalsIn } from "./dom.js";
 import { moment, sentence, whole, words } from "./format.js";
 
 const MORE = 50;
 
-export function eventList(run, specimen) {
+export function eventList(run, { specimen, remote }) {
   const query = { run, specimen, kind: "main", count: MORE };
   const [list, failure] = [h("ol.events"), h("div")];
   const ask = (change) => loading.hurry([mark, Object.assign(query, change)]);
@@ -15,17 +15,18 @@ export function eventList(run, specimen) {
     { hidden: true, onclick: () => ask({ count: query.count * 3 }) },
     "Show older",
   );
+  const none = remote ? "None was heard since this dashboard started" : "None so far";
   let mark;
 
   const loading = loader(
     async () => {
       const { count } = query;
       const events = await get("events", query);
-      fill(list, events.length ? events.map(line) : h("li.quiet", "None so far"));
+      fill(list, events.length ? events.map(line) : h("li.quiet", none));
       fill(failure);
       older.hidden = events.length < count;
     },
-    (error) => fill(failure, error.status && problem(sentence(error.message))),
+    refusalsIn(failure),
   );
 
   return {

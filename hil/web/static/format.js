@@ -55,6 +55,8 @@ export function elapsed(seconds) {
 export function moment(time) {
   const date = new Date(time);
   const clock = { hour: "2-digit", minute: "2-digit", second: "2-digit", hourCycle: "h23" };
-  const day = date.toDateString() === new Date().toDateString() ? {} : { day: "numeric", month: "short" };
+  const today = new Date();
+  const day = date.toDateString() === today.toDateString() ? {} : { day: "numeric", month: "short" };
+  if (date.getFullYear() !== today.getFullYear()) day.year = "numeric";
   return Number.isNaN(date.getTime()) ? "" : date.toLocaleString([], { ...day, ...clock });
 }

@@ -1,7 +1,7 @@
 // A card for each run and each bench, with those that need a person first.
 
 import { facts, fill, h, icon } from "./dom.js";
-import { plural } from "./format.js";
+import { moment, plural } from "./format.js";
 import * as state from "./state.js";
 
 const SECTIONS = ["Needs attention", "Running", "Ended"];
@@ -87,8 +87,9 @@ function contents(card) {
   const title = state.titleOf(card);
   if (!card.counts) return [state.badge(card), h("h3", title), state.whereabouts(card), state.notices(card)];
   const isAsking = card.state === "running" && card.prompt;
+  const ended = state.hasEnded(card) && card.heard && h("span.quiet", moment(card.heard * 1000));
   return [
-    state.badge(card),
+    h("div.state", state.badge(card), ended),
     h("h3", h("a", { href: `#${new URLSearchParams({ run: card.id })}` }, title)),
     state.whereabouts(card),
     isAsking ? h("p.notice.warn", icon("question"), h("span", card.prompt.text)) : state.notices(card),

@@ -2,8 +2,8 @@
 
 import { get, loader } from "./api.js";
 import { chart } from "./chart.js";
-import { choice, fill, h, icon, problem } from "./dom.js";
-import { sentence, whole } from "./format.js";
+import { choice, fill, h, icon, refusalsIn } from "./dom.js";
+import { whole } from "./format.js";
 
 const NARROWEST = { time: 1e-4, cycles: 2 };
 
@@ -34,7 +34,7 @@ export function plots(run, specimen) {
       fill(failure);
       return plotted.some((data) => data.partial);
     },
-    (error) => fill(failure, error.status && problem(sentence(error.message))),
+    refusalsIn(failure),
   );
 
   function arrange(names) {
@@ -121,7 +121,7 @@ export function waveform(run, onFound) {
       });
       fill(failure);
     },
-    (error) => fill(failure, error.status && problem(sentence(error.message))),
+    refusalsIn(failure),
   );
   return {
     element,

@@ -2,12 +2,15 @@
 
 import { address, get, loader } from "./api.js";
 import { controls } from "./controls.js";
-import { facts, fill, h, icon, panel, problem } from "./dom.js";
+import { facts, fill, h, icon, panel, problem, refusalsIn } from "./dom.js";
 import { eventList } from "./events.js";
 import { moment, reading, sentence, words } from "./format.js";
 import { plots, waveform } from "./plots.js";
 import { fitsList, specimenMap } from "./specimens.js";
 import * as state from "./state.js";
+
+// More than these would bury the present one, which is then shown alone.
+const MOST_STATES = 16;
 
 export function runPage(run) {
   const element = h("div");
@@ -57,14 +60,14 @@ function build(first) {
     "div.links",
     "div",
   ].map((name) => h(name));
-  const [steering, events] = [controls(run), eventList(run)];
+  const [steering, events] = [controls(run), eventList(run, { remote: first.remote })];
   const main = [];
   const side = [panel("Now", null, now), panel("Events", events.filter, steering.note, events.element)];
   const followers = [events];
   let about = {};
   let card = first;
 
-  if (first.remote) main.push(side.shift());
+  if (first.remote) main.push(side.pop());
   else {
     const [charts, specimens] = [plots(run), specimenMap(run)];
     const wave = waveform(run, () => (wavePanel.hidden = false));
@@ -80,7 +83,7 @@ function build(first) {
         fill(setup, setupOf(about));
         fill(now, present(card, about));
       },
-      (error) => fill(setup, error.status && problem(sentence(error.message))),
+      refusalsIn(setup),
     );
     // A resume can amend the parameters.
     followers.push(charts, specimens, wave, {
@@ -124,7 +127,8 @@ function present(card, about) {
       h("caption", heading),
       rows.map(([name, text]) => h("tr", h("th", name), h("td", text))),
     );
-  const states = about.states ?? (card.rig_state ? [card.rig_state] : []);
+  const isFew = about.states?.length <= MOST_STATES;
+  const states = isFew ? about.states : card.rig_state ? [card.rig_state] : [];
   const step = card.step && [card.preparing && h("span.tag", "Preparing"), sentence(card.step)];
   return [
     h("ul.states", { "aria-label": "The rig's states" }, states.map(chip)),

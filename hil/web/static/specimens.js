@@ -1,10 +1,11 @@
 // The specimen map, and the history that opens from it.
 
 import { get, loader } from "./api.js";
-import { dialog, facts, fill, h, icon, panel, problem } from "./dom.js";
+import { dialog, facts, fill, h, icon, panel, refusalsIn } from "./dom.js";
 import { eventList } from "./events.js";
 import { age, sentence, whole } from "./format.js";
 import { plots } from "./plots.js";
+import { isLive } from "./state.js";
 
 const MARKS = { failed: "✕", suspended: "–", reference: "R", survived: "" };
 const ARROWS = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 };
@@ -24,8 +25,9 @@ export function specimenMap(run) {
   let [specimens, cells] = [[], []];
   let card, opened;
 
-  const statusWord = (status) =>
-    status === "survived" && card.state !== "completed" ? "under test" : status;
+  const unfailed = () =>
+    card.state === "completed" ? "survived" : isLive(card) ? "under test" : "not failed";
+  const statusWord = (status) => (status === "survived" ? unfailed() : status);
   const verdict = ({ status, life, unit }) =>
     statusWord(status) + (status === "survived" || life === null ? "" : ` at ${age(life, unit)}`);
 
@@ -45,7 +47,7 @@ export function specimenMap(run) {
       fill(failure);
       opened?.update();
     },
-    (error) => fill(failure, error.status && problem(sentence(error.message))),
+    refusalsIn(failure),
   );
 
   function layOut() {
@@ -90,7 +92,7 @@ export function specimenMap(run) {
     const index = event.target.closest(".cell")?.dataset.index;
     if (index === undefined) return;
     const { id } = specimens[index];
-    const [summary, history, events] = [h("div"), plots(run, id), eventList(run, id)];
+    const [summary, history, events] = [h("div"), plots(run, id), eventList(run, { specimen: id })];
     const box = dialog(
       "dialog.history",
       id,
@@ -133,7 +135,7 @@ export function specimenMap(run) {
     tools: search,
     update(next) {
       card = next;
-      loading.want([card.counts, card.state === "completed"]);
+      loading.want([card.counts, unfailed()]);
       opened?.update();
     },
     close: loading.close,

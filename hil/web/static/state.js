@@ -28,6 +28,7 @@ const DAY = 86400;
 
 export const isLive = (card) => ["running", "paused", "holding"].includes(card.state);
 export const isStale = (card) => card.state in OUT_OF_TOUCH || card.state === "crashed";
+export const hasEnded = (card) => ["completed", "stopped", "check_failed", "aborted"].includes(card.state);
 export const titleOf = (card) => card.name || card.bench || card.id;
 
 export function stateOf(card) {
@@ -66,19 +67,30 @@ export function notices(card) {
   return notice(tone, shape, [reason, card.safe && "The bench is safe."]);
 }
 
+function tally({ counts }) {
+  const { failed = 0, suspended = 0, reference = 0 } = counts;
+  const tested = Object.values(counts).reduce((sum, count) => sum + count, -reference);
+  return { failed, tested, ended: failed + suspended };
+}
+
+/** A test to failure ends long before its steps do, so the bar follows whichever has come further. */
 export function progress(card) {
-  const share = Math.min(Math.max(card.progress ?? 0, 0), 1);
+  if (card.progress == null) return null;
+  const { tested, ended } = tally(card);
+  const gone = tested > 0 ? ended / tested : 0;
+  const share = Math.min(Math.max(card.progress, gone, 0), 1);
+  const what = card.progress >= 1 ? "" : gone > card.progress ? "of specimens ended" : "of planned time";
   const bar = h("progress", { max: 1000, value: Math.floor(share * 1000), "aria-label": "Progress" });
-  return card.progress == null ? null : h("div.progress", bar, h("span", `${Math.floor(share * 100)} %`));
+  const percent = Math.floor(share * 100 + 1e-9);
+  return h("div.progress", bar, h("span", `${percent} %`, what && h("small.quiet", ` ${what}`)));
 }
 
 export function figures(card) {
-  const { failed = 0, reference = 0 } = card.counts;
-  const tested = Object.values(card.counts).reduce((sum, count) => sum + count, -reference);
+  const { failed, tested } = tally(card);
   const failures = `${whole(failed)} of ${whole(tested)}`;
   return [
     card.elapsed_s != null && ["Elapsed", duration(card.elapsed_s)],
-    isLive(card) && card.remaining_s > 0 && ["Left, at most", duration(card.remaining_s)],
+    isLive(card) && card.remaining_s > 0 && ["Left in the plan", duration(card.remaining_s)],
     card.cycles > 0 && ["Cycles", whole(card.cycles)],
     tested > 0 && ["Failed", failed ? h("span.failures", icon("cross"), failures) : failures],
   ];
@@ -87,12 +99,10 @@ export function figures(card) {
 export function lastAlarm(card) {
   const missed =
     card.missed > 0 && h("p.alarm", h("b", `${plural(card.missed, "event")} did not arrive here`));
-  const none = card.remote || isStale(card) ? "No alarm was heard" : "No alarms";
-  if (!card.alarm) return [h("p.alarm.quiet", none), missed];
-  return [
-    h("p.alarm", h("b", `Last alarm, ${moment(card.alarm.time)}`), h("span", card.alarm.message)),
-    missed,
-  ];
+  const none = isStale(card) ? "No alarm was heard" : "No alarms";
+  const alarm = card.last_alarm;
+  if (!alarm) return [h("p.alarm.quiet", none), missed];
+  return [h("p.alarm", h("b", `Last alarm, ${moment(alarm.time)}`), h("span", alarm.message)), missed];
 }
 
 export function whereabouts(card) {
