@@ -163,7 +163,7 @@ class Judge:
             life=track["first"],
             last_ok=track["last_ok"],
             unit=self._plan.life_unit,
-            message=f"{specimen.id} at {show(track['first'], self._plan.life_unit, digits=9)}: {reason}",
+            message=f"{specimen.id} at {self._show_age(track['first'])}: {reason}",
             **details,
         )
 
@@ -179,7 +179,7 @@ class Judge:
         unit = self._plan.life_unit
         self._journal.record.end_specimen(self._ordinals[specimen.id], status, life, last_ok, reason)
         verb = "failed" if status == "failed" else "was suspended"
-        message = f"{specimen.id} {verb} at {show(life, unit, digits=9 if unit == 'cycles' else 6)}: {reason}"
+        message = f"{specimen.id} {verb} at {self._show_age(life)}: {reason}"
         self._journal.event(
             f"specimen_{status}",
             specimen=specimen.id,
@@ -189,6 +189,10 @@ class Judge:
             message=message,
             **details,
         )
+
+    def _show_age(self, age: float) -> str:
+        unit = self._plan.life_unit
+        return show(age, unit, digits=9 if unit == "cycles" else 6)
 
     def _stop_is_met(self) -> bool:
         limit = self._plan.sequence.stop_when

@@ -50,7 +50,7 @@ class _View:
     def follow(self) -> None:
         about = self._run.about()
         mode = f"simulated with seed {about['seed']}" if about["simulated"] else "real instruments"
-        say(f"{self._run.folder}: {mode}, up to about {show_duration(about['expected_s'])}")
+        say(f"{self._run.folder}: {mode}, planned for about {show_duration(about['expected_s'])}")
         with contextlib.suppress(OSError, ValueError, SystemExit):  # the terminal has gone
             try:
                 while True:

@@ -22,7 +22,7 @@ def progress_line(status: Row) -> str:
     if status.get("preparing"):
         parts.append("preparing")
     if status.get("remaining_s"):
-        parts.append(f"up to {show_duration(status['remaining_s'])} left")
+        parts.append(f"{show_duration(status['remaining_s'])} left in the plan")
     if failed := status["counts"].get("failed"):
         parts.append(f"{failed} failed")
     return ", ".join(parts)
