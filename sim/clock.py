@@ -4,7 +4,6 @@ Timers are most of a simulation's work, so this loop keeps them in a plain heap 
 """
 
 import asyncio
-import contextvars
 import time
 from collections.abc import Callable
 from heapq import heapify, heappop, heappush
@@ -14,32 +13,22 @@ _BATCH = 4096  # callbacks between two looks at the sockets
 _TIDY_AT = 4096
 
 
-class _Call:
-    """As much of a TimerHandle as asyncio's own code uses."""
+class _Call(list[Any]):
+    """As much of a TimerHandle as asyncio uses: when, order, callback, arguments and context.
 
-    __slots__ = ("_args", "_callback", "_cancelled", "_context", "_when")
+    It is a list because that is quick to make and sorts itself. A cancelled one has no callback.
+    """
 
-    def __init__(
-        self,
-        when: float,
-        callback: Callable[..., object],
-        args: tuple[Any, ...],
-        context: contextvars.Context | None,
-    ) -> None:
-        self._when = when
-        self._callback = callback
-        self._args = args
-        self._context = context
-        self._cancelled = False
+    __slots__ = ()
 
     def cancel(self) -> None:
-        self._cancelled = True
+        self[2] = None
 
     def cancelled(self) -> bool:
-        return self._cancelled
+        return self[2] is None
 
     def when(self) -> float:
-        return self._when
+        return float(self[0])
 
 
 class VirtualLoop(asyncio.SelectorEventLoop):
@@ -49,10 +38,11 @@ class VirtualLoop(asyncio.SelectorEventLoop):
     _selector: Any
     _stopping: bool
     _process_events: Callable[[Any], None]
+    _write_to_self: Callable[[], None]
 
     def __init__(self, start: float = 0.0, speed: float | None = None) -> None:
         self.now = start
-        self._timers: list[tuple[float, int, _Call]] = []
+        self._timers: list[_Call] = []
         self._order = 0
         self._tidy_at = _TIDY_AT
         self.set_speed(speed)
@@ -74,48 +64,56 @@ class VirtualLoop(asyncio.SelectorEventLoop):
         return True
 
     def call_soon(self, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
-        self._ready.append(call := _Call(self.now, callback, args, context))
+        self._ready.append(call := _Call((self.now, 0, callback, args, context)))
         return call
 
-    def call_later(self, delay: float, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
-        when = self.now + delay
-        self._order += 1
-        heappush(self._timers, (when, self._order, call := _Call(when, callback, args, context)))
+    def call_soon_threadsafe(self, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
+        if self.is_closed():
+            raise RuntimeError("Event loop is closed")
+        call = self.call_soon(callback, *args, context=context)
+        self._write_to_self()
         return call
+
+    def _add_callback(self, handle: asyncio.Handle) -> None:
+        """How asyncio hands over a ready socket or a signal."""
+        self.call_soon(lambda: handle.cancelled() or handle._run())
+
+    def call_later(self, delay: float, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
+        return self.call_at(self.now + delay, callback, *args, context=context)
 
     def call_at(self, when: float, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
         self._order += 1
-        heappush(self._timers, (when, self._order, call := _Call(when, callback, args, context)))
+        heappush(self._timers, call := _Call((when, self._order, callback, args, context)))
         return call
 
     def _run_once(self) -> None:
         ready, timers = self._ready, self._timers
         for _ in range(_BATCH):
             if ready:
-                call = ready.popleft()
+                _, _, callback, args, context = ready.popleft()
             elif self._stopping:
                 return
-            elif not timers or (self.speed and timers[0][0] > self.now and not timers[0][2]._cancelled):
+            elif not timers or (self.speed and timers[0][0] > self.now and timers[0][2]):
                 self._wait()
                 continue
             else:
-                when, _, call = heappop(timers)
-                if when > self.now and not call._cancelled:
+                when, _, callback, args, context = heappop(timers)
+                if when > self.now and callback is not None:
                     self.now = when
-            if call._cancelled:
+            if callback is None:
                 continue
             try:
-                if call._context is None:
-                    call._callback(*call._args)
+                if context is None:
+                    callback(*args)
                 else:
-                    call._context.run(call._callback, *call._args)
+                    context.run(callback, *args)
             except (SystemExit, KeyboardInterrupt):
                 raise
             except BaseException as error:
                 self.call_exception_handler({"message": "a callback failed", "exception": error})
         self._process_events(self._selector.select(0))
         if len(timers) > self._tidy_at:
-            timers[:] = [timer for timer in timers if not timer[2]._cancelled]
+            timers[:] = [timer for timer in timers if not timer.cancelled()]
             heapify(timers)
             self._tidy_at = max(_TIDY_AT, 2 * len(timers))
 

@@ -7,6 +7,7 @@ from hil.sequence.plan import Monitor
 from hil.sequence.steps.measure import channels
 from instruments.driver import Driver
 from instruments.scpi_driver import ScpiDriver
+from instruments.timing import until
 
 _IDLE = 10.0
 
@@ -27,9 +28,10 @@ async def log(monitor: Monitor, run: Execution) -> None:
 async def keep_alive(driver: Driver) -> None:
     """A source that is left alone for hours could lose its power, or its connection, unnoticed."""
     look_in = driver.look_in if isinstance(driver, ScpiDriver) else driver.verify
+    loop = asyncio.get_running_loop()
     while True:
         requests = driver.requests
-        await asyncio.sleep(_IDLE)
+        await until(loop, loop.time() + _IDLE)
         if driver.needs_verifying():
             await driver.verify()
         elif driver.requests == requests:
