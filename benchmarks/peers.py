@@ -114,12 +114,13 @@ def socket_loop():
 
 
 def simulation():
-    output, wall, _ = python("-m", "hil", "demo", "--out", FOLDER / "demo", "--json")
-    rig = json.loads(output)["elapsed_s"]
+    runs = [python("-m", "hil", "demo", "--out", FOLDER / f"demo-{turn}", "--json") for turn in range(3)]
+    least, wall, most = sorted(run[1] for run in runs)
+    rig = json.loads(runs[0][0])["elapsed_s"]
     row(
         "`hil demo`, with its report",
         "none has virtual time",
-        f"{rig / 3600:.0f} h in {wall:.1f} s: {rig / wall:,.0f} times real time",
+        f"{rig / 3600:.0f} h in {wall:.1f} s ({least:.1f} to {most:.1f}): {rig / wall:,.0f} times real time",
     )
 
 
