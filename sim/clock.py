@@ -76,7 +76,7 @@ class VirtualLoop(asyncio.SelectorEventLoop):
 
     def _add_callback(self, handle: asyncio.Handle) -> None:
         """How asyncio hands over a ready socket or a signal."""
-        self.call_soon(lambda: handle.cancelled() or handle._run())
+        self.call_soon(lambda: None if handle.cancelled() else handle._run())
 
     def call_later(self, delay: float, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
         return self.call_at(self.now + delay, callback, *args, context=context)

@@ -11,7 +11,7 @@ from hil.sequence.context import Abort
 from instruments.channels import Reading
 from instruments.timing import until
 
-# The supply's resolution. A smaller change is not worth a message.
+# The supply's resolution. A smaller change is not sent, so the current does not flicker between two steps.
 _SMALLEST_STEP = 0.001
 _BAD_READINGS = 3
 _STALL_RISE, _STALL_ERROR = 1.0, 5.0
@@ -51,12 +51,12 @@ class Heater:
                 bad = bad + 1 if reading.problem else 0
                 amps = 0.0 if bad else self._current_for(self.target - reading.value)
                 if abs(amps - string.amps) >= _SMALLEST_STEP:
-                    await string.drive(amps)
+                    await string.drive(round(amps, 3))
                 if bad >= _BAD_READINGS:
                     raise Abort(
                         f"the board's temperature cannot be read ({reading.problem}), so the heating is off"
                     )
-                if string.amps >= string.settings.max_current and self.target - reading.value > _STALL_ERROR:
+                if amps >= string.settings.max_current and self.target - reading.value > _STALL_ERROR:
                     await self._notice_stall(self.target, reading.value, loop.time())
                 else:
                     self._stall = None
@@ -71,7 +71,7 @@ class Heater:
             proportional + integral < 0 and error < 0
         ):
             self._integral = integral
-        amps = min(round(proportional + integral, 3), most)
+        amps = min(proportional + integral, most)
         return amps if amps >= LEAST_CURRENT else 0.0
 
     async def _notice_stall(self, target: float, celsius: float, now: float) -> None:
