@@ -161,8 +161,9 @@ class _Loader:
         """What `hil run` would blame on a flag stands on a line of the campaign file."""
         flag, _, name = problem.place.file.partition(" ")
         if flag == "--set":
+            message = f"{name}: {problem.message}" if name else problem.message
             name = name or next(one for one in values if f"parameter {one!r}" in problem.message)
-            self._problems.error(values[name].place, problem.message)
+            self._problems.error(values[name].place, message)
         elif flag == "--specimen":
             entry = draft.entry if draft.entry.specimens else self._file
             self._problems.error(entry.at("specimens"), problem.message)
