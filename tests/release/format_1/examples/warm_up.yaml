@@ -32,6 +32,9 @@ steps:
       over: 10 min
       every: 10 s
       timeout: 6 h
+  # A lamp that has gone out becomes steady too.
+  - check: {name: the lamp is still lit, signal: psu.current, within: 2 %, of: $current}
+  - check: {name: the light is less than the power, signal: heat, above: 0 W}
   - measure:
       signal: [daq.board, daq.cone, daq.heat_sink_1, daq.heat_sink_2, daq.dome, daq.bulb, daq.ambient]
       tag: steady
