@@ -107,6 +107,7 @@ class _View:
     def _draw(self, status: dict[str, Any]) -> None:
         from rich.console import Console, Group
         from rich.live import Live
+        from rich.padding import Padding
         from rich.progress_bar import ProgressBar
         from rich.table import Table
         from rich.text import Text
@@ -127,7 +128,8 @@ class _View:
             table.add_row(Text(name, "dim"), Text(printable(wording.value_text(value))))
         doing = status["reason"] or status.get("step", "")
         heading = Text.assemble((status["outcome"], "bold"), f"  {printable(doing)}")
-        bar = ProgressBar(1.0, status.get("progress", 0.0), width=60)
+        # A bare bar ends with no line break, and would push the time left off the screen.
+        bar = Padding(ProgressBar(1.0, status.get("progress", 0.0), width=60), 0)
         self._live.update(Group(heading, bar, Text(wording.progress_line(status)), table), refresh=True)
 
     def _stop_panel(self) -> None:
