@@ -1,8 +1,9 @@
 """Outputs, signals and readings: all that the layers above know of an instrument."""
 
 import math
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from calibration.units import show
@@ -67,3 +68,11 @@ class SafeAction:
     apply: Callable[[], Awaitable[object]]
     deadline: float = 5.0
     lead: float = 0.25  # how long the next action waits for this one
+
+
+def writing_safe_levels(outputs: Mapping[str, Output], instrument: str, prefix: str = "") -> list[SafeAction]:
+    """The plainest safe state: each output is written, which must confirm it."""
+    return [
+        SafeAction(prefix + name, instrument, partial(output.write, output.safe))
+        for name, output in outputs.items()
+    ]

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, TypeVar
 
 from calibration.files.plugins import Catalogue
 from instruments import replies
-from instruments.channels import Output, Reading, SafeAction, Signal
+from instruments.channels import Output, Reading, SafeAction, Signal, writing_safe_levels
 from instruments.errors import BadReply, InstrumentError, LinkFault, LinkLost, OutputsLost, Unanswered
 from instruments.settings import InstrumentSettings
 from instruments.visa import VisaLink
@@ -71,10 +71,7 @@ class Driver:
 
     def safe_actions(self) -> list[SafeAction]:
         """How the outputs go safe. By default each is written, which must confirm it."""
-        return [
-            SafeAction(f"{self.name}.{name}", self.name, _bound(output.write, output.safe))
-            for name, output in self.outputs.items()
-        ]
+        return writing_safe_levels(self.outputs, self.name, f"{self.name}.")
 
     @property
     def serial_number(self) -> str:
@@ -247,10 +244,6 @@ class Driver:
 def _serial_number(identity: str) -> str:
     fields = identity.split(",")
     return fields[2].strip() if len(fields) > 2 else ""
-
-
-def _bound(write: Callable[[float], Awaitable[None]], level: float) -> Callable[[], Awaitable[None]]:
-    return lambda: write(level)
 
 
 DRIVERS = Catalogue("driver", Driver, "instruments.drivers", "hil.drivers")

@@ -93,9 +93,7 @@ class Judge:
 
     def fail(self, specimen: Specimen, reason: str) -> None:
         """A failure that the rig saw. It is dated back to readings that had begun to show it."""
-        failure = self._plan.sequence.failure
-        own = self._tracks.get(specimen.id, {})
-        tracks = [track for (index, _, _), (_, track) in own.items() if failure[index].action == "fail"]
+        tracks = self._failing_tracks(specimen)
         if begun := [track for track in tracks if track["streak"]]:
             first = min(begun, key=lambda track: track["first"])
             life, last_ok = first["first"], first["last_ok"]
@@ -107,14 +105,17 @@ class Judge:
         self._end(specimen, "suspended", self.age()[0], None, reason)
 
     def suspend_unread(self, specimen: Specimen, signal: str, reason: str) -> None:
+        if tracks := self._failing_tracks(specimen, signal):
+            self._end(specimen, "suspended", max(track["last_ok"] for track in tracks), None, reason)
+
+    def _failing_tracks(self, specimen: Specimen, signal: str | None = None) -> list[Track]:
+        """Those of the criteria that can fail it, on one signal or on any."""
         failure = self._plan.sequence.failure
-        last_good = [
-            track["last_ok"]
+        return [
+            track
             for (index, judged, _), (_, track) in self._tracks.get(specimen.id, {}).items()
-            if judged == signal and failure[index].action == "fail"
+            if failure[index].action == "fail" and signal in (None, judged)
         ]
-        if last_good:
-            self._end(specimen, "suspended", max(last_good), None, reason)
 
     def _matches(
         self, signal: str, specimen: Specimen | None, tag: str

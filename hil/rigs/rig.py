@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any, ClassVar
 
 from calibration.files import Problems, Section, suggest
@@ -12,7 +11,7 @@ from hil.rigs.wiring import Wiring
 from hil.sequence.capabilities import AnySignal, Specimen
 from hil.sequence.context import RunContext
 from hil.sequence.step import Step
-from instruments.channels import Output, Reading, SafeAction
+from instruments.channels import Output, Reading, SafeAction, writing_safe_levels
 
 
 class RigSettings(Section):
@@ -67,10 +66,7 @@ class Rig:
 
         By default each output is written, which must confirm it.
         """
-        return [
-            SafeAction(name, self.kind, partial(output.write, output.safe))
-            for name, output in self.outputs.items()
-        ]
+        return writing_safe_levels(self.outputs, self.kind)
 
     def measured(self, signal: str, specimen: Specimen | None, tag: str, reading: Reading) -> None:
         """Told of each valid `measure` reading outside `prepare`, just before it is judged."""
