@@ -87,12 +87,10 @@ class ScpiDriver(Driver):
 
     async def put(self, settings: Sequence[Setting], before: Sequence[str] = ()) -> None:
         """Send settings in order and read them back, since these instruments clamp what is out of range."""
-        commands, queries = list(before), []
-        for one in settings:
-            commands.append(one.command)
-            queries.append(one.query)
-        for index, answer in enumerate(await self.ask(queries, commands)):
-            one = settings[index]
+        commands = [*before, *(one.command for one in settings)]
+        for one, answer in zip(
+            settings, await self.ask([one.query for one in settings], commands), strict=True
+        ):
             if not replies.agrees(answer, one.wanted, one.tolerance):
                 raise BadReply(f"it reads back {answer.strip()[:40]!r} after {one.command!r}")
 

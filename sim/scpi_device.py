@@ -128,7 +128,7 @@ class ScpiDevice(Device):
     @command("*ESR?")
     def read_events(self, arguments: Arguments) -> str:
         events, self.events = self.events, 0
-        return f"+{events}" if events else "+0"
+        return f"+{events}"
 
     @command("*OPC")
     def flag_completion(self, arguments: Arguments) -> None:

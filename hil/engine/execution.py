@@ -122,6 +122,7 @@ class Execution:
     async def sleep_until(self, deadline: float) -> None:
         delay = deadline - self._clock.read()
         if delay > 0:
+            # A cancelled `until` leaves its timer behind, so it is for short waits only.
             await (until(self._loop, self._loop.time() + delay) if delay <= 1 else asyncio.sleep(delay))
             self._yield_at = self._loop.time() + _YIELD_AFTER_SECONDS
 

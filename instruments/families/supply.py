@@ -92,7 +92,7 @@ class ScpiSupply(ScpiDriver, Declaring, Supply):
     async def _measure(self, channel: int, quantity: str, factor: float = 1.0) -> Reading:
         async def ask() -> Reading:
             reading = replies.reading((await self.ask([self.measuring(channel, quantity)]))[0])
-            return reading if factor == 1 else reading._replace(value=reading.value * factor)
+            return reading._replace(value=reading.value * factor)
 
         try:
             return await self.attempt(ask)

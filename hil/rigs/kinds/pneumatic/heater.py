@@ -29,6 +29,7 @@ class Heater:
 
     @cached_property
     def _loop(self) -> asyncio.AbstractEventLoop:
+        """Kept for `read`, since each look-up costs a system call."""
         return asyncio.get_running_loop()
 
     async def set_target(self, celsius: float) -> None:
@@ -41,7 +42,7 @@ class Heater:
         return reading
 
     async def control(self) -> None:
-        loop, settings, string = self._loop, self._settings, self._string
+        loop, settings, string = asyncio.get_running_loop(), self._settings, self._string
         bad, self._stall = 0, None
         while True:
             if self.target is not None:
