@@ -20,7 +20,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 from hil import Run
 from hil.launch import api
-from hil.record import control
+from hil.record import commands
 from hil.record.writer import RecordWriter
 from support import BENCH, served, started, status_of, wait_for, write, write_sequence
 from support.broker import Broker
@@ -98,7 +98,7 @@ def lab(scratch):
             lambda: sum(bool(card["prompt"]) for card in server.cards().values()) == BENCHES, timeout=600
         )
         for folder in folders:
-            control.send(folder, "continue", "the benchmark")
+            commands.send(folder, "continue", "the benchmark")
         began = time.monotonic()
         for run in runs:
             run.join()

@@ -1,1 +1,1 @@
-"""Units, files as people write them, sensor mathematics and calibration records."""
+"""Sensor mathematics and calibration records."""

@@ -6,16 +6,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from calibration.files import In, InputError
     from hil import life
-    from hil.assembly import Device, Plant
     from hil.launch.api import check, resume, run
+    from hil.launch.assembly import Device, Plant
     from hil.record.reader import Run
     from hil.rigs.rig import Rig
     from hil.sequence.context import Abort
     from hil.sequence.step import Step
     from instruments.channels import Output, Reading, SafeAction, Signal
     from instruments.driver import Driver
+    from notation.problems import InputError
+    from notation.yaml import In
 
 __all__ = [
     "Abort",
@@ -39,8 +40,9 @@ __all__ = [
 
 # Loaded on first use, so that every command starts quickly.
 _MODULES = {
-    "calibration.files": ("In", "InputError"),
-    "hil.assembly": ("Device", "Plant"),
+    "notation.problems": ("InputError",),
+    "notation.yaml": ("In",),
+    "hil.launch.assembly": ("Device", "Plant"),
     "hil.launch.api": ("check", "resume", "run"),
     "hil.record.reader": ("Run",),
     "hil.rigs.rig": ("Rig",),
@@ -48,6 +50,13 @@ _MODULES = {
     "hil.sequence.step": ("Step",),
     "instruments.channels": ("Output", "Reading", "SafeAction", "Signal"),
     "instruments.driver": ("Driver",),
+}
+# A file that only our own package of each name holds.
+_OWN_FILES = {
+    "notation": "problems.py",
+    "calibration": "records",
+    "instruments": "driver.py",
+    "sim": "world.py",
 }
 
 
@@ -61,8 +70,8 @@ def __getattr__(name: str) -> Any:
 
 
 def require_own_packages() -> None:
-    """Other projects, and users' own files, have these names too."""
-    for package, own_file in (("calibration", "files"), ("instruments", "driver.py"), ("sim", "world.py")):
+    """Raise ImportError if another project's package, or a user's file, hides one of ours."""
+    for package, own_file in _OWN_FILES.items():
         spec = find_spec(package)
         expected = Path(__file__).parent.parent / package
         if (

@@ -10,21 +10,23 @@ import time
 from pathlib import Path
 from typing import Any
 
-from calibration.files import InputError
-from hil import system
-from hil.bench import Bench
-from hil.engine.guardian import DISMISSAL
-from hil.engine.safety import describe_unconfirmed, make_safe
-from hil.instrument_locks import InstrumentLocks
-from hil.launch import connecting
-from hil.launch.conduct import Observer
+from hil.bench import connections
+from hil.bench.loader import Bench
+from hil.bench.locks import InstrumentLocks
+from hil.bench.safe_state import describe_unconfirmed, make_safe
+from hil.launch.controller import Observer
 from hil.launch.folder import restored
+from hil.launch.guardian_client import DISMISSAL
 from hil.launch.job import load_bench
-from hil.launch.publishing import publishing
-from hil.launch.signals import ignore_stop_signals
+from hil.launch.observers import publishing
 from hil.record import schema
 from hil.record.reader import ENDED, Run, fact
 from hil.record.writer import RecordError, RecordWriter
+from hil.system import processes
+from hil.system.event_loop import new_event_loop
+from hil.system.locks import Lock
+from hil.system.os_signals import ignore_stop_signals
+from notation.problems import InputError
 
 FROZEN_AFTER = 10
 _RELEASE_TIME = 1.5
@@ -33,7 +35,7 @@ _RELEASE_TIME = 1.5
 def guard(folder: Path, controller: int) -> None:
     # A shutdown sends these to every process at once, and the controller may not live to finish.
     ignore_stop_signals()
-    lock = system.Lock(folder / schema.GUARDIAN_LOCK)
+    lock = Lock(folder / schema.GUARDIAN_LOCK)
     lock.acquire(5.0)
     run = Run(folder)
     # Read now: later the disk may be the very thing that is wrong.
@@ -83,7 +85,7 @@ def _watch(controller: int) -> str | None:
         if not data:
             return "the controller was killed or crashed"
         silence = 0
-    system.kill(controller)
+    processes.kill(controller)
     return f"the controller hung for {FROZEN_AFTER} s, and the guardian ended it"
 
 
@@ -101,10 +103,10 @@ def _take_over(bench: Bench, controller: int) -> dict[str, str] | None:
         try:
             return await make_safe(bench.drivers.values(), bench.safe_actions())
         finally:
-            await connecting.disconnect(bench)
+            await connections.disconnect(bench)
 
     try:
-        with asyncio.Runner(loop_factory=system.new_event_loop) as runner:
+        with asyncio.Runner(loop_factory=new_event_loop) as runner:
             return runner.run(act())
     finally:
         locks.release()

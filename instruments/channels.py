@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-from calibration.units import show
+from notation.units import show
 
 
 class Reading(NamedTuple):

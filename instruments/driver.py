@@ -5,12 +5,12 @@ import contextlib
 from collections.abc import Awaitable, Callable, Sequence
 from typing import Any, ClassVar, TypeVar
 
-from calibration.files.plugins import Catalogue
 from instruments import replies
 from instruments.channels import Output, Reading, SafeAction, Signal, writing_safe_levels
 from instruments.errors import BadReply, InstrumentError, LinkFault, LinkLost, OutputsLost, Unanswered
+from instruments.links.visa import VisaLink
 from instruments.settings import InstrumentSettings
-from instruments.visa import VisaLink
+from notation.plugins import Catalogue
 
 T = TypeVar("T")
 

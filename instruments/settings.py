@@ -6,11 +6,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import ValidationInfo
 
-from calibration.files import AlreadyReported, In, Section, UnitName, field
-from calibration.files.fields import quantity_of
 from calibration.records import Record, record_file
-from calibration.units import NAME, parse_unit, show
-from calibration.units.unit import RESISTANCE
+from notation.units import NAME, parse_unit, show
+from notation.units.unit import RESISTANCE
+from notation.yaml import AlreadyReported, In, Section, UnitName, field
+from notation.yaml.fields import quantity_of
 
 _RESOURCE = re.compile(
     r"(TCPIP|GPIB|ASRL|USB|VXI|PXI|VICP|PRLGX-\w+)[^\s]*( [^\s]+)*::\w+|COM\d+", re.IGNORECASE

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
-from calibration.files import Context, Count, In, Interval, Place, Section, field, place_of, suggest, validate
-from calibration.files.fields import quantity_of
-from calibration.units import Quantity, UnitError, evaluate, names_in
+from notation.problems import Place, suggest
+from notation.units import Quantity, UnitError, evaluate, names_in
+from notation.yaml import Context, Count, In, Interval, Section, field, place_of, validate
+from notation.yaml.fields import quantity_of
 
 if TYPE_CHECKING:
     from sim.world import World

@@ -5,9 +5,9 @@ import re
 from collections.abc import Awaitable, Callable
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from calibration.files.plugins import Catalogue
-from sim.link import TextConnection
-from sim.wire import Wire, garble
+from notation.plugins import Catalogue
+from sim.links.in_process import TextConnection
+from sim.links.wire import Wire, garble
 
 if TYPE_CHECKING:
     from sim.world import World

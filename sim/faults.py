@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
 
-from calibration.files import Context, FileSection, Interval, Name, Seconds, Section, field, suggest
-from calibration.files.fields import quantity_of
-from sim.wire import Mishap
+from notation.problems import suggest
+from notation.yaml import Context, FileSection, Interval, Name, Seconds, Section, field
+from notation.yaml.fields import quantity_of
+from sim.links.wire import Mishap
 
 if TYPE_CHECKING:
     from sim.world import World

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from calibration.files import InputError, Section, suggest
-from calibration.files.plugins import Catalogue
+from notation.plugins import Catalogue
+from notation.problems import InputError, suggest
+from notation.yaml import Section
 
 if TYPE_CHECKING:
     from sim.faults import Fault

@@ -7,7 +7,9 @@ from random import Random
 from statistics import NormalDist
 from typing import Any, TypeVar
 
-from calibration.files import Context, InputError, Keys, Source, validate
+from notation.problems import InputError
+from notation.sources import Source
+from notation.yaml import Context, Keys, read_yaml, validate
 from sim.clock import VirtualLoop
 from sim.declared import DeclaredSignal
 from sim.device import DEVICES, Device
@@ -115,7 +117,7 @@ class World:
 
     def read_faults(self, source: Source, context: Context) -> None:
         problems = context.problems
-        scenario = validate(Scenario, source.yaml(problems), Context(problems, source))
+        scenario = validate(Scenario, read_yaml(source, problems), Context(problems, source))
         self._faults = scenario.faults if scenario else ()
         for fault in self._faults:
             try:

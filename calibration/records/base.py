@@ -7,23 +7,22 @@ from typing import Annotated, Any, ClassVar, NamedTuple
 
 from pydantic import Field, ValidationInfo
 
-from calibration.files import (
+from notation.plugins import Catalogue
+from notation.problems import InputError, Place, Problems
+from notation.sources import Source
+from notation.units import show
+from notation.yaml import (
     AlreadyReported,
     Context,
     FileSection,
-    InputError,
     Name,
     Number,
-    Place,
-    Problems,
-    Source,
     field,
     place_of,
+    read_yaml,
     validate,
 )
-from calibration.files.fields import quantity_of
-from calibration.files.plugins import Catalogue
-from calibration.units import show
+from notation.yaml.fields import quantity_of
 
 
 def _date(node: Any, info: ValidationInfo) -> datetime.date:
@@ -140,7 +139,7 @@ RECORDS = _Kinds("kind of calibration record", Record, "calibration.records", "h
 def read_record(source: Source, problems: Problems) -> Record | None:
     """The record, or None once its errors are in `problems`."""
     try:
-        node = source.yaml(problems)
+        node = read_yaml(source, problems)
     except InputError as error:
         problems.add(error)
         return None

@@ -7,9 +7,9 @@ from itertools import pairwise
 
 from pydantic import Field
 
-from calibration.files import AlreadyReported, Context, Number, Section, UnitName
 from calibration.records.base import Converted, Record, row_by_row
-from calibration.units import show
+from notation.units import show
+from notation.yaml import AlreadyReported, Context, Number, Section, UnitName
 
 RAW = "raw"
 # A sound sensor that stands at an end of its range reads a little to either side of it.

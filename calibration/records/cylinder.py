@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Annotated
 
-from calibration.files import In, Section
 from calibration.records.base import Converted, Record, row_by_row
 from calibration.sensors.cylinder import Piston, Stroke
+from notation.yaml import In, Section
 
 PRESSURE, DIRECTION = "pressure", "direction"
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Annotated
 
-from calibration.files import In
 from calibration.records.base import Converted, Record, row_by_row
 from calibration.sensors.ac_resistance import ac_resistance
+from notation.yaml import In
 
 SENSE, BOARD = "sense", "board"
 # Below this share of the board's voltage, the sense voltage is noise.

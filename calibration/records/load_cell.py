@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated
 
-from calibration.files import Context, In, Name, Number, Section
 from calibration.records.base import Converted, Record
+from notation.yaml import Context, In, Name, Number, Section
 
 if TYPE_CHECKING:
     from calibration.sensors.load_cell import GaugeCell, LinearCell

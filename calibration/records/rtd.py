@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Literal
 
-from calibration.files import In
 from calibration.records.base import Converted, Record, row_by_row
 from calibration.sensors.rtd import rtd_temperature
+from notation.yaml import In
 
 RESISTANCE = "resistance"
 

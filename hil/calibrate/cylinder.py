@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from calibration.files import InputError, Place
 from calibration.records.cylinder import DIRECTION, PRESSURE, CylinderRecord
 from calibration.sensors.cylinder import Piston, Stroke
-from calibration.units import show
-from hil.bench import Bench
+from hil.bench.loader import Bench
 from hil.calibrate import procedure
 from hil.calibrate.procedure import APPLIED, Fit, NoFit, Point, Procedure, Stage
 from hil.rigs.kinds.pneumatic import Pneumatic
 from hil.sequence.context import Abort, RunContext
 from instruments.channels import Reading
+from notation.problems import InputError, Place
+from notation.units import show
 
 _LEAST_LEVELS, _MOST_LEVELS = 3, 50
 _SETTLING, _SETTLING_IN_RAMP_INTERVALS = 3.0, 4

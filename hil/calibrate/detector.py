@@ -3,17 +3,17 @@
 from functools import partial
 from statistics import linear_regression
 
-from calibration.files import InputError, Place
 from calibration.records.detector import BOARD, SENSE, DetectorRecord
-from calibration.units import show
-from hil.assembly import Hands
-from hil.bench import Bench
+from hil.bench.loader import Bench
 from hil.calibrate import procedure
 from hil.calibrate.procedure import APPLIED, Fit, NoFit, Point, Procedure, Stage
+from hil.launch.assembly import SimulatedOperator
 from hil.rigs.parts.crack_detector import WHOLE_BOARD, CrackDetector, DetectorSettings
 from hil.rigs.parts.led_string import LedString, StringSettings
 from hil.sequence.context import RunContext
 from instruments.channels import Reading
+from notation.problems import InputError, Place
+from notation.units import show
 
 _REPEATS = 3
 _LEAST_OHMS = 0.05
@@ -34,7 +34,7 @@ class DetectorProcedure(Procedure):
         self._settings, self._detector = settings, CrackDetector(settings, LedString(leds, wiring), wiring)
         self._position = WHOLE_BOARD if settings.board else self._detector.positions[0]
         self.ports = [settings.sense, settings.board or settings.taps[self._position]]
-        self.current, self.hands = settings.calibration, Hands("replace_board", -1.0)
+        self.current, self.hands = settings.calibration, SimulatedOperator("replace_board", -1.0)
         most = min(leds.voltage_limit / settings.bias / 2, settings.sense_resistor)
         ohms = [procedure.number(text, "--resistor", "Ω", _LEAST_OHMS, most) for text in resistors]
         self._resistors = procedure.distinct(ohms, "--resistor")

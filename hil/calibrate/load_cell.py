@@ -4,16 +4,16 @@ import math
 from functools import partial
 from typing import Any
 
-from calibration.files import InputError, Place
 from calibration.records import Record
 from calibration.records.load_cell import LoadCellRecord
-from calibration.units import parse_unit, show
-from hil.assembly import Hands
-from hil.bench import Bench
+from hil.bench.loader import Bench
 from hil.calibrate import cell_fit, procedure
 from hil.calibrate.procedure import APPLIED, Fit, Point, Procedure, Stage
+from hil.launch.assembly import SimulatedOperator
 from hil.rigs.parts.load_cell import UNLOADED_CELL, LoadCell, LoadCellSettings
 from hil.sequence.context import RunContext
+from notation.problems import InputError, Place
+from notation.units import parse_unit, show
 
 _GRAVITY = 9.80665
 _WEIGHTS, _SHUNT = "dead weights", "shunt"
@@ -75,7 +75,7 @@ class Weights(_CellProcedure):
 
     def __init__(self, bench: Bench, weights: list[str], tolerance: str | None) -> None:
         super().__init__(bench, tolerance or "0.1 %")
-        self.hands = Hands("hang", 0.0)
+        self.hands = SimulatedOperator("hang", 0.0)
         self._names = {self._newtons(text): text for text in weights}
         self._loads = procedure.distinct(list(self._names), "--weight")
         if len(self._loads) < 2:
@@ -123,7 +123,7 @@ class Shunt(_CellProcedure):
 
     def __init__(self, bench: Bench, shunts: list[str], tolerance: str | None) -> None:
         super().__init__(bench, tolerance or "1 %")
-        self.hands = Hands("shunt", 0.0)
+        self.hands = SimulatedOperator("shunt", 0.0)
         self._shunts = sorted({self._ohms(text) for text in shunts}, reverse=True)
 
     def _ohms(self, text: str) -> float:

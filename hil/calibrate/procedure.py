@@ -7,15 +7,16 @@ from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Any, ClassVar, TypeVar
 
-from calibration.files import Context, InputError, Place, Problems, Section, suggest
 from calibration.records import Record
-from calibration.units import Quantity, evaluate, show
-from hil.assembly import Hands
-from hil.bench import Bench
-from hil.calibrate.traceability import sections_in
+from hil.bench.loader import Bench
+from hil.bench.traceability import sections_in
+from hil.launch.assembly import SimulatedOperator
 from hil.rigs.wiring import Port, Wiring
 from hil.sequence.context import Abort, RunContext
 from instruments.channels import Reading
+from notation.problems import InputError, Place, Problems, suggest
+from notation.units import Quantity, evaluate, show
+from notation.yaml import Context, Section
 
 S = TypeVar("S", bound=Section)
 Point = dict[str, float]
@@ -61,7 +62,7 @@ class Procedure:
     key: str  # the section of the bench that names the record
     current: Record | None
     ports: Sequence[Port]  # the instruments for which the result holds
-    hands: Hands | None = None
+    hands: SimulatedOperator | None = None
     references: Sequence[Record] = ()  # other records that it relies on
 
     def stages(self) -> list[Stage]:

@@ -4,14 +4,14 @@ from statistics import fmean
 
 from calibration.records.rtd import RESISTANCE, RtdRecord
 from calibration.sensors.rtd import A
-from calibration.units import show
-from hil.assembly import Hands
-from hil.bench import Bench
+from hil.bench.loader import Bench
 from hil.calibrate import procedure
 from hil.calibrate.procedure import APPLIED, Fit, NoFit, Point, Procedure, Stage
+from hil.launch.assembly import SimulatedOperator
 from hil.rigs.parts.sensors import Rtd, RtdSettings
 from hil.sequence.context import RunContext
 from instruments.channels import Reading
+from notation.units import show
 
 _REPEATS = 5
 # In ohms. More is the sensor itself, or a bad contact.
@@ -25,7 +25,11 @@ class RtdProcedure(Procedure):
 
     def __init__(self, bench: Bench, sensor: str | None, resistor: str | None, tolerance: str) -> None:
         self.key, settings = procedure.part_of(bench, RtdSettings, "platinum thermometer", sensor)
-        self.current, self.ports, self.hands = settings.calibration, [settings], Hands("replace_rtd", -1.0)
+        self.current, self.ports, self.hands = (
+            settings.calibration,
+            [settings],
+            SimulatedOperator("replace_rtd", -1.0),
+        )
         self._settings, self._rtd = settings, Rtd(settings, procedure.own_wiring(bench))
         self._ohms = procedure.number(resistor, "--resistor", "Ω", 0, 4 * settings.r0) if resistor else 0.0
         self._tolerance = procedure.share(tolerance)

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import ValidationInfo
 
-from calibration.files import Context, Count, FileSection, Name, Section, Text, as_tuple, field
 from hil.sequence.parameters import ParameterName
+from notation.yaml import Context, Count, FileSection, Name, Section, Text, as_tuple, field
 
 MAX_RUNS = 1000
 

@@ -8,13 +8,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from calibration.files import Context, InputError, Place, Problem, Problems, Source, Text, validate
-from calibration.units import UnitError
-from hil.assembly import check_simulation
 from hil.campaign.file import CampaignFile, ListedRun
+from hil.launch.assembly import check_simulation
 from hil.launch.job import Job, load_job, on_disk
-from hil.life.factors import factor_of
-from instruments.resources import same_instrument_key
+from hil.life.data.factors import factor_of
+from instruments.links.resources import same_instrument_key
+from notation.problems import InputError, Place, Problem, Problems
+from notation.sources import Source
+from notation.units import UnitError
+from notation.yaml import Context, Text, read_yaml, validate
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ class Campaign:
 def read_campaign(path: Path) -> Campaign:
     """Raises one InputError with every error of every run."""
     source, problems = on_disk(path), Problems()
-    tree = source.yaml(problems)
+    tree = read_yaml(source, problems)
     if isinstance(tree, dict) and ("steps" in tree or "instruments" in tree):
         raise InputError("this is not a campaign, which has `runs` or `factors`", Place(source.name, 1))
     file = validate(CampaignFile, tree, Context(problems, source))
@@ -89,7 +91,9 @@ def fingerprint(sequence: Source, keys: Iterable[str]) -> str:
     """Of a sequence and the files that it names. Comments and layout do not count."""
     files = [sequence.beside(key) for key in sorted(keys)]
     contents = [
-        one.yaml(Problems()) if one.key == sequence.key or one.key.endswith((".yaml", ".yml")) else one.text()
+        read_yaml(one, Problems())
+        if one.key == sequence.key or one.key.endswith((".yaml", ".yml"))
+        else one.text()
         for one in files
     ]
     return hashlib.sha256(json.dumps(contents).encode()).hexdigest()[:16]

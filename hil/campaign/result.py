@@ -2,13 +2,13 @@
 
 import contextlib
 
-from calibration.files import InputError
-from calibration.units import show_duration
 from hil.campaign.plan import Campaign, PlannedRun
 from hil.campaign.store import Store
-from hil.life.manifest import LIVES
+from hil.record.campaign import LIVES
 from hil.record.reader import Row
-from hil.tables import aligned
+from notation.problems import InputError
+from notation.tables.writer import aligned
+from notation.units import show_duration
 
 # The campaign's outcome is the first of these that one of its runs calls for.
 _OUTCOMES = {

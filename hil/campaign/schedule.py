@@ -3,16 +3,16 @@
 import time
 from dataclasses import dataclass
 
-from calibration.files import InputError
-from hil import system
-from hil.campaign.desk import Desk
+from hil.campaign.console import Desk
 from hil.campaign.plan import PlannedRun, fingerprint
 from hil.campaign.store import Store
 from hil.campaign.worker import Worker
 from hil.launch.job import on_disk
 from hil.record import schema
 from hil.record.reader import ENDED, Row, fact
+from hil.system.locks import is_locked
 from hil.terminal.streams import say
+from notation.problems import InputError
 
 FINISHED = ("completed", "check_failed")
 _POLL = 0.1
@@ -20,7 +20,7 @@ _GUARDIAN_WAIT = 60.0
 
 
 @dataclass(frozen=True)
-class RunOptions:
+class CampaignOptions:
     speed: float | None = None
     mqtt: str | None = None
     yes: bool = False
@@ -28,7 +28,7 @@ class RunOptions:
 
 
 class Schedule:
-    def __init__(self, store: Store, waiting: list[PlannedRun], options: RunOptions) -> None:
+    def __init__(self, store: Store, waiting: list[PlannedRun], options: CampaignOptions) -> None:
         # What became of each run that was tried. `outcome` is `refused` for one that could not start.
         self.endings: dict[str, Row] = {}
         self.stopped_by = ""
@@ -126,7 +126,7 @@ class Schedule:
         if run.folder not in self._guarded_since and worker.has_died:
             say(f"{run.folder}: its process has died")
         since = self._guarded_since.setdefault(run.folder, time.monotonic())
-        is_guarded = system.is_locked(self._store.folder / run.folder / schema.GUARDIAN_LOCK)
+        is_guarded = is_locked(self._store.folder / run.folder / schema.GUARDIAN_LOCK)
         is_awaited = is_guarded or (worker.has_died and self._lacks_an_ending(run))
         return not is_awaited or time.monotonic() - since > _GUARDIAN_WAIT
 

@@ -6,14 +6,16 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from calibration.files import InputError, Place, suggest
-from hil import system
 from hil.campaign.plan import Campaign, PlannedRun
 from hil.launch.start import fresh_seed
-from hil.life.manifest import FORMAT, LIVES, MANIFEST, record_in
-from hil.life.recorded import campaign_lives
+from hil.life.data.from_runs import campaign_lives
+from hil.record.campaign import FORMAT, LIVES, MANIFEST, record_in
 from hil.record.reader import Row, Run
-from hil.tables import write_file
+from hil.system.disk import sync_file, sync_folder
+from hil.system.locks import Lock
+from notation.files import DRAFT_SUFFIX, write_atomically
+from notation.problems import InputError, Place, suggest
+from notation.tables.writer import write_file
 
 _LOCK = "campaign.lock"
 # A bench file may change, as after a repair. These may not.
@@ -44,17 +46,17 @@ class Store:
             if name not in known:
                 raise InputError(f"there is no run {name!r}; {suggest(name, known)}", Place("--skip"))
             self.skipped.add(name)
-        lock = system.Lock(self.folder / _LOCK)
+        lock = Lock(self.folder / _LOCK)
         try:
             self._take(lock)
             yield
         finally:
             lock.release()
 
-    def _take(self, lock: system.Lock) -> None:
+    def _take(self, lock: Lock) -> None:
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
-            present = {path.name for path in self.folder.iterdir()} - {_LOCK, _draft(MANIFEST)}
+            present = {path.name for path in self.folder.iterdir() if path.suffix != DRAFT_SUFFIX} - {_LOCK}
             if present and MANIFEST not in present:
                 raise InputError("this is in use, and not by a campaign; choose another --out", self._place)
             if not lock.acquire(0.5):
@@ -64,7 +66,7 @@ class Store:
             if self.simulated and self.seed is None:
                 self.seed = fresh_seed()
             self._write_manifest()
-            system.sync_folder(self.folder)
+            sync_folder(self.folder)
             (self.folder / "campaign.yaml").write_text(self.campaign.source.text(), encoding="utf-8")
         except OSError as error:
             raise InputError(f"cannot keep a campaign here: {error.strerror}", self._place) from None
@@ -111,10 +113,9 @@ class Store:
             "factors": self.campaign.factors,
             "runs": [{**_describe(run), "skipped": run.folder in self.skipped} for run in self.campaign.runs],
         }
-        draft = self.folder / _draft(MANIFEST)
-        draft.write_text(json.dumps(manifest, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
-        system.sync_file(draft)
-        draft.replace(self.folder / MANIFEST)
+        with write_atomically(self.folder / MANIFEST) as draft:
+            draft.write_text(json.dumps(manifest, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
+            sync_file(draft)
 
     def record_of(self, run: PlannedRun) -> Run | None:
         return record_in(self.folder / run.folder)
@@ -142,7 +143,3 @@ def _describe(run: PlannedRun) -> Row:
         "specimens": list(run.job.specimen_ids),
         "fingerprint": run.fingerprint,
     }
-
-
-def _draft(name: str) -> str:
-    return f".{name}.part"

@@ -9,8 +9,8 @@ import tempfile
 import threading
 from typing import Any
 
-from calibration.files import InputError
-from hil import system
+from hil.system.processes import start_apart
+from notation.problems import InputError
 
 
 class Worker:
@@ -18,7 +18,7 @@ class Worker:
 
     def __init__(self, order: dict[str, Any]) -> None:
         self._reply = tempfile.TemporaryFile()  # noqa: SIM115 - closed by `reply`
-        self._process = system.start_apart(
+        self._process = start_apart(
             ["-m", __name__, json.dumps(order)], stdin=subprocess.PIPE, stdout=self._reply
         )
 

@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, NoReturn
 
 from hil import require_own_packages
-from hil.launch.signals import defer_stop_signals, ignore_stop_signals
+from hil.system.os_signals import defer_stop_signals, ignore_stop_signals
 
 if TYPE_CHECKING:
     import typer
@@ -38,8 +38,8 @@ def main() -> NoReturn:
 
 
 def _run_command() -> object:
-    from calibration.files import InputError
     from hil.cli import output
+    from notation.problems import InputError
 
     try:
         build_app(sys.argv[1:2])(prog_name="hil")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from calibration.files import InputError, Place
+from notation.problems import InputError, Place
 
 SequenceFile = Annotated[Path, Argument(metavar="SEQUENCE", help="A sequence file.")]
 BenchFile = Annotated[Path, Argument(metavar="BENCH", help="A bench file.")]

@@ -5,9 +5,9 @@ import math
 import sys
 from typing import Any
 
-from calibration.files import InputError
+from hil.terminal.status_text import result_text
 from hil.terminal.streams import flush, say, show
-from hil.terminal.wording import result_text
+from notation.problems import InputError
 
 __all__ = ["UNSAFE", "flush", "report_errors", "say", "show", "show_json", "show_result", "show_steered"]
 

@@ -5,8 +5,8 @@ import asyncio
 from hil.engine.execution import Execution
 from hil.sequence.plan import Monitor
 from hil.sequence.steps.measure import channels
+from instruments.bases.scpi_driver import ScpiDriver
 from instruments.driver import Driver
-from instruments.scpi_driver import ScpiDriver
 from instruments.timing import until
 
 _IDLE = 10.0

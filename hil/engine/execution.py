@@ -7,7 +7,7 @@ from typing import Any
 
 from hil.engine.journal import Journal
 from hil.engine.judge import Judge
-from hil.engine.position import Stopwatch
+from hil.engine.progress import Stopwatch
 from hil.engine.prompts import Prompts
 from hil.rigs.rig import Rig
 from hil.sequence.capabilities import Specimen, SpecimenSignal

@@ -3,13 +3,13 @@
 import asyncio
 from collections.abc import Awaitable, Callable
 
-from calibration.units import show_duration
-from hil.bench import Bench
+from hil.bench.loader import Bench
 from hil.engine.execution import Execution
-from hil.engine.interlocks import Watch
+from hil.engine.interlocks import InterlockMonitor
 from hil.engine.interruption import Interruption
 from hil.sequence.context import Abort
 from instruments.errors import InstrumentError
+from notation.units import show_duration
 
 # A hold that comes back before the steps have run this long is the same hold, and keeps its deadline.
 _SAME_HOLD = 60.0
@@ -54,7 +54,7 @@ class Holds:
         while not await self._make_safe():
             await asyncio.sleep(_RETRY_PAUSE)
         if hold.interlock and hold.interlock.armed == "always":
-            await Watch(hold.interlock, self._run).wait_until_clear()
+            await InterlockMonitor(hold.interlock, self._run).wait_until_clear()
         elif hold.interlock:
             # It can only be judged after `prepare`, so the next try is the test.
             await asyncio.sleep(max(hold.interlock.clear_for, _RETRY_PAUSE))

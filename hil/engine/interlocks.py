@@ -3,7 +3,6 @@
 import asyncio
 import math
 
-from calibration.units import show, show_duration
 from hil.engine.execution import Execution
 from hil.engine.interruption import Interrupted, Interruption
 from hil.sequence.capabilities import Specimen, SpecimenSignal
@@ -13,9 +12,10 @@ from hil.sequence.steps.measure import channels
 from instruments.channels import Reading, Signal
 from instruments.errors import InstrumentError, OutputsLost
 from instruments.timing import until
+from notation.units import show, show_duration
 
 
-class Watch:
+class InterlockMonitor:
     """One interlock, on each of its signals and specimens."""
 
     def __init__(self, interlock: Interlock, run: Execution) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from hil.engine.position import Position
+from hil.engine.progress import Progress
 from hil.record.writer import RecordWriter
 from instruments.channels import Reading
 
@@ -11,7 +11,7 @@ from instruments.channels import Reading
 class Journal:
     def __init__(self, record: RecordWriter, wall: Callable[[], float]) -> None:
         self.record = record
-        self.position = Position(record.stored_position())
+        self.position = Progress(record.stored_position())
         self.memory = record.stored_memory()
         self.latest: dict[str, Reading] = {}
         self.wall = wall

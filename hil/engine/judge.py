@@ -5,10 +5,10 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from calibration.units import show
 from hil.engine.journal import Journal
 from hil.sequence.capabilities import Specimen
 from hil.sequence.plan import Criterion, Plan
+from notation.units import show
 
 # One criterion's view of one signal, specimen and tag. It is kept in the record's memory as it is.
 Track = dict[str, Any]

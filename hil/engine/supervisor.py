@@ -5,15 +5,15 @@ import contextlib
 from collections.abc import Coroutine
 from typing import Any
 
-from hil.bench import Bench
+from hil.bench.loader import Bench
+from hil.bench.safe_state import describe_unconfirmed, make_safe
 from hil.engine import background
 from hil.engine.execution import Completed, Execution
 from hil.engine.holds import Holds
-from hil.engine.interlocks import Watch
+from hil.engine.interlocks import InterlockMonitor
 from hil.engine.interruption import Interruption, from_error
 from hil.engine.journal import Journal
 from hil.engine.prompts import Prompts
-from hil.engine.safety import describe_unconfirmed, make_safe
 from hil.engine.status import Status
 from hil.record.writer import RecordError
 from hil.sequence.plan import Plan
@@ -156,14 +156,18 @@ class Supervisor:
             await run.run_steps()
         self.interrupt(self._completion("the steps ended"))
 
-    async def _admit(self, armed: str) -> list[Watch]:
+    async def _admit(self, armed: str) -> list[InterlockMonitor]:
         interlocks = self.execution.plan.sequence.interlocks
-        watches = [Watch(interlock, self.execution) for interlock in interlocks if interlock.armed == armed]
+        watches = [
+            InterlockMonitor(interlock, self.execution)
+            for interlock in interlocks
+            if interlock.armed == armed
+        ]
         for watch in watches:
             await watch.admit()
         return watches
 
-    def _watch(self, watches: list[Watch]) -> None:
+    def _watch(self, watches: list[InterlockMonitor]) -> None:
         for index, watch in enumerate(watches):
             self._spawn(watch.watch(index / len(watches)))
 

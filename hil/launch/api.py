@@ -5,17 +5,15 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from calibration.files import InputError, Place, Problems
-from hil.assembly import Simulation, check_simulation
-from hil.launch.conduct import Conditions
+from hil.launch.assembly import Simulation, check_simulation
+from hil.launch.controller import RunOptions
 from hil.launch.folder import default_folder
 from hil.launch.job import Job, PathLike, load_job, on_disk
-from hil.launch.manual import identify
-from hil.launch.publishing import publishing
-from hil.launch.reporting import add_report
+from hil.launch.manual_control import identify
+from hil.launch.observers import add_report, publishing, viewing
 from hil.launch.resume import Amendment, Resumption
 from hil.launch.start import fresh_seed, start
-from hil.launch.viewing import viewing
+from notation.problems import InputError, Place, Problems
 
 
 def check(
@@ -67,7 +65,7 @@ def run(
     simulation = simulation_of(sim, seed, speed, faults)
     options = {"mqtt": mqtt}
     folder = default_folder(job.sequence.path.stem) if out is None else Path(out)
-    conditions = Conditions(yes, (publishing(job.bench, options, simulated=sim), *viewing(progress)))
+    conditions = RunOptions(yes, (publishing(job.bench, options, simulated=sim), *viewing(progress)))
     result = start(job, folder, simulation, conditions, options)
     return add_report(result) if report else result
 
@@ -98,7 +96,7 @@ def resume(
     if mqtt:
         resumption.options["mqtt"] = mqtt
     publisher = publishing(resumption.job.bench, resumption.options, simulated=resumption.is_simulated)
-    result = resumption.conduct(Conditions(yes, (publisher, *viewing(progress))))
+    result = resumption.conduct(RunOptions(yes, (publisher, *viewing(progress))))
     return add_report(result) if report else result
 
 

@@ -10,9 +10,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from hil import system
-from hil.launch.signals import stop_signals
 from hil.record.reader import Run
+from hil.system.os_signals import stop_signals
+from hil.system.processes import start_apart
+from notation.files import write_atomically
 
 _NOTICE = "HIL_DETACHED_NOTICE"
 
@@ -24,11 +25,9 @@ def is_detached() -> bool:
 @contextlib.contextmanager
 def announcing(folder: Path) -> Iterator[None]:
     """The detached process's observer: it tells the waiting command where the run is."""
-    with contextlib.suppress(OSError):  # a campaign's later runs have nobody waiting
-        notice = Path(os.environ[_NOTICE])
-        draft = notice.with_suffix(".part")
+    # Nobody waits for a campaign's later runs, so the folder for the notice may be gone.
+    with contextlib.suppress(OSError), write_atomically(Path(os.environ[_NOTICE])) as draft:
         draft.write_bytes(os.fsencode(folder))
-        draft.replace(notice)
     yield
 
 
@@ -41,7 +40,7 @@ def start(arguments: list[str]) -> tuple[dict[str, Any] | None, int, tuple[str, 
         warnings.catch_warnings(action="ignore", category=ResourceWarning),  # it is meant to outlive us
     ):
         notice = Path(scratch) / "started"
-        process = system.start_apart(
+        process = start_apart(
             ["-m", "hil", *arguments],
             stdin=subprocess.DEVNULL,
             stdout=results,

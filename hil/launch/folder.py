@@ -7,8 +7,9 @@ import time
 from pathlib import Path
 from typing import Any
 
-from calibration.files import FileSet, InputError, Place, Source
 from hil.launch.job import Job
+from notation.problems import InputError, Place
+from notation.sources import FileSet, Source
 
 
 def default_folder(name: str, parent: Path = Path("runs")) -> Path:

@@ -5,10 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from calibration.files import FileSet, InputError, Place, Problem, Problems, Source, place_of
-from hil.bench import Bench, read_bench
-from hil.sequence.load import read_plan
+from hil.bench.loader import Bench, read_bench
+from hil.sequence.loader import read_plan
 from hil.sequence.plan import Plan
+from notation.problems import InputError, Place, Problem, Problems
+from notation.sources import FileSet, Source
+from notation.yaml import place_of, read_yaml
 
 PathLike = str | os.PathLike[str]
 
@@ -36,7 +38,7 @@ def load_job(
 ) -> Job:
     """Raises one InputError with every error in the files. No instrument is touched."""
     problems = problems or Problems()
-    tree = sequence.yaml(problems)
+    tree = read_yaml(sequence, problems)
     if isinstance(tree, dict) and "instruments" in tree and "steps" not in tree:
         raise InputError("this is a bench file; name a sequence, which has `steps`", Place(sequence.name, 1))
     if isinstance(tree, dict) and tree.keys() & {"runs", "factors"} and "steps" not in tree:

@@ -6,16 +6,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from calibration.files import InputError, Place, Problem, Source, suggest
-from hil import system
-from hil.assembly import Simulation, assemble
 from hil.engine.journal import Journal
 from hil.launch import folder as run_folder
-from hil.launch.conduct import Conditions, conduct
+from hil.launch.assembly import Simulation, assemble
+from hil.launch.controller import RunOptions, conduct
 from hil.launch.job import Job, load_job
 from hil.launch.start import keep_files
 from hil.record import schema
 from hil.record.reader import Run, fact
+from hil.system.locks import Lock, is_locked
+from notation.problems import InputError, Place, Problem, suggest
+from notation.sources import Source
 
 _GUARDIAN_WAIT = 60.0
 
@@ -59,10 +60,10 @@ class Resumption:
             raise InputError("--faults and --speed only go with a simulated run", self._place)
         self._check_amendment()
 
-    def conduct(self, conditions: Conditions) -> dict[str, Any]:
-        stage = assemble(self.job.bench, self.job.plan, self._simulation)
+    def conduct(self, conditions: RunOptions) -> dict[str, Any]:
+        environment = assemble(self.job.bench, self.job.plan, self._simulation)
         try:
-            return conduct(self.job, stage, self.folder, self, conditions)
+            return conduct(self.job, environment, self.folder, self, conditions)
         except InputError as error:
             if self._before["safe"] or self.is_simulated:
                 raise
@@ -78,7 +79,7 @@ class Resumption:
                     "`hil continue` goes on with it" if status["outcome"] == "paused" else "see `hil status`"
                 )
                 raise InputError(f"this run is still {status['outcome']}; {hint}", self._place)
-            if not status["alive"] and not system.is_locked(self.folder / schema.GUARDIAN_LOCK):
+            if not status["alive"] and not is_locked(self.folder / schema.GUARDIAN_LOCK):
                 return
             time.sleep(0.05)
         raise InputError("this run's guardian is still making the bench safe; try again shortly", self._place)
@@ -115,7 +116,7 @@ class Resumption:
                 self._place,
             )
 
-    def claim(self, lock: system.Lock) -> None:
+    def claim(self, lock: Lock) -> None:
         problems = [
             Problem(
                 self.job.bench.drivers[name].settings.at("resource"),

@@ -9,26 +9,26 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
-from hil import system
-from hil.assembly import Simulation, assemble
 from hil.engine.journal import Journal
 from hil.launch import folder as run_folder
-from hil.launch.conduct import Conditions, conduct
+from hil.launch.assembly import Simulation, assemble
+from hil.launch.controller import RunOptions, conduct
 from hil.launch.job import Job
 from hil.record.reader import iso
+from hil.system.locks import Lock
 
 
 def start(
     job: Job,
     folder: Path,
     simulation: Simulation | None,
-    conditions: Conditions,
+    conditions: RunOptions,
     options: Mapping[str, Any] | None = None,
 ) -> dict[str, Any]:
     """`options` are kept in the record for a resume, so they must hold no secret."""
     run_folder.require_unused(folder)
-    stage = assemble(job.bench, job.plan, simulation)
-    return conduct(job, stage, folder, _NewRun(job, folder, simulation, options or {}), conditions)
+    environment = assemble(job.bench, job.plan, simulation)
+    return conduct(job, environment, folder, _NewRun(job, folder, simulation, options or {}), conditions)
 
 
 def fresh_seed() -> int:
@@ -42,7 +42,7 @@ class _NewRun:
     simulation: Simulation | None
     options: Mapping[str, Any] = field(default_factory=dict)
 
-    def claim(self, lock: system.Lock) -> None:
+    def claim(self, lock: Lock) -> None:
         run_folder.require_unused(self.folder)
         self.folder.mkdir(parents=True, exist_ok=True)
         lock.path.touch(exist_ok=False)  # of two runs that race for one folder, one fails here

@@ -10,17 +10,17 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from hil.life import models
-    from hil.life.comparing import Comparison, compare
-    from hil.life.demonstration import plan, zero_failure_bound
-    from hil.life.estimable import NoEstimate
-    from hil.life.factorial import Effects, effects
-    from hil.life.fitted import Fit
-    from hil.life.fitting import fit
-    from hil.life.positions import plotting_positions
-    from hil.life.ranking import Ranking, rank
-    from hil.life.solution import Estimate
-    from hil.life.sources import read
-    from hil.life.table import LifeTable
+    from hil.life.data.sources import read
+    from hil.life.data.table import LifeTable
+    from hil.life.stats.comparison import Comparison, compare
+    from hil.life.stats.demonstration import plan, zero_failure_bound
+    from hil.life.stats.estimability import NoEstimate
+    from hil.life.stats.estimation import fit
+    from hil.life.stats.factorial import Effects, effects
+    from hil.life.stats.fit_result import Fit
+    from hil.life.stats.plotting_positions import plotting_positions
+    from hil.life.stats.ranking import Ranking, rank
+    from hil.life.stats.solution import Estimate
 
 __all__ = [
     "Comparison",
@@ -43,17 +43,17 @@ __all__ = [
 
 # Loaded on first use, so that the fatigue models do not wait for scipy.
 _MODULES = {
-    "comparing": ("Comparison", "compare"),
-    "demonstration": ("plan", "zero_failure_bound"),
-    "estimable": ("NoEstimate",),
-    "factorial": ("Effects", "effects"),
-    "fitted": ("Fit",),
-    "fitting": ("fit",),
-    "positions": ("plotting_positions",),
-    "ranking": ("Ranking", "rank"),
-    "solution": ("Estimate",),
-    "sources": ("read",),
-    "table": ("LifeTable",),
+    "stats.comparison": ("Comparison", "compare"),
+    "stats.demonstration": ("plan", "zero_failure_bound"),
+    "stats.estimability": ("NoEstimate",),
+    "stats.factorial": ("Effects", "effects"),
+    "stats.fit_result": ("Fit",),
+    "stats.estimation": ("fit",),
+    "stats.plotting_positions": ("plotting_positions",),
+    "stats.ranking": ("Ranking", "rank"),
+    "stats.solution": ("Estimate",),
+    "data.sources": ("read",),
+    "data.table": ("LifeTable",),
 }
 
 

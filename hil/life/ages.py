@@ -1,7 +1,7 @@
 """Ages as people type them on the command line."""
 
-from calibration.files import InputError, Place
-from calibration.units import UnitError, evaluate
+from notation.problems import InputError, Place
+from notation.units import UnitError, evaluate
 
 
 def read_age(text: str, unit: str, option: str) -> float:

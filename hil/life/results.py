@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from calibration.files import InputError, Place
-from hil.life import cautions
 from hil.life.ages import read_age
-from hil.life.demonstration import zero_failure_bound
-from hil.life.fitted import Fit
-from hil.life.significance import Significance
-from hil.life.solution import Estimate
-from hil.life.table import LifeTable
+from hil.life.data.table import LifeTable
+from hil.life.stats import fit_warnings
+from hil.life.stats.demonstration import zero_failure_bound
+from hil.life.stats.fit_result import Fit
+from hil.life.stats.significance import Significance
+from hil.life.stats.solution import Estimate
+from notation.problems import InputError, Place
 
 if TYPE_CHECKING:
-    from hil.life.comparing import Comparison
-    from hil.life.factorial import Effects
-    from hil.life.ranking import Ranking
+    from hil.life.stats.comparison import Comparison
+    from hil.life.stats.factorial import Effects
+    from hil.life.stats.ranking import Ranking
 
 Result = dict[str, Any]
 
@@ -33,13 +33,13 @@ def of_fit(fit: Fit, percents: Sequence[float], ages: Sequence[str], use: str | 
     lives = {percent: fit.b_life(percent, at) for percent in percents or usual}
     reliability = {time: fit.reliability(time, at) for time in times}
     for percent in percents:
-        warnings += cautions.far_in_the_tail(table, percent)
+        warnings += fit_warnings.far_in_the_tail(table, percent)
     if stress and at is not None:
-        warnings += cautions.far_in_stress(table, stress, at)
+        warnings += fit_warnings.far_in_stress(table, stress, at)
     else:
         asked = {f"B{percent:g}": lives[percent].value for percent in percents if percent != 50}
         for what, time in (asked | {table.show(time): time for time in times}).items():
-            warnings += cautions.far_in_time(table, what, time)
+            warnings += fit_warnings.far_in_time(table, what, time)
     ranked = fit.correlation is not None
     return {
         "distribution": fit.distribution,
@@ -131,7 +131,7 @@ def of_bound(
 ) -> Result:
     times = [read_age(age, table.unit, "--time") for age in ages]
     bound = zero_failure_bound(table, shape, confidence=confidence)
-    far = [warning for time in times for warning in cautions.far_in_time(table, table.show(time), time)]
+    far = [warning for time in times for warning in fit_warnings.far_in_time(table, table.show(time), time)]
     return {
         "distribution": "weibull",
         "confidence": confidence,

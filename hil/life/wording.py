@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from hil.life.sheets import text_of
-from hil.tables import aligned
+from notation.tables.reader import text_of
+from notation.tables.writer import aligned
 
 Result = dict[str, Any]
 

@@ -5,14 +5,14 @@ import threading
 import time
 from collections.abc import Callable
 
-from calibration.files import InputError
-from hil import system
 from hil.publish.cursor import Cursor, last_seq, synced_events
 from hil.publish.digest import Digest
 from hil.publish.receivers import Receiver
 from hil.publish.settings import AlertSettings
 from hil.record import schema
 from hil.record.reader import Run, fact, iso
+from hil.system.locks import Lock, is_locked
+from notation.problems import InputError
 
 _POLL = 0.5
 _FIRST_RETRY, _LONGEST_RETRY = 2.0, 120.0
@@ -54,7 +54,7 @@ class Alerter:
 
     def _follow(self) -> None:
         # After a crash, the guardian may still be sending when a resumed run starts.
-        turn = system.Lock(self._cursor.path.with_suffix(".lock"))
+        turn = Lock(self._cursor.path.with_suffix(".lock"))
         with contextlib.suppress(OSError):
             turn.acquire(_TURN_WAIT)
         try:
@@ -95,7 +95,7 @@ class Alerter:
 
     def _gather_unrecorded_ending(self) -> None:
         """A disk that is full or gone keeps the ending out of the record, and is itself worth waking for."""
-        if system.is_locked(self._run.folder / schema.GUARDIAN_LOCK):
+        if is_locked(self._run.folder / schema.GUARDIAN_LOCK):
             return  # the guardian is taking over, and will know more
         try:
             if self._run.status()["outcome"] != "crashed":

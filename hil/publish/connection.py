@@ -12,10 +12,10 @@ from pathlib import Path
 
 import aiomqtt
 
-from calibration.files import InputError, Place
 from hil.publish import secrets
 from hil.publish.address import PASSWORD_VARIABLE, Address, parse_address
 from hil.publish.settings import MqttSettings
+from notation.problems import InputError, Place
 
 RETRY_EVERY = 1.0
 _KEEPALIVE = 10

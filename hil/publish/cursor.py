@@ -4,11 +4,11 @@ import contextlib
 import hashlib
 import itertools
 import json
-import os
 from pathlib import Path
 
 from hil.record.reader import Row, Run, connect
 from hil.record.writer import sync_record
+from notation.files import write_atomically
 
 FOLDER = "outbox"
 _FORMAT = 1
@@ -37,9 +37,8 @@ class Cursor:
             return
         with contextlib.suppress(OSError):
             self.path.parent.mkdir(exist_ok=True)
-            draft = self.path.with_suffix(f".{os.getpid()}.part")
-            draft.write_text(json.dumps({"format": _FORMAT, "seq": self.seq}), encoding="utf-8")
-            draft.replace(self.path)
+            with write_atomically(self.path) as draft:
+                draft.write_text(json.dumps({"format": _FORMAT, "seq": self.seq}), encoding="utf-8")
             self._saved = self.seq
 
 

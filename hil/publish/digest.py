@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from calibration.units import show_duration
 from hil.publish.settings import AlertSettings
 from hil.record.reader import Row
+from notation.units import show_duration
 
 # Each occasion with its headline. The first that applies gives the title.
 _HEADLINES = {

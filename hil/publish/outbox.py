@@ -5,11 +5,11 @@ import collections
 
 import aiomqtt
 
-from hil.publish.alarms import last_alarm
 from hil.publish.connection import Broker
 from hil.publish.cursor import Cursor, last_seq, synced_events
 from hil.publish.payloads import encode, status_message
 from hil.publish.topics import Topics
+from hil.record.alarms import last_alarm
 from hil.record.reader import Row, Run
 
 _BATCH = 2000

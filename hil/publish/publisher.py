@@ -10,14 +10,14 @@ from collections.abc import Callable
 import aiomqtt
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
-from calibration.files import InputError
 from hil.publish import payloads
 from hil.publish.connection import RETRY_EVERY, Broker, connected, explain, speaks_version_5
 from hil.publish.outbox import Outbox
 from hil.publish.settings import MqttSettings
 from hil.publish.worker import first_of, run_in_real_time
-from hil.record import control
+from hil.record import commands
 from hil.record.reader import Row, Run
+from notation.problems import InputError
 
 _POLL = 0.1
 _STATUS_EVERY = 1.0
@@ -131,4 +131,4 @@ class Publisher:
             wanted = self._settings.commands and not message.retain
             if wanted and (command := payloads.command_in(message.payload)):
                 with contextlib.suppress(InputError):  # the run has just ended
-                    control.send(self._run.folder, command, str(self._broker))
+                    commands.send(self._run.folder, command, str(self._broker))

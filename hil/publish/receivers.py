@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from calibration.files import InputError, Place, Problems
 from hil.publish import secrets
 from hil.publish.digest import Alert
 from hil.publish.settings import AlertSettings
+from notation.problems import InputError, Place, Problems
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,8 @@
 import os
 from pathlib import Path
 
-from calibration.files import InputError, Place, read_text
+from notation.files import read_text
+from notation.problems import InputError, Place
 
 
 def from_variable(name: str, place: Place) -> str:

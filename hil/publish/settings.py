@@ -5,8 +5,8 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import ValidationInfo
 
-from calibration.files import Context, In, Seconds, Section, as_tuple, field
 from hil.publish.address import parse_address
+from notation.yaml import Context, In, Seconds, Section, as_tuple, field
 
 Occasion = Literal["failure", "hold", "abort", "crash", "prompt", "end"]
 

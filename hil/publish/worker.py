@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Coroutine
 from typing import Any, TypeVar
 
-from hil import system
+from hil.system.event_loop import new_event_loop
 
 T = TypeVar("T")
 
@@ -29,7 +29,7 @@ class _Abandonable(concurrent.futures.ThreadPoolExecutor):
 
 
 def run_in_real_time(work: Coroutine[Any, Any, T]) -> T:
-    with asyncio.Runner(loop_factory=system.new_event_loop) as runner:
+    with asyncio.Runner(loop_factory=new_event_loop) as runner:
         runner.get_loop().set_default_executor(_Abandonable())
         return runner.run(work)
 

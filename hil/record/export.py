@@ -1,4 +1,4 @@
-"""A run's tables, as rows for `hil.tables` to write."""
+"""A run's tables, as rows for `notation.tables.writer` to write."""
 
 import json
 from collections.abc import Iterable, Iterator

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from calibration.files import InputError, Place
-from calibration.units import show
 from hil.record.reader import Run
+from notation.problems import InputError, Place
+from notation.units import show
 
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 

@@ -11,9 +11,9 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from calibration.files import InputError, Place
-from hil import system
 from hil.record import schema
+from hil.system.locks import is_locked
+from notation.problems import InputError, Place
 
 Row = dict[str, Any]
 
@@ -80,7 +80,7 @@ class Run:
 
     def _snapshot(self, *, with_specimens: bool) -> Row:
         # The lock is looked at first: a controller records its ending before it lets go.
-        alive = system.is_locked(self.folder / schema.CONTROLLER_LOCK)
+        alive = is_locked(self.folder / schema.CONTROLLER_LOCK)
         with self._connect() as database:
             facts = database.execute("SELECT key, value FROM facts WHERE key IN ('about', 'status')")
             found = {key: json.loads(value) for key, value in facts}
@@ -92,7 +92,7 @@ class Run:
             specimens = database.execute(f"{query} ORDER BY ordinal").fetchall() if with_specimens else []
         about, status = found.get("about") or self.about(), found.get("status", {"outcome": "running"})
         if status["outcome"] not in (*ENDED, "crashed") and not alive:
-            if system.is_locked(self.folder / schema.CONTROLLER_LOCK):  # it was resumed just now
+            if is_locked(self.folder / schema.CONTROLLER_LOCK):  # it was resumed just now
                 return self._snapshot(with_specimens=with_specimens)
             reason = "the controller ended without a word; nothing has confirmed the safe state"
             status = {**status, "outcome": "crashed", "reason": reason, "safe": False, "prompt": None}

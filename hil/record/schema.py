@@ -3,7 +3,7 @@
 import sqlite3
 from pathlib import Path
 
-from calibration.files import InputError, Place
+from notation.problems import InputError, Place
 
 RECORD = "record.sqlite"
 REPORT = "report.html"

@@ -4,9 +4,9 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from calibration.files import InputError, Place, suggest
-from hil.record import control
+from hil.record import commands
 from hil.record.reader import Row, Run
+from notation.problems import InputError, Place, suggest
 
 _PATIENCE = 60.0
 
@@ -38,7 +38,7 @@ def go_on(folder: Path, answer: str | None = None) -> Row:
 
 def _steer(folder: Path, command: str, is_done: Callable[[Row], bool], **details: object) -> Row:
     run = Run(folder)
-    message = control.send(folder, command, f"hil {command}", **details)
+    message = commands.send(folder, command, f"hil {command}", **details)
     deadline = time.monotonic() + _PATIENCE
     while time.monotonic() < deadline:
         taken = not message.exists()

@@ -11,8 +11,8 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from hil import system
 from hil.record import schema
+from hil.system.disk import sync_file, sync_folder
 
 _SYNC_INTERVAL = 0.5
 _BATCH = 20_000
@@ -74,7 +74,7 @@ class RecordWriter:
                 f"BEGIN; {schema.TABLES} PRAGMA application_id = {schema.APPLICATION_ID};"
                 f"PRAGMA user_version = {schema.FORMAT}; COMMIT;"
             )
-            system.sync_folder(self.folder)
+            sync_folder(self.folder)
         rows = db.execute("SELECT id, signal, specimen, tag, source, unit FROM series")
         self._series: dict[tuple[str, ...], int] = {tuple(row[1:]): row[0] for row in rows}
         self._count: int = db.execute("SELECT coalesce(max(id), 0) FROM readings").fetchone()[0]
@@ -243,4 +243,4 @@ class RecordWriter:
 def sync_record(folder: Path) -> None:
     """Put every commit so far on the disk. Any process may call it."""
     with contextlib.suppress(FileNotFoundError):
-        system.sync_file(folder / f"{schema.RECORD}-wal")
+        sync_file(folder / f"{schema.RECORD}-wal")

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from calibration.files import InputError
 from hil import life
-from hil.report.drawing import COLOURS, GREY, MARKERS, PALE, RED, Plot, drawing, plain_log_ticks
+from hil.report.figures import COLOURS, GREY, MARKERS, PALE, RED, Plot, drawing, plain_log_ticks
 from hil.report.life_section import CONFIDENCE, Bounded, LifeSection, for_a_reader
-from hil.report.wording import number, shortened
+from notation.display import number, shortened
+from notation.problems import InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,7 +6,7 @@ from collections import Counter, deque
 from dataclasses import dataclass, field
 
 from hil.record.reader import Row, Run, connect, iso
-from hil.report.wording import without_folders
+from notation.display import without_folders
 
 _KEPT_AT_EACH_END = 40
 _MOST_CHECKS = 200

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from hil.report.drawing import Plot
+from hil.report.figures import Plot
 from hil.report.populations import Condition, Population
-from hil.report.wording import age, counted, number
+from notation.display import age, counted, number
 
 CONFIDENCE = 0.95
 

@@ -5,13 +5,13 @@ from typing import Literal
 
 import numpy as np
 
-from calibration.units.unit import TEMPERATURE, TIME, parse_unit
 from hil import life
 from hil.life.constants import ZERO_CELSIUS
-from hil.report.drawing import COLOURS, MARKERS, Plot, drawing, plain_log_ticks
+from hil.report.figures import COLOURS, MARKERS, Plot, drawing, plain_log_ticks
 from hil.report.life_section import CONFIDENCE, FitRow, LifeSection, for_a_reader
 from hil.report.populations import label_of
-from hil.report.wording import number
+from notation.display import number
+from notation.units.unit import TEMPERATURE, TIME, parse_unit
 
 Model = Literal["arrhenius", "power"]
 

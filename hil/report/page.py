@@ -6,14 +6,14 @@ from importlib.metadata import PackageNotFoundError, version
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from calibration.units import show_duration
 from hil.record.reader import iso
-from hil.report import wording
+from hil.report.inputs import Subject
 from hil.report.life_section import CONFIDENCE, life_section
 from hil.report.populations import populations
 from hil.report.run_section import run_section
-from hil.report.subject import Subject
-from hil.report.verdict import overall_verdict
+from hil.report.summary import overall_verdict
+from notation import display
+from notation.units import show_duration
 
 _MOST_PLOTS, _MOST_PLOTS_BESIDE_OTHERS = 30, 2
 
@@ -35,7 +35,7 @@ def render(subject: Subject) -> str:
         sections=sections,
         verdict=verdict,
         analyses=analyses,
-        confidence=wording.number(100 * CONFIDENCE),
+        confidence=display.number(100 * CONFIDENCE),
         written=iso(time.time()),
         version=_version(),
     )
@@ -50,7 +50,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    for function in (wording.number, wording.quantity, wording.age, wording.counted, wording.moment):
+    for function in (display.number, display.quantity, display.age, display.counted, display.moment):
         environment.filters[function.__name__] = function
     environment.filters["duration"] = show_duration
     return environment

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from hil.life.factors import factor_of
+from hil.life.data.factors import factor_of
 from hil.record.reader import Row
-from hil.report.subject import Member
+from hil.report.inputs import Member
 
 if TYPE_CHECKING:
     from hil.life import LifeTable

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from hil import life
-from hil.report.drawing import COLOURS, GREY, MARKERS, Plot, drawing, plain_log_ticks
+from hil.report.figures import COLOURS, GREY, MARKERS, Plot, drawing, plain_log_ticks
 from hil.report.life_section import CONFIDENCE, LifeSection, for_a_reader
-from hil.report.wording import age, number
+from notation.display import age, number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 from hil.record.reader import Row
-from hil.report.drawing import COLOURS, Plot
+from hil.report.figures import COLOURS, Plot
 from hil.report.history import History, read_history
+from hil.report.inputs import Member
 from hil.report.series import Chart, Series, read_series, sort_into_charts
 from hil.report.signal_plots import SignalPlots
 from hil.report.specimen_map import SpecimenMap, specimen_map
-from hil.report.subject import Member
-from hil.report.verdict import Verdict, run_verdict
+from hil.report.summary import Verdict, run_verdict
 from hil.report.waveform_plots import waveform_plots
 
 _CLOSE_UPS = 2

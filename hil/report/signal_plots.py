@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 from hil.record.reader import Row
 from hil.report import series as record
-from hil.report.drawing import AMBER, COLOURS, GREY, INK, PALE, RED, Plot, drawing, plain_log_ticks
+from hil.report.figures import AMBER, COLOURS, GREY, INK, PALE, RED, Plot, drawing, plain_log_ticks
 from hil.report.history import History
+from hil.report.inputs import Member
 from hil.report.series import Chart
-from hil.report.subject import Member
 from hil.report.traces import Line, Traces, finite, is_crowd, lines_of, read_traces
-from hil.report.wording import age, counted, number, quantity
+from notation.display import age, counted, number, quantity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from hil.record.reader import Row
-from hil.report.subject import Member
-from hil.report.wording import age
+from hil.report.inputs import Member
+from notation.display import age
 
 _FEWEST, _MOST = 6, 10_000
 _ROW = 50

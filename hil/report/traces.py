@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass, field
 
 from hil.report import series as record
-from hil.report.drawing import COLOURS, GREY
+from hil.report.figures import COLOURS, GREY
+from hil.report.inputs import Member
 from hil.report.series import Chart, Series
-from hil.report.subject import Member
 
 _MOST_LINES = 100
 _POINTS, _FEWEST_BINS, _MOST_BINS = 10_000, 60, 480

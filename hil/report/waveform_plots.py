@@ -3,9 +3,9 @@
 import struct
 
 from hil.record.reader import Run, connect
-from hil.report.drawing import COLOURS, Plot, drawing
+from hil.report.figures import COLOURS, Plot, drawing
 from hil.report.traces import finite
-from hil.report.wording import counted, number
+from notation.display import counted, number
 
 _MOST_SIGNALS, _SHOWN, _BINS = 6, 4, 500
 

@@ -4,14 +4,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, ClassVar
 
-from calibration.files import Problems, Section, suggest
-from calibration.files.plugins import Catalogue
 from hil.rigs.machine import RigMachine, Transition
 from hil.rigs.wiring import Wiring
 from hil.sequence.capabilities import AnySignal, Specimen
 from hil.sequence.context import RunContext
 from hil.sequence.step import Step
 from instruments.channels import Output, Reading, SafeAction, writing_safe_levels
+from notation.plugins import Catalogue
+from notation.problems import Problems, suggest
+from notation.yaml import Section
 
 
 class RigSettings(Section):

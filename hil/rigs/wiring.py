@@ -4,10 +4,11 @@ import re
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
-from calibration.files import Context, Count, InputError, Place, Section, suggest
 from instruments.driver import Driver
-from instruments.interfaces.channelled import Channelled
-from instruments.interfaces.switch import Switch
+from instruments.roles.multichannel import Channelled
+from instruments.roles.switch import Switch
+from notation.problems import InputError, Place, suggest
+from notation.yaml import Context, Count, Section
 
 T = TypeVar("T")
 

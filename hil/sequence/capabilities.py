@@ -4,8 +4,8 @@ from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from calibration.files import Place
 from instruments.channels import Output, Reading, Signal
+from notation.problems import Place
 
 
 @dataclass(frozen=True, slots=True)

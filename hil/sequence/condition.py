@@ -9,10 +9,10 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field, ValidationInfo
 
-from calibration.files import AlreadyReported, Count, Interval, Seconds, Section, field
-from calibration.files.fields import quantity_of
-from calibration.units import parse_unit, show, show_duration
 from hil.sequence.scope import Scope, SignalNames, scope_of, sibling
+from notation.units import parse_unit, show, show_duration
+from notation.yaml import AlreadyReported, Count, Interval, Seconds, Section, field
+from notation.yaml.fields import quantity_of
 
 COMPARISONS = ("above", "below", "within", "rise", "drop", "steady")
 _SLOPE_POINTS = 200

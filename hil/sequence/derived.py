@@ -6,10 +6,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from calibration.files import Place, Section, UnitName, place_of, suggest, validate
-from calibration.units import Quantity, UnitError, Value, evaluate, names_in
 from hil.sequence.scope import Scope
 from instruments.channels import Reading, Signal
+from notation.problems import Place, suggest
+from notation.units import Quantity, UnitError, Value, evaluate, names_in
+from notation.yaml import Section, UnitName, place_of, validate
 
 
 class Derived(Section):

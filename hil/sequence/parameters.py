@@ -7,9 +7,10 @@ from typing import Annotated, Any
 
 from pydantic import ValidationInfo
 
-from calibration.files import AlreadyReported, Context, Place, field, place_of, suggest
-from calibration.units import NAME, Quantity, UnitError, Value, evaluate, names_in, read_value
 from hil.sequence.scope import Scope
+from notation.problems import Place, suggest
+from notation.units import NAME, Quantity, UnitError, Value, evaluate, names_in, read_value
+from notation.yaml import AlreadyReported, Context, field, place_of
 
 
 def _name(node: Any, info: ValidationInfo | None = None) -> str:

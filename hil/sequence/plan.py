@@ -7,8 +7,6 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationInfo
 
-from calibration.files import FileSection, Interval, Name, Seconds, Section, as_tuple, field, suggest
-from calibration.files.fields import quantity_of
 from hil.sequence.capabilities import Capabilities, Specimen
 from hil.sequence.condition import Condition
 from hil.sequence.derived import Derived
@@ -16,6 +14,9 @@ from hil.sequence.parameters import Parameters
 from hil.sequence.scope import Scope, SignalNames, SpecimenId, scope_of
 from hil.sequence.specimens import SpecimenEntry
 from hil.sequence.step import Block, Duration, Steps, steps_field
+from notation.problems import suggest
+from notation.yaml import FileSection, Interval, Name, Seconds, Section, as_tuple, field
+from notation.yaml.fields import quantity_of
 
 # Keys that are read ahead of the others, since those depend on them. Here they only feed the schema.
 READ_AHEAD = ("parameters", "specimens", "derived")

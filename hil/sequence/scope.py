@@ -5,11 +5,12 @@ from typing import Annotated, Any
 
 from pydantic import ValidationInfo
 
-from calibration import files
-from calibration.files import AlreadyReported, Context, suggest
-from calibration.files.fields import quantity_of, text_of
 from hil.sequence.capabilities import AnySignal, Capabilities, Specimen
 from instruments.channels import Output
+from notation import yaml
+from notation.problems import suggest
+from notation.yaml import AlreadyReported, Context
+from notation.yaml.fields import quantity_of, text_of
 
 
 @dataclass
@@ -111,9 +112,9 @@ def _level(node: Any, info: ValidationInfo) -> float:
     return scope.level(scope.output(sibling(info, "output")), node)
 
 
-SignalName = Annotated[str, files.field(_signal_name, {"type": "string"})]
-SignalNames = Annotated[tuple[SignalName, ...], files.as_tuple]
-OutputName = Annotated[str, files.field(_output_name, {"type": "string"})]
-SpecimenId = Annotated[str, files.field(_specimen_id)]
+SignalName = Annotated[str, yaml.field(_signal_name, {"type": "string"})]
+SignalNames = Annotated[tuple[SignalName, ...], yaml.as_tuple]
+OutputName = Annotated[str, yaml.field(_output_name, {"type": "string"})]
+SpecimenId = Annotated[str, yaml.field(_specimen_id)]
 # A level of the output that the section's `output` key names.
-Level = Annotated[float, files.field(_level)]
+Level = Annotated[float, yaml.field(_level)]

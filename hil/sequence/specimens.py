@@ -8,8 +8,9 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from calibration.files import Context, InputError, Keys, Name, Place, Section, Text, place_of, validate
 from hil.sequence.capabilities import Specimen
+from notation.problems import InputError, Place
+from notation.yaml import Context, Keys, Name, Section, Text, place_of, validate
 
 MAX_SPECIMENS = 100_000
 DEFAULT_ID = "specimen"

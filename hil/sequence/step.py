@@ -11,10 +11,11 @@ from typing import Annotated, Any, ClassVar, NamedTuple
 
 from pydantic import ValidationInfo
 
-from calibration.files import InputError, Place, Section, field, place_of, suggest, validate
-from calibration.files.plugins import load_entry_point
 from hil.sequence.context import Frame, RunContext
 from hil.sequence.scope import Scope, scope_of
+from notation.plugins import load_entry_point
+from notation.problems import InputError, Place, suggest
+from notation.yaml import Section, field, place_of, validate
 
 MAX_STEPS = 20_000
 MAX_NESTING = 24

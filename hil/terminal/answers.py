@@ -7,10 +7,10 @@ import threading
 from pathlib import Path
 from typing import Any
 
-from calibration.files import InputError
-from hil import system
-from hil.record import control
+from hil.record import commands
+from hil.system.console import discard_typed, is_foreground
 from hil.terminal.streams import say
+from notation.problems import InputError
 
 # One reader serves the whole process, since a campaign follows many runs from one terminal.
 _lines: queue.SimpleQueue[str] = queue.SimpleQueue()
@@ -20,7 +20,7 @@ _ended = threading.Event()
 
 def typed_line() -> str | None:
     """The next line of standard input, if there is one yet."""
-    if system.is_foreground() and _reading.acquire(blocking=False):
+    if is_foreground() and _reading.acquire(blocking=False):
         threading.Thread(target=_read_lines, name="standard input", daemon=True).start()
     try:
         return _lines.get_nowait()
@@ -35,7 +35,7 @@ def input_has_ended() -> bool:
 def forget_typing() -> None:
     """A key pressed hours ago must not confirm a prompt. Piped answers are kept, in their order."""
     if os.isatty(0):
-        system.discard_typed()
+        discard_typed()
         with contextlib.suppress(queue.Empty):
             while True:
                 _lines.get_nowait()
@@ -76,7 +76,7 @@ class Answers:
             self._answered = prompt["number"]
             with contextlib.suppress(InputError):
                 answer = chosen[0] if len(chosen) == 1 else first
-                control.send(
+                commands.send(
                     self._folder, "continue", "the run's terminal", answer=answer, prompt=prompt["number"]
                 )
         else:

@@ -5,8 +5,8 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
+from hil.terminal.status_text import value_text
 from hil.terminal.streams import printable
-from hil.terminal.wording import value_text
 
 _PAUSE = 0.5
 

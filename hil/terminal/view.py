@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from calibration.files import InputError
-from calibration.units import show_duration
 from hil.record.reader import Run, connect
-from hil.terminal import wording
+from hil.terminal import status_text
 from hil.terminal.answers import Answers
 from hil.terminal.streams import printable, say
+from notation.problems import InputError
+from notation.units import show_duration
 
 _REFRESH = 0.25
 # Progress lines in a pipe start this far apart, and thin out so that days of them stay readable.
@@ -91,8 +91,8 @@ class _View:
                     filter(
                         None,
                         (
-                            f"{status['outcome']}: {wording.progress_line(status)}",
-                            wording.values_line(status),
+                            f"{status['outcome']}: {status_text.progress_line(status)}",
+                            status_text.values_line(status),
                         ),
                     )
                 )
@@ -125,12 +125,12 @@ class _View:
         for name, level in status.get("outputs", {}).items():
             table.add_row(Text(f"{name} (set)", "dim"), Text(printable(level)))
         for name, value in status.get("values", {}).items():
-            table.add_row(Text(name, "dim"), Text(printable(wording.value_text(value))))
+            table.add_row(Text(name, "dim"), Text(printable(status_text.value_text(value))))
         doing = status["reason"] or status.get("step", "")
         heading = Text.assemble((status["outcome"], "bold"), f"  {printable(doing)}")
         # A bare bar ends with no line break, and would push the time left off the screen.
         bar = Padding(ProgressBar(1.0, status.get("progress", 0.0), width=60), 0)
-        self._live.update(Group(heading, bar, Text(wording.progress_line(status)), table), refresh=True)
+        self._live.update(Group(heading, bar, Text(status_text.progress_line(status)), table), refresh=True)
 
     def _stop_panel(self) -> None:
         live, self._live = self._live, None

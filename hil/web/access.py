@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from calibration.files import InputError, Place
+from notation.problems import InputError, Place
 
 TOKEN_VARIABLE = "HIL_DASHBOARD_TOKEN"
 

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
-from calibration.files import InputError
-from hil.publish.alarms import is_alarm
+from hil.record.alarms import is_alarm
+from notation.problems import InputError
 
 Card = dict[str, Any]
 

@@ -6,9 +6,9 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, StringConstraints
 
-from calibration.files import InputError
-from hil.record import control
+from hil.record import commands
 from hil.record.reader import Row, Run
+from notation.problems import InputError
 
 _PATIENCE = 5.0
 
@@ -25,13 +25,13 @@ class Command(BaseModel):
 def add_note(run: Run, command: Command, origin: str) -> None:
     if not command.text:
         raise InputError("the note is empty")
-    control.add_note(run.folder, command.text, origin)
+    commands.add_note(run.folder, command.text, origin)
 
 
 def steer(run: Run, command: Command, origin: str) -> None:
     status = run.status()
     details = _what_continues(status, command) if command.command == "continue" and status["alive"] else {}
-    _wait_until_taken(control.send(run.folder, command.command, origin, **details))
+    _wait_until_taken(commands.send(run.folder, command.command, origin, **details))
 
 
 def _what_continues(status: Row, command: Command) -> Row:

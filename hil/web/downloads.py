@@ -7,10 +7,10 @@ from urllib.parse import quote
 
 from aiohttp import web
 
-from hil import tables
 from hil.record import export, schema
 from hil.record.reader import Run
-from hil.web.turns import Turns
+from hil.web.read_queue import Turns
+from notation.tables import writer
 
 # The sandbox gives a report an origin of its own, so it cannot reach the token or the dashboard.
 _REPORT_POLICY = (
@@ -36,7 +36,7 @@ async def table(request: web.Request, run: Run, name: str, turns: Turns) -> web.
 
     def some_rows() -> tuple[str, str]:
         text = io.StringIO()
-        tables.write_csv(columns, itertools.islice(remaining, _ROWS_AT_ONCE), text)
+        writer.write_csv(columns, itertools.islice(remaining, _ROWS_AT_ONCE), text)
         header, _, body = text.getvalue().partition("\n")
         return header + "\n", body
 

@@ -2,7 +2,7 @@
 
 import json
 
-from hil.publish.alarms import IS_ALARM_SQL
+from hil.record.alarms import IS_ALARM_SQL
 from hil.record.reader import Row, Run, connect, iso
 from hil.web.cards import event_line
 

@@ -11,7 +11,7 @@ import numpy as np
 from hil.record import schema
 from hil.record.reader import Row, Run, connect
 from hil.web import decimation
-from hil.web.guides import guides
+from hil.web.limit_lines import guides
 from hil.web.lines import Outline, Series, into_lines
 
 # No read holds the record much longer. What is left is marked `partial`, and the page asks again.

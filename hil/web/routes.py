@@ -12,17 +12,17 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 from pydantic import ValidationError
 
-from calibration.files import InputError
 from hil.record import export, schema
 from hil.record.reader import Run
 from hil.web import commands, downloads, events, plots
 from hil.web.access import Gate, add_headers
-from hil.web.board import Board
+from hil.web.broadcast import Board
+from hil.web.broker_feed import Lab
 from hil.web.cards import cause_of, description
 from hil.web.decimation import AXES
-from hil.web.lab import Lab
-from hil.web.shelf import Shelf
-from hil.web.turns import Turns
+from hil.web.read_queue import Turns
+from hil.web.run_index import Shelf
+from notation.problems import InputError
 
 _STATIC = Path(__file__).parent / "static"
 # Windows takes these from its registry, where .js is often plain text.

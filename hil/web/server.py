@@ -11,12 +11,13 @@ from pathlib import Path
 
 from aiohttp import web
 
-from calibration.files import InputError, Place
-from hil import system
-from hil.launch.signals import stop_signals
+from hil.system.event_loop import new_event_loop
+from hil.system.os_signals import stop_signals
+from hil.system.processes import lower_priority
 from hil.web.access import Gate, choose_token, host_name
-from hil.web.lab import Lab
+from hil.web.broker_feed import Lab
 from hil.web.routes import application
+from notation.problems import InputError, Place
 
 USUAL_PORT = 8750
 # On a busy PC, the controllers go first.
@@ -44,7 +45,7 @@ def serve(
     # aiohttp would print a traceback for each request that is not HTTP.
     logging.getLogger("aiohttp.server").setLevel(logging.CRITICAL)
 
-    system.lower_priority(_NICENESS)
+    lower_priority(_NICENESS)
 
     async def run(listener: socket.socket) -> None:
         loop, stopped = asyncio.get_running_loop(), asyncio.Event()
@@ -60,7 +61,7 @@ def serve(
                 following.cancel()
                 await asyncio.wait([following], timeout=2.0)
 
-    with _listen(host, port) as listener, asyncio.Runner(loop_factory=system.new_event_loop) as runner:
+    with _listen(host, port) as listener, asyncio.Runner(loop_factory=new_event_loop) as runner:
         runner.run(run(listener))
 
 

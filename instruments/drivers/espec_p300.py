@@ -4,12 +4,12 @@ import asyncio
 import re
 from typing import Literal
 
-from calibration.files import Count
-from calibration.units import show
 from instruments import replies
+from instruments.bases.chamber import SET_POINT_TOLERANCE, Controller
+from instruments.bases.chamber_settings import ControllerSettings
 from instruments.errors import BadReply, InstrumentError
-from instruments.families.chamber import SET_POINT_TOLERANCE, Controller
-from instruments.families.chamber_settings import ControllerSettings
+from notation.units import show
+from notation.yaml import Count
 
 # The controller needs a rest after each reply, and a longer one after a setting.
 _REST_AFTER_QUERY, _REST_AFTER_SETTING = 0.2, 0.5

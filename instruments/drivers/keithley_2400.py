@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any, ClassVar
 
-from calibration.files import Place
 from instruments import replies
+from instruments.bases.declared_channels import scale
+from instruments.bases.scpi_driver import Refused, Setting, setting
+from instruments.bases.source_meter import SourceMeterSettings
+from instruments.bases.supply import ScpiSupply
 from instruments.channels import Reading, SafeAction, Signal
 from instruments.errors import BadReply, Unanswered
-from instruments.families.declaring import scale
-from instruments.families.source_meter import SourceMeterSettings
-from instruments.families.supply import ScpiSupply
-from instruments.interfaces.source_meter import Pulse, SourceMeter
-from instruments.scpi_driver import Refused, Setting, setting
+from instruments.roles.source_meter import Pulse, SourceMeter
+from notation.problems import Place
 
 _OVER_RANGE, _COMPLIANCE, _RANGE_COMPLIANCE = 1, 1 << 3, 1 << 16
 _MAINS_PERIOD = 0.02

@@ -1,6 +1,6 @@
 """Keysight 33220A: one channel."""
 
-from instruments.families.generator import ScpiGenerator
+from instruments.bases.generator import ScpiGenerator
 
 
 class Keysight33220A(ScpiGenerator):

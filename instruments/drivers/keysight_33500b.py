@@ -1,7 +1,7 @@
 """Keysight 33500B series. The identity carries the model, and only some models have a second channel."""
 
-from instruments.families.generator import ScpiGenerator
-from instruments.scpi_driver import Setting, setting
+from instruments.bases.generator import ScpiGenerator
+from instruments.bases.scpi_driver import Setting, setting
 
 _TWO_CHANNELS = ("33510B", "33512B", "33520B", "33522")
 

@@ -1,6 +1,6 @@
 """Keysight 34401A."""
 
-from instruments.families.multimeter import Multimeter
+from instruments.bases.multimeter import Multimeter
 
 
 class Keysight34401A(Multimeter):

@@ -4,11 +4,11 @@ import math
 import re
 
 from instruments import replies
+from instruments.bases.multimeter import Multimeter
+from instruments.bases.scpi_driver import Setting, setting
 from instruments.errors import BadReply, Unanswered
-from instruments.families.multimeter import Multimeter
-from instruments.interfaces.digitiser import Digitiser, Sampling
-from instruments.interfaces.meter import Measurement
-from instruments.scpi_driver import Setting, setting
+from instruments.roles.digitiser import Digitiser, Sampling
+from instruments.roles.meter import Measurement
 
 _SAMPLES = re.compile(r"(?:[+-]\d\.\d{8}E[+-]\d\d,)+")
 

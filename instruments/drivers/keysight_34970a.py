@@ -1,6 +1,6 @@
 """Keysight 34970A, and the 34972A."""
 
-from instruments.families import scanner
+from instruments.bases import scanner
 
 
 class Keysight34970A(scanner.Scanner):

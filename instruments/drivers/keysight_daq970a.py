@@ -1,6 +1,6 @@
 """Keysight DAQ970A, and the DAQ973A."""
 
-from instruments.families import scanner
+from instruments.bases import scanner
 
 
 class DAQ970A(scanner.Scanner):

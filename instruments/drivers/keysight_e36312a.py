@@ -1,7 +1,7 @@
 """Keysight E36312A: three channels, each with its own switch."""
 
-from instruments.families.supply import AMPS_TOLERANCE, VOLTS_TOLERANCE, ScpiSupply
-from instruments.scpi_driver import Setting, setting
+from instruments.bases.scpi_driver import Setting, setting
+from instruments.bases.supply import AMPS_TOLERANCE, VOLTS_TOLERANCE, ScpiSupply
 
 _LEAST_AMPS = 0.001
 

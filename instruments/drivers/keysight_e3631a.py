@@ -3,9 +3,9 @@
 Channel 3 is the −25 V output. Its levels are given, and measured, without their sign.
 """
 
+from instruments.bases.scpi_driver import Setting, setting
+from instruments.bases.supply import AMPS_TOLERANCE, VOLTS_TOLERANCE, ScpiSupply, SupplySettings
 from instruments.channels import Reading
-from instruments.families.supply import AMPS_TOLERANCE, VOLTS_TOLERANCE, ScpiSupply, SupplySettings
-from instruments.scpi_driver import Setting, setting
 
 
 class E3631A(ScpiSupply):

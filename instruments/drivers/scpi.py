@@ -8,12 +8,13 @@ from typing import Annotated, Any
 
 from pydantic import ValidationInfo
 
-from calibration.files import Context, Count, Seconds, Section, as_tuple, field, suggest
 from instruments import replies
 from instruments.channels import Output, Reading, SafeAction, Signal
 from instruments.driver import Driver
 from instruments.errors import BadReply, InstrumentError, OutputsLost, Unanswered
 from instruments.settings import Identifier, InstrumentSettings, OutputSettings, SignalSettings, in_own_unit
+from notation.problems import suggest
+from notation.yaml import Context, Count, Seconds, Section, as_tuple, field
 
 PLACEHOLDER = re.compile(r"\{value(?::(\+?0?\d{0,2}(?:\.\d{1,2})?[feEgd]))?\}")
 _SETTLING_READS = 5

@@ -4,12 +4,12 @@ import re
 import struct
 from typing import Literal
 
-from calibration.files import AlreadyReported, Context, Count
-from calibration.units import show
+from instruments.bases.chamber import SET_POINT_TOLERANCE, Controller
+from instruments.bases.chamber_settings import ControllerSettings, SimulatedAir
 from instruments.errors import BadReply, InstrumentError
-from instruments.families.chamber import SET_POINT_TOLERANCE, Controller
-from instruments.families.chamber_settings import ControllerSettings, SimulatedAir
-from instruments.modbus import ModbusLink, RegisterLink, write_command
+from instruments.links.modbus import ModbusLink, RegisterLink, write_command
+from notation.units import show
+from notation.yaml import AlreadyReported, Context, Count
 
 _PART_NUMBER, _UNITS = 16, 6730
 _MODE, _LIMITS, _SET_POINT, _PROCESS_VALUE, _LOOP_OFFSET = 2730, 2774, 2782, 2820, 160

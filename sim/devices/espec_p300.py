@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from sim.families.chamber import Chamber
-from sim.link import TextConnection
+from sim.bases.chamber import Chamber
+from sim.links.in_process import TextConnection
 
 
 class _Connection(TextConnection):

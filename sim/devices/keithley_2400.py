@@ -5,12 +5,12 @@ import statistics
 from collections.abc import Callable
 from typing import Any
 
-from calibration.units import convert
+from notation.units import convert
+from sim.bases.meter import Meter
+from sim.bases.scpi_device import Arguments, command
+from sim.bases.scpi_syntax import ScpiError, argument, choice
+from sim.bases.source_meter import AMP_RANGES, VOLT_RANGES, SourceMeterSettings, range_for
 from sim.device import Probe
-from sim.families.meter import Meter
-from sim.families.source_meter import AMP_RANGES, VOLT_RANGES, SourceMeterSettings, range_for
-from sim.scpi_device import Arguments, command
-from sim.scpi_syntax import ScpiError, argument, choice
 
 _ELEMENTS = ("VOLTage", "CURRent", "RESistance", "TIME", "STATus")
 _ORDER = ("VOLT", "CURR", "RES", "TIME", "STAT")

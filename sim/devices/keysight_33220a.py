@@ -1,6 +1,6 @@
 """Keysight 33220A."""
 
-from sim.families.generator import Generator
+from sim.bases.generator import Generator
 
 
 class Keysight33220A(Generator):

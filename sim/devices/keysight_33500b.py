@@ -1,8 +1,8 @@
 """Keysight 33522B, a two-channel member of the 33500B series."""
 
-from sim.families.generator import Generator
-from sim.scpi_device import Arguments, command
-from sim.scpi_syntax import argument, choice
+from sim.bases.generator import Generator
+from sim.bases.scpi_device import Arguments, command
+from sim.bases.scpi_syntax import argument, choice
 
 
 class Keysight33500B(Generator):

@@ -1,7 +1,7 @@
 """Keysight 34401A."""
 
-from sim.families.multimeter import Multimeter
-from sim.scpi_device import Arguments, command
+from sim.bases.multimeter import Multimeter
+from sim.bases.scpi_device import Arguments, command
 
 
 class Keysight34401A(Multimeter):

@@ -1,7 +1,7 @@
 """Keysight 34465A."""
 
-from sim.families.digitiser import Digitiser
-from sim.scpi_device import Arguments, command
+from sim.bases.digitiser import Digitiser
+from sim.bases.scpi_device import Arguments, command
 
 
 class Keysight34465A(Digitiser):

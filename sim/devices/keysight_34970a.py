@@ -1,6 +1,6 @@
 """Keysight 34970A."""
 
-from sim.families.scanner import Scanner
+from sim.bases.scanner import Scanner
 
 
 class Keysight34970A(Scanner):

@@ -1,6 +1,6 @@
 """Keysight DAQ970A."""
 
-from sim.families.scanner import Scanner
+from sim.bases.scanner import Scanner
 
 
 class DAQ970A(Scanner):

@@ -2,9 +2,9 @@
 
 from functools import lru_cache
 
-from sim.families.supply import Supply
-from sim.scpi_device import Arguments, command
-from sim.scpi_syntax import argument, boolean, channel_list
+from sim.bases.scpi_device import Arguments, command
+from sim.bases.scpi_syntax import argument, boolean, channel_list
+from sim.bases.supply import Supply
 
 
 @lru_cache(maxsize=64)

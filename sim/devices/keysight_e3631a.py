@@ -1,8 +1,8 @@
 """Keysight E3631A. It takes no channel lists, and one switch serves all three channels."""
 
-from sim.families.supply import Supply
-from sim.scpi_device import Arguments, command
-from sim.scpi_syntax import ScpiError, argument, boolean, choice, within
+from sim.bases.scpi_device import Arguments, command
+from sim.bases.scpi_syntax import ScpiError, argument, boolean, choice, within
+from sim.bases.supply import Supply
 
 _NAMES = ("P6V", "P25V", "N25V")
 

@@ -4,9 +4,9 @@ import struct
 from collections.abc import Sequence
 from typing import Any
 
-from instruments.modbus import ModbusRefusal
-from sim.families.chamber import Chamber, Loop
-from sim.families.modbus import ILLEGAL_ADDRESS, ILLEGAL_VALUE, ModbusDevice
+from instruments.links.modbus import ModbusRefusal
+from sim.bases.chamber import Chamber, Loop
+from sim.bases.modbus import ILLEGAL_ADDRESS, ILLEGAL_VALUE, ModbusDevice
 
 _PART_NUMBER = dict(enumerate(b"F4T1L5EAA1C1AAA", start=16))
 _EVENTS = {16594: 1, 16596: 2, 16598: 3, 16600: 4, 16822: 5, 16824: 6, 16826: 7, 16828: 8}

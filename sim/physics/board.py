@@ -3,8 +3,8 @@
 import math
 from typing import TYPE_CHECKING, Annotated, Any
 
-from calibration.files import Count, In, Section
-from sim.families.supply import Terminals
+from notation.yaml import Count, In, Section
+from sim.bases.supply import Terminals
 
 if TYPE_CHECKING:
     from sim.world import World

@@ -4,9 +4,10 @@ import math
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
-from calibration.files import In, InputError, Section
-from sim.families.generator import Generator
-from sim.families.meter import Meter
+from notation.problems import InputError
+from notation.yaml import In, Section
+from sim.bases.generator import Generator
+from sim.bases.meter import Meter
 from sim.physics.board import Board
 
 if TYPE_CHECKING:

@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
-from calibration.files import In, InputError, Interval, Name, Number, Section, suggest
-from sim.families.meter import Meter
+from notation.problems import InputError, suggest
+from notation.yaml import In, Interval, Name, Number, Section
+from sim.bases.meter import Meter
 
 if TYPE_CHECKING:
     from sim.world import World

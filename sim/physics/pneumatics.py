@@ -3,9 +3,9 @@
 import math
 from typing import TYPE_CHECKING, Annotated, Any
 
-from calibration.files import In, Interval, Section
-from sim.families.generator import Generator
-from sim.families.supply import Supply
+from notation.yaml import In, Interval, Section
+from sim.bases.generator import Generator
+from sim.bases.supply import Supply
 
 if TYPE_CHECKING:
     from sim.world import World

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
 
-from calibration.files import In, Interval, Section
-from sim.families.chamber import chamber_air
-from sim.families.meter import Meter
-from sim.families.supply import Supply
+from notation.yaml import In, Interval, Section
+from sim.bases.chamber import chamber_air
+from sim.bases.meter import Meter
+from sim.bases.supply import Supply
 from sim.physics.board import Board, BoardSettings
 from sim.physics.creep import Joint, damage_per_creep
 from sim.physics.detector import CircuitSettings, DetectorCircuit

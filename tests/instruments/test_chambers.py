@@ -9,15 +9,16 @@ from pymodbus.client import ModbusTcpClient
 
 import hil
 import support
-from calibration.files import Context, Problems
-from hil.bench import read_bench
+from hil.bench.loader import read_bench
 from hil.launch.job import on_disk
 from hil.record.reader import fact
 from instruments.errors import InstrumentError, LinkLost, OutputsLost
-from instruments.modbus import ModbusLink
+from instruments.links.modbus import ModbusLink
+from notation.problems import Problems
+from notation.yaml import Context
 from sim.clock import VirtualLoop
+from sim.links.wire import Mishap
 from sim.server import serving
-from sim.wire import Mishap
 from sim.world import Layout, World
 
 CHAMBERS = ("watlow-f4t", "espec-p300")
@@ -205,7 +206,7 @@ async def test_a_changed_set_point_is_noticed_while_the_temperature_is_polled(tm
     async with f4t_on_a_socket(tmp_path) as (oven, device):
         await oven.run_at(1, 85.0)
         device.loops[1].set_point = 150.0
-        monkeypatch.setattr("instruments.families.chamber._VERIFY_EVERY", 0)
+        monkeypatch.setattr("instruments.bases.chamber._VERIFY_EVERY", 0)
         with pytest.raises(OutputsLost):
             await oven.measure_temperature(1)
 

@@ -8,13 +8,13 @@ from pymeasure.instruments.keithley import Keithley2400
 
 import hil
 import support
-from calibration.files import Problems
-from hil.bench import read_bench
+from hil.bench.loader import read_bench
 from hil.engine.background import keep_alive
 from hil.launch.job import on_disk
 from hil.record.reader import fact
 from instruments.errors import OutputsLost
-from instruments.interfaces.source_meter import Pulse
+from instruments.roles.source_meter import Pulse
+from notation.problems import Problems
 from sim.clock import VirtualLoop
 
 PULSE = "pulse: {current: 10 mA, voltage_limit: 5 V}"

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from instruments import replies
 from instruments.errors import BadReply
-from sim import scpi_syntax
-from sim.scpi_syntax import ScpiError
+from sim.bases import scpi_syntax
+from sim.bases.scpi_syntax import ScpiError
 
 
 @given(st.floats(-1e30, 1e30), st.sampled_from(["{:+.8E}", "{!r}", " {:.12g}\r"]))

@@ -11,10 +11,10 @@ import pytest
 
 import hil
 import support
-from hil.examples import copy_examples
+from hil.authoring.examples import copy_examples
 from support import ROOT, write
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(language):

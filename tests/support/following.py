@@ -4,7 +4,7 @@ import concurrent.futures
 import contextlib
 
 import hil
-from hil.record import control
+from hil.record import commands
 from support import BENCH, status_of, wait_for, write_sequence
 
 ENDLESS = """
@@ -31,7 +31,7 @@ def in_background(folder, sequence=ENDLESS, bench=BENCH, *, resume=False, **opti
             yield hil.Run(out)
         finally:
             with contextlib.suppress(hil.InputError):
-                control.send(out, "stop", "the test")
+                commands.send(out, "stop", "the test")
         ending.result()
 
 
@@ -41,4 +41,4 @@ def _has_begun(out):
 
 
 def note(run, text):
-    control.send(run.folder, "note", "the test", text=text)
+    commands.send(run.folder, "note", "the test", text=text)

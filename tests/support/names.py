@@ -6,8 +6,8 @@ import json
 import typer
 
 import hil
+from hil.authoring.json_schema import FILES, json_schema
 from hil.cli import build_app
-from hil.json_schema import FILES, json_schema
 
 
 def offered_names():

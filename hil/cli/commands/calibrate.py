@@ -99,8 +99,8 @@ def apply(
     as_json: options.Json = False,
 ) -> None:
     """Print a table of raw readings with the converted column added."""
-    from hil.calibrate.applying import apply_record, save
-    from hil.tables import write_csv
+    from hil.calibrate.conversion import apply_record, save
+    from notation.tables.writer import write_csv
 
     applied = apply_record(record, raw, bending=bending, decimal=decimal, sheet_name=sheet)
     for warning in applied.warnings[:_WARNINGS_SHOWN]:
@@ -143,13 +143,13 @@ def _guide(
     yes: options.Yes = False,
     as_json: options.Json = False,
 ) -> NoReturn:
-    from hil.calibrate.guided import Request, calibrate
-    from hil.cli.running import exit_code
+    from hil.calibrate.workflow import Request, calibrate
+    from hil.cli.run_command import exit_code
     from hil.launch.api import simulation_of
-    from hil.launch.conduct import Conditions
-    from hil.launch.viewing import viewing
+    from hil.launch.controller import RunOptions
+    from hil.launch.observers import viewing
 
-    simulation, conditions = simulation_of(sim, seed, None, faults), Conditions(yes, viewing(True))
+    simulation, conditions = simulation_of(sim, seed, None, faults), RunOptions(yes, viewing(True))
     result = calibrate(Request(bench, out, valid_for, simulation, conditions), choose)
     for warning in result["warnings"]:
         output.say(f"warning: {warning}")

@@ -31,11 +31,11 @@ def register(app: typer.Typer) -> None:
         as_json: options.Json = False,
     ) -> None:
         """Run a queue or a factorial plan of runs, and gather one life table."""
-        from hil.campaign.conduct import conduct
         from hil.campaign.plan import read_campaign
         from hil.campaign.result import overview, overview_text, result_text
-        from hil.campaign.schedule import RunOptions
-        from hil.cli.running import exit_code
+        from hil.campaign.runner import conduct
+        from hil.campaign.schedule import CampaignOptions
+        from hil.cli.run_command import exit_code
 
         plan = read_campaign(file)
         for warning in plan.warnings:
@@ -43,7 +43,9 @@ def register(app: typer.Typer) -> None:
         if check:
             result, code = overview(plan), 0
         else:
-            result = conduct(plan, out, sim, seed, skip or (), RunOptions(speed, mqtt, yes, not no_report))
+            result = conduct(
+                plan, out, sim, seed, skip or (), CampaignOptions(speed, mqtt, yes, not no_report)
+            )
             code = exit_code(result)
             if result["outcome"] in ("aborted", "stopped"):
                 output.say(f"to go on, give the same command with --out {result['campaign']}")

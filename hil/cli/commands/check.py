@@ -2,9 +2,9 @@ from typing import Annotated
 
 import typer
 
-from calibration.files import Place, Problem
-from calibration.units import show_duration
 from hil.cli import options, output
+from notation.problems import Place, Problem
+from notation.units import show_duration
 
 Connect = Annotated[
     bool, typer.Option("--connect", help="Also identify the instruments. Nothing is energised.")

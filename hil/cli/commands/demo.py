@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from calibration.files import InputError, Place
 from hil.cli import options, output
+from notation.problems import InputError, Place
 
 Watch = Annotated[bool, typer.Option("--watch", help="Run at a pace to follow, with the dashboard.")]
 Port = Annotated[
@@ -29,11 +29,11 @@ def register(app: typer.Typer) -> None:
         as_json: options.Json = False,
     ) -> None:
         """Bend a simulated board until its solder joint cracks, and write the report."""
-        from hil.cli.running import Presentation
-        from hil.examples import examples_folder
+        from hil.authoring.examples import examples_folder
+        from hil.cli.run_command import Presentation
         from hil.launch import api
         from hil.launch.folder import default_folder, require_unused
-        from hil.web.companion import dashboard_beside
+        from hil.web.process import dashboard_beside
 
         if port is not None and not watch:
             raise InputError("this is the dashboard's port, so add --watch", Place("--port"))

@@ -21,13 +21,13 @@ def register(app: typer.Typer) -> None:
         run: options.RunFolder, table: Table = "readings", out: File = None, as_json: options.Json = False
     ) -> None:
         """Write one of a run's tables, by default as CSV on standard output."""
-        from hil import tables
         from hil.record import export as exporting
         from hil.record.reader import Run
+        from notation.tables import writer
 
         columns, rows = exporting.table(Run(run), table)
         if out:
-            tables.write_file(columns, rows, out)
+            writer.write_file(columns, rows, out)
             output.say(f"wrote {out}")
         if as_json:
             listed = (
@@ -38,4 +38,4 @@ def register(app: typer.Typer) -> None:
             output.show_json({"table": table, **listed})
         elif not out:
             with contextlib.suppress(BrokenPipeError):
-                tables.write_csv(columns, rows, sys.stdout)
+                writer.write_csv(columns, rows, sys.stdout)

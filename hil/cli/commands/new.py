@@ -10,7 +10,7 @@ def register(app: typer.Typer) -> None:
     @app.command()
     def new(folder: Annotated[Path, typer.Argument(metavar="DIR")], as_json: options.Json = False) -> None:
         """Copy the example sequences and benches into a folder."""
-        from hil.examples import copy_examples
+        from hil.authoring.examples import copy_examples
 
         names = copy_examples(folder)
         if as_json:

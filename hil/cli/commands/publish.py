@@ -7,9 +7,9 @@ def register(app: typer.Typer) -> None:
     @app.command()
     def publish(run: options.RunFolder, mqtt: options.Mqtt = None, as_json: options.Json = False) -> None:
         """Send a broker the events that it has not yet had. Default: the run's own broker."""
-        from hil.launch import publishing
+        from hil.launch import observers
 
-        result = publishing.publish(run, mqtt)
+        result = observers.publish(run, mqtt)
         if as_json:
             output.show_json(result)
         else:

@@ -23,7 +23,7 @@ def register(app: typer.Typer) -> None:
         as_json: options.Json = False,
     ) -> None:
         """Show a bench's signals, live until Ctrl-C. Nothing is energised."""
-        from hil.launch.manual import readings
+        from hil.launch.manual_control import readings
         from hil.terminal.values import show_live, values_text
 
         rounds = readings(bench, signals or (), sim=sim)

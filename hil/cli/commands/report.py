@@ -17,7 +17,7 @@ def register(app: typer.Typer) -> None:
     def report(sources: Sources, out: File = None, as_json: options.Json = False) -> None:
         """Write one self-contained HTML report of a run, several runs or a campaign."""
         from hil.record.schema import REPORT
-        from hil.report import write_report
+        from hil.report.writer import write_report
 
         out = out or (sources[0] / REPORT if len(sources) == 1 else Path(REPORT))
         write_report(sources, out)

@@ -30,7 +30,7 @@ def register(app: typer.Typer) -> None:
         as_json: options.Json = False,
     ) -> None:
         """Go on with a stopped, aborted or crashed run."""
-        from hil.cli.running import Presentation
+        from hil.cli.run_command import Presentation
         from hil.launch import api
 
         launch = partial(

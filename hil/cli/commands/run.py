@@ -25,7 +25,7 @@ def register(app: typer.Typer) -> None:
         as_json: options.Json = False,
     ) -> None:
         """Run a sequence."""
-        from hil.cli.running import Presentation
+        from hil.cli.run_command import Presentation
         from hil.launch import api
 
         launch = partial(

@@ -14,8 +14,8 @@ def register(app: typer.Typer) -> None:
     @app.command()
     def safe(target: Target, as_json: options.Json = False) -> None:
         """Put a bench in its safe state now, stopping its run first if there is one."""
-        from hil.engine.safety import describe_unconfirmed
-        from hil.launch.manual import bench_at, make_bench_safe
+        from hil.bench.safe_state import describe_unconfirmed
+        from hil.launch.manual_control import bench_at, make_bench_safe
 
         bench = bench_at(target)
         unconfirmed, stopped = make_bench_safe(bench)

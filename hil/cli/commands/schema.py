@@ -15,6 +15,6 @@ def register(app: typer.Typer) -> None:
     @app.command()
     def schema(kind: Kind = None, as_json: options.Json = False) -> None:
         """Print the JSON Schema of the YAML files, for completion in editors."""
-        from hil.json_schema import FILES, json_schema
+        from hil.authoring.json_schema import FILES, json_schema
 
         output.show(json.dumps(json_schema([kind] if kind else list(FILES)), indent=None if as_json else 1))

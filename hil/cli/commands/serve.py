@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from calibration.files import InputError, Place
 from hil.cli import options, output
+from notation.problems import InputError, Place
 
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The folder that holds the runs, or one run.")]
 Port = Annotated[

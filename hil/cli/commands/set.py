@@ -19,8 +19,8 @@ def register(app: typer.Typer) -> None:
         as_json: options.Json = False,
     ) -> None:
         """Hold outputs within their limits until the command ends, then go safe."""
-        from hil.cli.running import Presentation
-        from hil.launch.holding import hold_outputs
+        from hil.cli.run_command import Presentation
+        from hil.launch.held_outputs import hold_outputs
 
         launch = partial(hold_outputs, bench, options.assignments(levels, "OUTPUT=VALUE"), lasting, sim=sim)
         Presentation(as_json).carry_out(launch)

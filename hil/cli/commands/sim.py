@@ -23,7 +23,7 @@ def register(app: typer.Typer) -> None:
         as_json: options.Json = False,
     ) -> None:
         """Serve a bench's simulated instruments on loopback sockets, until Ctrl-C."""
-        from hil.launch.serving import serve_bench
+        from hil.launch.sim_server import serve_bench
 
         def listening(served: dict[str, Any]) -> None:
             if as_json:

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from calibration.files import InputError, Place, suggest
 from hil.life.constants import BOLTZMANN, ZERO_CELSIUS
 from hil.life.models.definition import require
+from notation.problems import InputError, Place, suggest
 
 YEAR = 365 * 86_400.0
 Form = Literal["classic", "pan", "pinti"]

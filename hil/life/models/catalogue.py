@@ -1,8 +1,8 @@
 """The fatigue and creep models by name."""
 
-from calibration.files import InputError, suggest
 from hil.life.models import creep, damage, energy, strain, stress  # noqa: F401 - they register their models
 from hil.life.models.definition import MODELS, Model
+from notation.problems import InputError, suggest
 
 
 def every_model() -> list[Model]:

@@ -1,9 +1,9 @@
 """Columns of quantities, whose unit stands in the heading: `force_N`, `Force (kN)` or `force [N]`."""
 
-from calibration.files import InputError, Problems
-from calibration.units import UnitError, convert, parse_unit
 from hil.life.models.definition import Limit, require
-from hil.life.sheets import Column, Sheet, key_of
+from notation.problems import InputError, Problems
+from notation.tables.reader import Column, Sheet, key_of
+from notation.units import UnitError, convert, parse_unit
 
 # Headings lose their letter case in spreadsheets, so these are known in any. Others need brackets.
 _SUFFIXES = {

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from calibration.files import Place, Problems
 from hil.life.models import acceleration, typed
 from hil.life.models.acceleration import Form, ThermalCycle
+from notation.problems import Place, Problems
 
 _PERIODS = ("--test-period", "--field-period")
 _CONSTANTS = ("--exponent", "--time-exponent", "--activation-energy")

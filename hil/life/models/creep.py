@@ -3,9 +3,9 @@
 import math
 from typing import Annotated
 
-from calibration.files import InputError
 from hil.life.constants import ZERO_CELSIUS
 from hil.life.models.definition import Input, Published, model
+from notation.problems import InputError
 
 Stress = Annotated[float, Input("equivalent stress", "MPa", "zero or more")]
 Temperature = Annotated[float, Input("temperature of the solder", "°C", "above absolute zero")]

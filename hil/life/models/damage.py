@@ -6,8 +6,8 @@ from typing import Annotated, NamedTuple
 
 from rainflow import extract_cycles
 
-from calibration.files import InputError
 from hil.life.models.definition import Input, model, require
+from notation.problems import InputError
 
 
 class Cycle(NamedTuple):

@@ -7,9 +7,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, ParamSpec, get_type_hints
 
-from calibration.files import InputError, Place, suggest
-from calibration.units import show
 from hil.life.constants import ZERO_CELSIUS
+from notation.problems import InputError, Place, suggest
+from notation.units import show
 
 # The unit of an input that may be a stress, a force or a strain, provided that all such inputs share it.
 LOAD = "load"

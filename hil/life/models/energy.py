@@ -3,8 +3,8 @@
 import math
 from typing import Annotated
 
-from calibration.files import InputError, Place
 from hil.life.models.definition import Input, Published, model
+from notation.problems import InputError, Place
 
 PSI_PER_MPA = 145.03773773
 MM_PER_INCH = 25.4

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean, geometric_mean, linear_regression
 
-from calibration.files import InputError
 from hil.life.models.acceleration import ThermalCycle
 from hil.life.models.creep import SYED_SCHUBERT, syed
 from hil.life.models.definition import require
 from hil.life.models.joint import GROWTH_LIMITS, mechanical_strain, thermal_creep
+from notation.problems import InputError
 
 
 @dataclass(frozen=True)

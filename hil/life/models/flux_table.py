@@ -4,10 +4,10 @@ import os
 from collections import defaultdict
 from statistics import fmean
 
-from calibration.files import InputError, Place
 from hil.life.models.columns import headings, quantities
 from hil.life.models.lumen import Projection, tm21
-from hil.life.sheets import Decimal, Sheet, read_sheet
+from notation.problems import InputError, Place
+from notation.tables.reader import Decimal, Sheet, read_sheet
 
 _TIME = headings("time", "hours")
 _TEMPERATURE = headings("temperature")

@@ -7,12 +7,12 @@ from datetime import UTC, datetime
 from itertools import pairwise
 from statistics import median
 
-from calibration.files import InputError, Place, suggest
-from hil.life import numerals
 from hil.life.models.columns import headings, unit_of
 from hil.life.models.damage import Cycle, rainflow
-from hil.life.sheets import Cell, Column, Sheet
 from hil.record.reader import Run, connect
+from notation import numbers
+from notation.problems import InputError, Place, suggest
+from notation.tables.reader import Cell, Column, Sheet
 
 _TIME = headings("time", "elapsed", "t")
 _GAP = "a history with a gap cannot be counted"
@@ -29,7 +29,7 @@ class Counted:
 def count_table(table: Sheet, signal: str | None) -> Counted:
     time = table.find(*_TIME)
     others = [column for column in table.columns if column is not time]
-    others = [column for column in others if any(map(numerals.is_number, column.cells))] or others
+    others = [column for column in others if any(map(numbers.is_number, column.cells))] or others
     if signal is None and len(others) != 1:
         names = ", ".join(repr(column.heading) for column in others[:24])
         raise InputError(

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from functools import lru_cache
 from itertools import pairwise
 
-from calibration.files import InputError
 from hil.life.constants import ZERO_CELSIUS
 from hil.life.models.creep import SCHUBERT
 from hil.life.models.definition import require
 from hil.life.models.roots import root_of_rising
+from notation.problems import InputError
 
 _REFERENCE = 25.0  # °C
 # Schubert's modulus in MPa (Formánek 2014, Table 8.7). Tables of creep say too little about it to fit it.

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import linear_regression
 
-from calibration.files import InputError, Place
 from hil.life.constants import ZERO_CELSIUS
 from hil.life.models.definition import require
+from notation.problems import InputError, Place
 
 _LEAST_UNITS = 10
 _LEAST_HOURS = 6000

@@ -2,12 +2,12 @@
 
 import os
 
-from calibration.files import InputError, Place
 from hil.life.models.acceleration import ThermalCycle
 from hil.life.models.columns import headings, quantities
 from hil.life.models.definition import Limit
 from hil.life.models.equivalent import Simulation
-from hil.life.sheets import Decimal, read_sheet
+from notation.problems import InputError, Place
+from notation.tables.reader import Decimal, read_sheet
 
 MAX_ROWS = 50
 _COLUMNS: dict[str, tuple[str, Limit]] = {

@@ -3,9 +3,9 @@
 import math
 from typing import Annotated
 
-from calibration.files import InputError, Place
 from hil.life.models.definition import Input, Published, model
 from hil.life.models.roots import root_of_rising
+from notation.problems import InputError, Place
 
 Ductility = Annotated[float, Input("fatigue ductility coefficient εf")]
 DuctilityExponent = Annotated[float, Input("fatigue ductility exponent c", limit="negative")]

@@ -3,8 +3,8 @@
 import math
 from typing import Annotated, Literal
 
-from calibration.files import InputError, Place
 from hil.life.models.definition import LOAD, Input, model
+from notation.problems import InputError, Place
 
 
 @model(

@@ -6,17 +6,17 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from calibration.files import InputError, Place
-from calibration.units import UnitError, convert, parse_unit
+from hil.life.data.from_runs import is_simulated
 from hil.life.models import histories
 from hil.life.models.catalogue import every_model, find_model
 from hil.life.models.columns import quantities
 from hil.life.models.damage import miner
 from hil.life.models.definition import LOAD, Model
 from hil.life.models.typed import model_values
-from hil.life.recorded import is_simulated
-from hil.life.sheets import Decimal, Sheet, read_sheet
 from hil.record.reader import Run
+from notation.problems import InputError, Place
+from notation.tables.reader import Decimal, Sheet, read_sheet
+from notation.units import UnitError, convert, parse_unit
 
 
 def summed(

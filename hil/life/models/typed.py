@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from calibration.files import InputError, Place, Problems, suggest
-from calibration.units import Quantity, UnitError, evaluate, parse_unit
 from hil.life.constants import BOLTZMANN
 from hil.life.models.definition import LOAD, Limit, Model, require
+from notation.problems import InputError, Place, Problems, suggest
+from notation.units import Quantity, UnitError, evaluate, parse_unit
 
 _GAS_CONSTANT = 8.314462618  # J/(mol K)
 # 14e-6/K and 6 1/d: the expressions of sequences have no reciprocal units.

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from calibration.units import show, show_duration
 from hil.life.models.results import Result
 from hil.life.wording import simulation_notice
-from hil.tables import aligned
+from notation.tables.writer import aligned
+from notation.units import show, show_duration
 
 _SHOWN_COUNTS = 12
 

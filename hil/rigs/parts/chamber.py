@@ -3,12 +3,12 @@
 from functools import partial
 from typing import cast
 
-from calibration.files import Context, Count, Section
 from hil.rigs.wiring import Port, Wiring
+from instruments.bases.chamber import SAFING_TIME, going_safe
+from instruments.bases.chamber_settings import Celsius, SafeState, check_range, resting_level
 from instruments.channels import Output, SafeAction, Signal
-from instruments.families.chamber import SAFING_TIME, going_safe
-from instruments.families.chamber_settings import Celsius, SafeState, check_range, resting_level
-from instruments.interfaces.chamber import Chamber
+from instruments.roles.chamber import Chamber
+from notation.yaml import Context, Count, Section
 
 
 class ChamberSettings(Section):

@@ -9,7 +9,6 @@ import math
 from functools import partial
 from typing import Annotated
 
-from calibration.files import Context, In, Name, Seconds, Section
 from calibration.records import record_file
 from calibration.records.detector import DetectorRecord
 from calibration.sensors.ac_resistance import ac_resistance, carries_signal
@@ -18,8 +17,9 @@ from hil.rigs.wiring import Port, Wiring
 from hil.sequence.capabilities import AnySignal, Specimen, SpecimenSignal
 from hil.sequence.context import RunContext
 from instruments.channels import Reading, SafeAction, Signal
-from instruments.interfaces.generator import Generator, Waveform
-from instruments.interfaces.meter import Measurement, Meter
+from instruments.roles.generator import Generator, Waveform
+from instruments.roles.meter import Measurement, Meter
+from notation.yaml import Context, In, Name, Seconds, Section
 
 WHOLE_BOARD = "board"
 # An open joint takes the whole of the generator's voltage. More than this share of it marks the place.

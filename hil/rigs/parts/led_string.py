@@ -5,11 +5,11 @@ import contextlib
 from collections.abc import AsyncIterator
 from typing import Annotated
 
-from calibration.files import In
-from calibration.units import show
 from hil.rigs.wiring import Port, Wiring
 from instruments.channels import Reading, SafeAction
-from instruments.interfaces.supply import Supply
+from instruments.roles.supply import Supply
+from notation.units import show
+from notation.yaml import In
 
 # The least current whose absence a bench supply can tell.
 LEAST_CURRENT = 0.01

@@ -7,15 +7,16 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
-from calibration.files import Context, In, Name, Section, suggest
 from calibration.records import record_file
 from calibration.records.load_cell import SUPPLY, LoadCellRecord
-from calibration.units import show
 from hil.rigs.wiring import Port, Wiring
 from hil.sequence.context import Abort
 from instruments.channels import Reading, SafeAction, Signal
 from instruments.errors import InstrumentError
-from instruments.interfaces.meter import Measurement, Meter
+from instruments.roles.meter import Measurement, Meter
+from notation.problems import suggest
+from notation.units import show
+from notation.yaml import Context, In, Name, Section
 
 if TYPE_CHECKING:
     from calibration.sensors.load_cell import Forces

@@ -6,11 +6,11 @@ Taking the difference cancels drift. A CUSUM then weighs each difference against
 import math
 from typing import Annotated, Any
 
-from calibration.files import Count, In, Section
-from calibration.units import show
 from hil.sequence.capabilities import Specimen
 from hil.sequence.context import RunContext
 from instruments.channels import Reading
+from notation.units import show
+from notation.yaml import Count, In, Section
 
 # In standard deviations: what each reading may lie above the mean for free, and the sum that is an onset.
 _ALLOWANCE, _ALARM = 2.5, 6.0

@@ -4,13 +4,13 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from calibration.files import Context, In
 from calibration.records import record_file
 from calibration.records.rtd import RtdRecord
 from hil.rigs.wiring import Port, Wiring
 from instruments.channels import Reading, Signal
-from instruments.interfaces.meter import Measurement, Meter
+from instruments.roles.meter import Measurement, Meter
 from instruments.thermometer import rtd_reading
+from notation.yaml import Context, In
 
 # How far past its ends, as a share of its span, a sound transducer's signal can lie.
 _OVERRANGE = 0.12

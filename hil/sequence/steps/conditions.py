@@ -5,13 +5,13 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from calibration.files import Interval, Name
-from calibration.units import show, show_duration
 from hil.sequence.condition import EPSILON, Condition, Streak
 from hil.sequence.context import Abort, CheckFailed, Frame, RunContext
 from hil.sequence.scope import Scope
 from hil.sequence.step import Block, Duration, Step, steps_field
 from hil.sequence.steps.measure import channels, reading_time
+from notation.units import show, show_duration
+from notation.yaml import Interval, Name
 
 _INVALID_READINGS = 3
 

@@ -5,12 +5,13 @@ from typing import Annotated, Any
 
 from pydantic import Field, ValidationInfo
 
-from calibration.files import AlreadyReported, FileSection, InputError, Keys, field, suggest, validate
-from calibration.files.fields import text_of
 from hil.sequence.context import Frame, RunContext
 from hil.sequence.parameters import Parameters, read_parameters, value_of
 from hil.sequence.scope import Scope, scope_of, sibling
 from hil.sequence.step import Block, Duration, Step, Steps
+from notation.problems import InputError, suggest
+from notation.yaml import AlreadyReported, FileSection, Keys, field, read_yaml, validate
+from notation.yaml.fields import text_of
 
 MAX_INCLUDE_DEPTH = 10
 
@@ -31,7 +32,7 @@ def _included(node: Any, info: ValidationInfo) -> Block:
         raise ValueError(f"includes are nested deeper than the limit of {MAX_INCLUDE_DEPTH}")
     try:
         if source.key not in scope.tally.included:
-            scope.tally.included[source.key] = source.yaml(scope.problems)
+            scope.tally.included[source.key] = read_yaml(source, scope.problems)
     except InputError as error:
         scope.problems.add(error)
         raise AlreadyReported from None

@@ -5,14 +5,14 @@ from typing import Annotated, Any
 
 from pydantic import Field, ValidationInfo
 
-from calibration.files import Count, Interval, field
-from calibration.files.fields import quantity_of
-from calibration.units import Quantity, Value, show_duration
 from hil.sequence.condition import EPSILON
 from hil.sequence.context import Frame, RunContext
 from hil.sequence.parameters import ParameterName, value_of
 from hil.sequence.scope import Scope, scope_of, sibling
 from hil.sequence.step import MAX_STEPS, STEPS_SCHEMA, Block, Duration, Step, Steps, read_block, steps_field
+from notation.units import Quantity, Value, show_duration
+from notation.yaml import Count, Interval, field
+from notation.yaml.fields import quantity_of
 
 # A pass that ends this late was held up. Less is jitter, which the next passes absorb.
 _OVERRUN = 0.25

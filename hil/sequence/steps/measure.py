@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from calibration.files import Name
 from hil.sequence.capabilities import AnySignal, Specimen, SpecimenSignal
 from hil.sequence.context import Frame, RunContext
 from hil.sequence.scope import Scope, SignalNames, SpecimenId
 from hil.sequence.step import Duration, Step
 from instruments.channels import Reading
+from notation.yaml import Name
 
 
 def channels(

@@ -6,11 +6,12 @@ from typing import Annotated, Any
 
 from pydantic import ValidationInfo
 
-from calibration.files import Interval, Place, field, place_of, suggest
-from calibration.units import interpolate, names_in, show_duration
 from hil.sequence.context import Abort, Frame, RunContext
 from hil.sequence.scope import Scope, scope_of
 from hil.sequence.step import Duration, Step
+from notation.problems import Place, suggest
+from notation.units import interpolate, names_in, show_duration
+from notation.yaml import Interval, field, place_of
 
 
 def _text(node: Any, info: ValidationInfo) -> str:

@@ -5,12 +5,13 @@ from typing import Annotated, Any
 
 from pydantic import ValidationInfo
 
-from calibration.files import AlreadyReported, Place, Seconds, field, place_of
-from calibration.files.fields import quantity_of, text_of
-from calibration.units import show_duration
 from hil.sequence.context import Frame, RunContext
 from hil.sequence.scope import Level, OutputName, Scope, scope_of, sibling
 from hil.sequence.step import Duration, Step
+from notation.problems import Place
+from notation.units import show_duration
+from notation.yaml import AlreadyReported, Seconds, field, place_of
+from notation.yaml.fields import quantity_of, text_of
 
 
 def _levels(node: Any, info: ValidationInfo) -> tuple[tuple[str, float], ...]:

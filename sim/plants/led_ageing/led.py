@@ -4,7 +4,7 @@ import math
 from random import Random
 from typing import Annotated
 
-from calibration.files import In, Section
+from notation.yaml import In, Section
 
 _BOLTZMANN = 8.617333262e-5
 _KELVIN = 273.15

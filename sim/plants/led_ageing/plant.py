@@ -5,17 +5,17 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from calibration.units import convert
-from sim.families.chamber import chamber_air
-from sim.families.meter import Meter
-from sim.families.supply import Supply
+from notation.units import convert
+from sim.bases.chamber import chamber_air
+from sim.bases.meter import Meter
+from sim.bases.supply import Supply
 from sim.physics.chamber import ROOM
 from sim.physics.platinum import platinum_ohms
 from sim.plant import Plant
 from sim.plants.led_ageing.chain import Chain
+from sim.plants.led_ageing.failure_ages import Witnessing
 from sim.plants.led_ageing.led import Led, Truth
 from sim.plants.led_ageing.light_sensors import sensor_output
-from sim.plants.led_ageing.witnessing import Witnessing
 
 if TYPE_CHECKING:
     from sim.world import World

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
 
-from calibration.files import Count, In, Section
-from sim.families.digitiser import Digitiser
-from sim.families.generator import Generator
-from sim.families.supply import Supply, Terminals
+from notation.yaml import Count, In, Section
+from sim.bases.digitiser import Digitiser
+from sim.bases.generator import Generator
+from sim.bases.supply import Supply, Terminals
 from sim.physics.board import Board, BoardSettings
 from sim.physics.detector import CircuitSettings, DetectorCircuit
 from sim.physics.load_cell import LoadCellTruth, WiredCell

@@ -7,9 +7,9 @@ from functools import partial
 from random import Random
 from typing import TYPE_CHECKING, Annotated, Any
 
-from calibration.files import In, Section
-from sim.families.chamber import Chamber, chamber_air
-from sim.families.meter import Meter
+from notation.yaml import In, Section
+from sim.bases.chamber import Chamber, chamber_air
+from sim.bases.meter import Meter
 from sim.physics.chamber import ROOM, Air
 from sim.physics.platinum import platinum_ohms
 from sim.physics.thermal_fatigue import Joint, Swings

@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+from sim.bases.scanner import Scanner
 from sim.devices.keithley_2400 import Keithley2400
-from sim.families.scanner import Scanner
 from sim.plant import Plant
 
 _LEAD_OHMS, _DRIFT = 0.8, 0.06

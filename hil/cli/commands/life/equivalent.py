@@ -4,9 +4,9 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from calibration.files import InputError, Place
 from hil.cli import options, output
 from hil.cli.commands.life import _options as shared
+from notation.problems import InputError, Place
 
 Table = Annotated[
     Path,
@@ -58,8 +58,8 @@ def register(group: typer.Typer) -> None:
         )
         result = results.equivalence(cycle, found, rows, equivalent.leave_one_out(rows))
         if out:
+            from hil.authoring.equivalent_sequence import write_sequence
             from hil.launch.api import check
-            from hil.life.models.ready_sequence import write_sequence
 
             result.update(sequence=str(out), bench=str(write_sequence(out, cycle, found, bench, check)))
         shared.show(result, wording.equivalence_text(result), as_json=as_json)

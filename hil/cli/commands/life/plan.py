@@ -32,7 +32,8 @@ def register(group: typer.Typer) -> None:
         as_json: options.Json = False,
     ) -> None:
         """The sample size and duration of a test that demonstrates a reliability."""
-        from hil.life import ages, demonstration, wording
+        from hil.life import ages, wording
+        from hil.life.stats import demonstration
 
         age, unit, at_hand = ages.read_plan_ages(life, duration)
         given = {"life": age, "unit": unit, "reliability": reliability, "confidence": confidence}

@@ -7,23 +7,24 @@ from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
-from calibration.files import AlreadyReported, InputError, Interval, Seconds, as_tuple, suggest
-from calibration.units import parse_unit, show, show_duration
-from hil.rigs.kinds.led_ageing import calibrating
-from hil.rigs.kinds.led_ageing.blindness import suspend_unseen
-from hil.rigs.kinds.led_ageing.calibrating import LEADS, REFERENCE, other_current
+from hil.rigs.kinds.led_ageing import calibration
+from hil.rigs.kinds.led_ageing.calibration import LEADS, REFERENCE, other_current
+from hil.rigs.kinds.led_ageing.dead_sensors import suspend_unseen
 from hil.rigs.kinds.led_ageing.group import Group
 from hil.rigs.kinds.led_ageing.profiles import Profile
 from hil.rigs.kinds.led_ageing.rounds import look_in, take_round
-from hil.rigs.kinds.led_ageing.sensing import TAPS
+from hil.rigs.kinds.led_ageing.sensors import TAPS
 from hil.rigs.kinds.led_ageing.states import phase
 from hil.rigs.kinds.led_ageing.strings import String
-from hil.rigs.kinds.led_ageing.together import together
 from hil.sequence.capabilities import Specimen, SpecimenSignal
+from hil.sequence.concurrency import together
 from hil.sequence.condition import EPSILON
 from hil.sequence.context import Abort, Frame, RunContext
 from hil.sequence.scope import Scope, SignalName
 from hil.sequence.step import Duration, Step
+from notation.problems import InputError, suggest
+from notation.units import parse_unit, show, show_duration
+from notation.yaml import AlreadyReported, Interval, Seconds, as_tuple
 
 if TYPE_CHECKING:
     from hil.rigs.kinds.led_ageing.rig import LedAgeing
@@ -53,7 +54,7 @@ class Age(Step):
             raise ValueError(f"give 1 to {_MOST_PROFILES} profiles, not {len(self.profiles)}")
         self._check_baselines(context)
         context.tally.measured.update((signal, "") for signal in TAPS)
-        if calibrating.on_two_wires(rig, context.specimens):
+        if calibration.on_two_wires(rig, context.specimens):
             air = context.offered.signals.get(self.ambient)
             is_temperature = air and parse_unit(air.unit).dimension == parse_unit("K").dimension
             if not is_temperature or isinstance(air, SpecimenSignal):
@@ -140,9 +141,9 @@ class Age(Step):
         frame["for"] = self.lasting
         await run.set("current", 0.0)
         if run.recall(LEADS) is None:
-            await calibrating.calibrate_leads(run, self.ambient, self.settle)
+            await calibration.calibrate_leads(run, self.ambient, self.settle)
         if run.recall(REFERENCE) is None:
-            await calibrating.calibrate_reference(run, groups, self.settle)
+            await calibration.calibrate_reference(run, groups, self.settle)
         began = frame.setdefault("began", run.now())
         due = frame.setdefault("due", {})
         run.commit()

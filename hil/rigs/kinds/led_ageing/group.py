@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from hil.rigs.kinds.led_ageing.profiles import Profile
-from hil.rigs.kinds.led_ageing.sensing import Raw
+from hil.rigs.kinds.led_ageing.sensors import Raw
 from hil.rigs.kinds.led_ageing.strings import String
 from hil.sequence.capabilities import Specimen
 from hil.sequence.condition import EPSILON

@@ -8,10 +8,10 @@ from typing import Annotated, Any
 
 from pydantic import ValidationInfo
 
-from calibration.files import Interval, Name, Seconds, Section, as_tuple, field
-from calibration.units import show, show_duration
 from hil.sequence.condition import EPSILON
 from hil.sequence.scope import Scope, scope_of
+from notation.units import show, show_duration
+from notation.yaml import Interval, Name, Seconds, Section, as_tuple, field
 
 _SHAPES = ("constant", "step", "linear")
 _LEAST_CURRENT = 0.001

@@ -5,20 +5,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 
-from calibration.files import Place, Problems
 from hil.rigs.kinds.led_ageing.age import Age
-from hil.rigs.kinds.led_ageing.calibrating import LEADS, REFERENCE, other_current
-from hil.rigs.kinds.led_ageing.sensing import UNITS, Sensing
+from hil.rigs.kinds.led_ageing.calibration import LEADS, REFERENCE, other_current
+from hil.rigs.kinds.led_ageing.sensors import UNITS, Sensing
 from hil.rigs.kinds.led_ageing.settings import LedAgeingSettings
 from hil.rigs.kinds.led_ageing.states import FORBIDDEN, STATES, TRANSITIONS, phase
-from hil.rigs.kinds.led_ageing.stress import StressClock
 from hil.rigs.kinds.led_ageing.strings import DeclaredString, String, SupplyString
 from hil.rigs.parts.chamber import ChamberControl
+from hil.rigs.parts.stress_clock import StressClock
 from hil.rigs.rig import Rig
 from hil.rigs.wiring import Wiring
 from hil.sequence.capabilities import Specimen, SpecimenSignal
 from hil.sequence.context import Abort
 from instruments.channels import Output, Reading, SafeAction
+from notation.problems import Place, Problems
 
 
 class LedAgeing(Rig):

@@ -1,7 +1,7 @@
 """One round of readings in the test, and what a string without its current means for its LEDs."""
 
-from hil.rigs.kinds.led_ageing.blindness import void_dead_sensors, warn_of_unseen
-from hil.rigs.kinds.led_ageing.calibrating import REFERENCE
+from hil.rigs.kinds.led_ageing.calibration import REFERENCE
+from hil.rigs.kinds.led_ageing.dead_sensors import void_dead_sensors, warn_of_unseen
 from hil.rigs.kinds.led_ageing.group import Group, Look
 from hil.rigs.kinds.led_ageing.strings import String
 from hil.sequence.capabilities import Specimen

@@ -6,12 +6,13 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import ValidationInfo
 
-from calibration.files import Context, In, Place, Section, field, place_of
 from calibration.sensors.light import TSL2561, TSL2591, Photodiode, TwoChannelSensor
 from hil.rigs.parts.chamber import ChamberSettings
 from hil.rigs.rig import RigSettings
 from hil.rigs.wiring import Port
 from instruments.settings import Identifier
+from notation.problems import Place
+from notation.yaml import Context, In, Section, field, place_of
 
 _MOST_IN_A_RANGE = 1000
 _NUMBERS = r"([0-9]{1,6})(?:\s*\.\.\s*([0-9]{1,6}))?"

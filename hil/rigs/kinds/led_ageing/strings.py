@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import TypeVar
 
-from calibration.files import InputError, suggest
-from calibration.units import UnitError, convert, show
 from hil.rigs.kinds.led_ageing.settings import LedAgeingSettings, Socket, Tap
 from hil.rigs.wiring import Wiring
 from instruments.channels import Output, Reading, SafeAction, Signal
 from instruments.driver import Driver
-from instruments.interfaces.supply import Supply
+from instruments.roles.supply import Supply
+from notation.problems import InputError, suggest
+from notation.units import UnitError, convert, show
 
 T = TypeVar("T", Output, Signal)
 

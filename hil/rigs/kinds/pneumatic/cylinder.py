@@ -5,15 +5,15 @@ import math
 from functools import partial
 
 from calibration.sensors.cylinder import Piston
-from calibration.units import show
 from hil.rigs.kinds.pneumatic.settings import PneumaticSettings
 from hil.rigs.machine import RigMachine
 from hil.rigs.parts.sensors import PressureSensor
 from hil.rigs.wiring import Port, Wiring
 from hil.sequence.context import Abort
 from instruments.channels import Output, SafeAction
-from instruments.interfaces.generator import Generator, Waveform
-from instruments.interfaces.supply import Supply
+from instruments.roles.generator import Generator, Waveform
+from instruments.roles.supply import Supply
+from notation.units import show
 
 _SIGNAL_AMPS = 0.02
 _POLL = 0.05

@@ -5,7 +5,6 @@ from typing import Annotated
 
 from pydantic import Field
 
-from calibration.files import Context, In, Interval, Section
 from calibration.records import record_file
 from calibration.records.cylinder import CylinderRecord
 from hil.rigs.parts.chamber import ChamberSettings
@@ -16,6 +15,7 @@ from hil.rigs.parts.onset import OnsetSettings
 from hil.rigs.parts.sensors import PressureSettings, RtdSettings
 from hil.rigs.rig import RigSettings
 from hil.rigs.wiring import Port
+from notation.yaml import Context, In, Interval, Section
 
 
 class CylinderSettings(Section):

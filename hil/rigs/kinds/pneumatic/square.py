@@ -3,10 +3,10 @@
 import math
 from typing import Annotated
 
-from calibration.files import Count, In
 from hil.sequence.context import Frame, RunContext
 from hil.sequence.scope import Scope
 from hil.sequence.step import Duration, Step
+from notation.yaml import Count, In
 
 _COUNT_EVERY = 1.0
 # The generator goes on alone if the controller dies, until the guardian has made the bench safe.

@@ -3,11 +3,11 @@
 import asyncio
 from typing import Annotated
 
-from calibration.files import In, Seconds
-from calibration.units import show
 from hil.sequence.context import Abort, Frame, RunContext
 from hil.sequence.scope import Scope
 from hil.sequence.step import Duration, Step
+from notation.units import show
+from notation.yaml import In, Seconds
 
 TRIMS = "cylinder trims"
 _TRIES = 6

@@ -9,9 +9,9 @@ from hil.record.writer import RecordError
 from hil.rigs.kinds.shaker.actuator import Actuator
 from hil.rigs.kinds.shaker.amplitude import AmplitudeLoop
 from hil.rigs.kinds.shaker.burst import SIGNALS, Burst
+from hil.rigs.kinds.shaker.burst_run import Shaking
 from hil.rigs.kinds.shaker.capture import Sampler
 from hil.rigs.kinds.shaker.settings import ShakerSettings
-from hil.rigs.kinds.shaker.shaking import Shaking
 from hil.rigs.kinds.shaker.sweep import Sweep
 from hil.rigs.machine import Transition
 from hil.rigs.parts.crack_detector import WHOLE_BOARD, CrackDetector

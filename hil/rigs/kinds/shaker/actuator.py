@@ -4,14 +4,14 @@ import asyncio
 import math
 from collections.abc import Awaitable, Callable
 
-from calibration.units import show
 from hil.rigs.kinds.shaker.settings import ShakerSettings
 from hil.rigs.parts.load_cell import LoadCell
 from hil.rigs.wiring import Wiring
 from hil.sequence.context import Abort
 from instruments.channels import Reading
-from instruments.interfaces.burster import Burster
-from instruments.interfaces.generator import Waveform
+from instruments.roles.burst_generator import Burster
+from instruments.roles.generator import Waveform
+from notation.units import show
 
 LOST_FORCE = "the board or the linkage may be broken, or the amplifier off"
 # Force per volt below these shares of the stated and of the proven one is a loss of force.

@@ -4,15 +4,15 @@ import math
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
-from calibration.files import Count, In, Name
 from hil.rigs.kinds.shaker.amplitude import AmplitudeLoop, refuse_lost_force
+from hil.rigs.kinds.shaker.burst_run import Shaking
 from hil.rigs.kinds.shaker.capture import Capture
-from hil.rigs.kinds.shaker.shaking import Shaking
 from hil.sequence.context import Abort, Frame, RunContext
 from hil.sequence.scope import Scope
 from hil.sequence.step import Duration, Step
 from instruments.channels import Reading
-from instruments.interfaces.generator import Waveform
+from instruments.roles.generator import Waveform
+from notation.yaml import Count, In, Name
 
 if TYPE_CHECKING:
     from hil.rigs.kinds.shaker import Shaker

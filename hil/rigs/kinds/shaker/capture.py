@@ -6,7 +6,7 @@ from typing import NamedTuple
 from hil.rigs.parts.load_cell import LoadCell
 from hil.rigs.wiring import Wiring
 from hil.sequence.context import Abort
-from instruments.interfaces.digitiser import Digitiser, Sampling
+from instruments.roles.digitiser import Digitiser, Sampling
 
 # A prime number of samples over a few whole cycles falls on as many different phases.
 _SAMPLES, _CYCLES = 101, 4

@@ -4,14 +4,14 @@ from typing import Annotated
 
 from pydantic import Field
 
-from calibration.files import Context, In
-from calibration.units import show
 from hil.rigs.parts.crack_detector import DetectorSettings
 from hil.rigs.parts.led_string import StringSettings
 from hil.rigs.parts.load_cell import LoadCellSettings
 from hil.rigs.parts.onset import OnsetSettings
 from hil.rigs.rig import RigSettings
 from hil.rigs.wiring import Port
+from notation.units import show
+from notation.yaml import Context, In
 
 _TRIP_MARGIN = 1.15
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from calibration.files import Problems
 from hil.rigs.kinds.thermal_shock.fixture import Fixture
 from hil.rigs.kinds.thermal_shock.inspection import Inspect
 from hil.rigs.kinds.thermal_shock.inspector import SIGNAL, Inspector
@@ -16,6 +15,7 @@ from hil.rigs.rig import Rig
 from hil.rigs.wiring import Wiring
 from hil.sequence.capabilities import Specimen, SpecimenSignal
 from instruments.channels import Reading, SafeAction
+from notation.problems import Problems
 
 
 class ThermalShock(Rig):

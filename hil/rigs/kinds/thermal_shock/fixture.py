@@ -4,13 +4,13 @@ import asyncio
 from collections.abc import Sequence
 from functools import partial
 
-from calibration.files import Problems
 from hil.rigs.kinds.thermal_shock.settings import Selector, ThermalShockSettings
 from hil.rigs.wiring import Wiring
 from hil.sequence.capabilities import Specimen
 from instruments.channels import Reading, SafeAction
-from instruments.interfaces.source_meter import Pulse, SourceMeter
-from instruments.interfaces.switch import Switch
+from instruments.roles.source_meter import Pulse, SourceMeter
+from instruments.roles.switch import Switch
+from notation.problems import Problems
 
 Relay = tuple[Switch, int]
 

@@ -5,8 +5,6 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Annotated
 
-from calibration.files import In, Interval, Name, Seconds
-from calibration.units import show
 from hil.rigs.kinds.thermal_shock.fixture import Fixture
 from hil.rigs.kinds.thermal_shock.inspector import SIGNAL, Finding, Inspector, drift_of
 from hil.rigs.kinds.thermal_shock.zones import POLL, Zones, await_temperature
@@ -14,7 +12,9 @@ from hil.sequence.capabilities import Specimen
 from hil.sequence.context import Abort, Frame, RunContext
 from hil.sequence.scope import Scope
 from hil.sequence.step import Duration, Step
-from instruments.families.chamber_settings import Celsius
+from instruments.bases.chamber_settings import Celsius
+from notation.units import show
+from notation.yaml import In, Interval, Name, Seconds
 
 # The boards are steady once they have moved less than this, in kelvin, over the soak.
 _STEADY = 0.5

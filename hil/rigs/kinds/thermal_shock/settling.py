@@ -3,8 +3,6 @@
 import math
 from typing import Annotated
 
-from calibration.files import In
-from calibration.units import show
 from hil.rigs.kinds.thermal_shock.contact import ATTEMPTS
 from hil.rigs.kinds.thermal_shock.fixture import Fixture
 from hil.rigs.kinds.thermal_shock.inspector import SIGNAL
@@ -13,6 +11,8 @@ from hil.sequence.context import Abort, CheckFailed, Frame, RunContext
 from hil.sequence.scope import Scope, SpecimenId
 from hil.sequence.step import Duration, Step
 from instruments.channels import Reading
+from notation.units import show
+from notation.yaml import In
 
 _DELAY_FACTORS = (0.0, 0.125, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
 _LONGEST_DELAY = 0.05

@@ -2,15 +2,15 @@
 
 from typing import Annotated, Literal
 
-from calibration.files import In, Interval, Seconds
-from calibration.units import show
 from hil.rigs.kinds.thermal_shock.zones import SIDES, Zones, await_temperature, temperature
 from hil.sequence.context import Abort, Frame, RunContext
 from hil.sequence.scope import Scope
 from hil.sequence.step import Duration, Step
 from hil.sequence.steps.timed import ramp
+from instruments.bases.chamber_settings import Celsius
 from instruments.channels import Reading
-from instruments.families.chamber_settings import Celsius
+from notation.units import show
+from notation.yaml import In, Interval, Seconds
 
 
 class Shock(Step):

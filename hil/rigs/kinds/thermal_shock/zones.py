@@ -4,16 +4,16 @@ import asyncio
 from collections.abc import Callable
 from functools import partial
 
-from calibration.units import show, show_duration
 from hil.rigs.kinds.thermal_shock.settings import CarriageSettings, ThermalShockSettings, ThermometerSettings
 from hil.rigs.parts.chamber import ChamberControl
 from hil.rigs.parts.sensors import Rtd
 from hil.rigs.wiring import Wiring
 from hil.sequence.context import Abort, RunContext
+from instruments.bases.chamber import SAFING_TIME
 from instruments.channels import Output, SafeAction, Signal
-from instruments.families.chamber import SAFING_TIME
-from instruments.interfaces.meter import Measurement, Meter
-from instruments.interfaces.switch import Switch
+from instruments.roles.meter import Measurement, Meter
+from instruments.roles.switch import Switch
+from notation.units import show, show_duration
 
 SIDES = ("cold", "hot")
 POLL = 10.0

@@ -1,0 +1,129 @@
+"""Converts a table of raw readings with a record."""
+
+import contextlib
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from calibration.records import Record
+from calibration.records.load_cell import BENDING
+from hil.bench.traceability import today
+from hil.calibrate.storage import load_record
+from notation.problems import InputError, Place, Problem, Problems
+from notation.sources import FileSet
+from notation.tables.reader import Column, Decimal, Sheet, key_of, read_sheet
+from notation.tables.writer import write_file
+from notation.units import UnitError, convert, parse_unit
+
+PROBLEM = "problem"
+_PREFIXES = ("", "m", "u", "k")
+# SCPI instruments give 9.9e37 for an overload, and 9.91e37 for no reading.
+_OVERLOAD = 9e37
+
+
+@dataclass(frozen=True)
+class Applied:
+    columns: list[str]
+    rows: list[dict[str, Any]]
+    warnings: list[Problem]
+
+
+def apply_record(
+    record_file: Path, raw: Path, *, bending: bool, decimal: Decimal | None, sheet_name: str | None
+) -> Applied:
+    """RAW with the converted column added. A refused row has none, and says why in a further column."""
+    record = load_record(FileSet.on_disk(record_file).root)
+    wanted = (*record.columns, *record.optional_columns)
+    known = [heading for name in wanted for heading in _headings(record, name)]
+    sheet = read_sheet(raw, known, decimal=decimal, sheet=sheet_name)
+    problems, table = Problems(), _as_given(sheet)
+    readings: dict[str, list[float]] = {}
+    refused: dict[int, str] = {}
+    for name in wanted:
+        find = sheet.require if name in record.columns else sheet.find
+        if column := find(*_headings(record, name)):
+            numbers = sheet.numbers(column, empty=math.nan, problems=problems)
+            table[column.heading] = [_plain(*pair) for pair in zip(column.texts(), numbers, strict=True)]
+            scale, zero = _scale(record, name, column, sheet)
+            readings[name] = [one * scale + zero if abs(one) < _OVERLOAD else math.nan for one in numbers]
+            for row, one in enumerate(numbers):
+                if not abs(one) < _OVERLOAD:
+                    refused.setdefault(
+                        row, f"{name} {'has no reading' if math.isnan(one) else 'is overloaded'}"
+                    )
+    problems.raise_if_any()
+    converted = record.convert(readings)
+    if bending and BENDING not in converted.columns:
+        raise InputError("only a load cell with two gauges or four shows bending", Place("--bending"))
+    refused = dict(sorted({**converted.problems, **refused}.items()))
+    added: dict[str, list[Any]] = {
+        heading: [None if row in refused else float(f"{value:.9g}") + 0.0 for row, value in enumerate(values)]
+        for heading, values in converted.columns.items()
+        if bending or heading != BENDING
+    }
+    if refused:
+        added[PROBLEM] = [refused.get(row) for row in range(len(sheet))]
+    for heading, values in added.items():
+        _add(table, heading, values)
+    warnings = [Problem(sheet.place(row), problem) for row, problem in refused.items()]
+    if record.due and record.due < today():
+        warnings.insert(0, Problem(record.at("due"), f"this calibration is overdue since {record.due}"))
+    rows = [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
+    return Applied(list(table), rows, warnings)
+
+
+def save(applied: Applied, out: Path, raw: Path) -> None:
+    if out.resolve() == raw.resolve():
+        raise InputError("the raw readings are never overwritten; name another file", Place("--out"))
+    write_file(applied.columns, applied.rows, out)
+
+
+def _as_given(sheet: Sheet) -> dict[str, list[Any]]:
+    table: dict[str, list[Any]] = {}
+    for column in sheet.columns:
+        cells = column.texts()
+        if sheet.delimiter != "," and any("," in cell for cell in cells):
+            with contextlib.suppress(InputError):  # it is text, and no column of numbers
+                cells = [_plain(*pair) for pair in zip(cells, sheet.numbers(column, empty=0.0), strict=True)]
+        _add(table, column.heading, cells)
+    return table
+
+
+def _add(table: dict[str, list[Any]], heading: str, cells: list[Any]) -> None:
+    """No column of RAW is lost to a later one of the same name."""
+    name, number = heading, 1
+    while name in table:
+        number += 1
+        name = f"{heading}_{number}"
+    table[name] = cells
+
+
+def _plain(text: str, number: float) -> str:
+    """The output has decimal points, whatever RAW had."""
+    try:
+        return text if float(text) == number and text.isascii() else repr(number)
+    except ValueError:
+        return text and repr(number)
+
+
+def _headings(record: Record, name: str) -> dict[str, str]:
+    """What a column may be called, each with the unit that this implies."""
+    unit = record.unit_of(name)
+    spellings = {"V": ("V",), "Ω": ("Ω", "ohm")}.get(unit)
+    units = [prefix + one for one in spellings for prefix in _PREFIXES] if spellings else [unit] * bool(unit)
+    return {name: unit, **{f"{name}_{one}": one for one in units}}
+
+
+def _scale(record: Record, name: str, column: Column, sheet: Sheet) -> tuple[float, float]:
+    """The factor and the offset from the column's unit to the record's."""
+    wanted = record.unit_of(name)
+    implied = {key_of(heading): unit for heading, unit in _headings(record, name).items()}
+    unit = column.unit or implied[key_of(column.heading)]
+    try:
+        if parse_unit(unit).dimension == parse_unit(wanted).dimension:
+            return convert(1.0, unit, wanted, difference=True), convert(0.0, unit, wanted)
+    except UnitError:
+        pass
+    needed = f"a unit such as {wanted}" if wanted else "no unit"
+    raise InputError(f"{column.heading} is in {unit}, but the record needs {needed}", sheet.place())

@@ -1,0 +1,60 @@
+"""What `run`, `resume` and `demo` share: the detaching and the ending."""
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NoReturn
+
+import typer
+
+from hil.cli import output
+from hil.launch import detach
+from hil.record.junit import require_writable, write_junit
+from hil.system.os_signals import stop_signals
+
+_EXIT_CODES = {"completed": 0, "check_failed": 1, "aborted": 3, "stopped": 4}
+
+
+def exit_code(result: dict[str, Any]) -> int:
+    return _EXIT_CODES[result["outcome"]] if result["safe"] else output.UNSAFE
+
+
+@dataclass(frozen=True)
+class Presentation:
+    as_json: bool
+    junit: Path | None = None
+    detached: bool = False
+
+    def carry_out(self, launch: Callable[[], dict[str, Any]]) -> NoReturn:
+        """`launch` runs to the end and gives the result."""
+        if self.junit:
+            require_writable(self.junit)
+        if self.detached and not detach.is_detached():
+            self._start_apart()
+        result = launch()
+        # The bench is safe, and a second Ctrl-C must not cost the result.
+        with stop_signals(lambda name: None):
+            self._finish(result)
+        raise typer.Exit(exit_code(result))
+
+    def _start_apart(self) -> NoReturn:
+        result, code, messages = detach.start(sys.argv[1:])
+        if result is None:
+            output.say(messages[1].rstrip())
+            if messages[0]:
+                output.show(messages[0].rstrip(), verbatim=True)
+            raise typer.Exit(code)
+        output.show_result(result, as_json=self.as_json)
+        output.say(f"it runs on in the background; follow it with `hil status {result['run']}`")
+        raise typer.Exit
+
+    def _finish(self, result: dict[str, Any]) -> None:
+        if exit_code(result):
+            output.say(f"{result['outcome'].replace('_', ' ')}: {result['reason']}")
+        if self.junit:
+            try:
+                write_junit(result, self.junit)
+            except OSError as error:
+                output.say(f"warning: cannot write {self.junit}: {error.strerror}")
+        output.show_result(result, as_json=self.as_json)

@@ -1,0 +1,200 @@
+"""Puts real or simulated instruments behind a bench. It is the only module of `hil` that imports `sim`."""
+
+import asyncio
+import contextlib
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from hil.bench.loader import Bench
+from hil.record.writer import RecordWriter
+from hil.sequence.capabilities import Specimen
+from hil.sequence.plan import Plan
+from hil.system.event_loop import new_event_loop
+from notation.problems import InputError, Place, Problems
+from notation.sources import Source
+from notation.yaml import Context, Section
+from sim.clock import VirtualLoop
+from sim.device import Device
+from sim.faults import Scenario
+from sim.plant import PLANTS, Plant
+from sim.server import serving
+from sim.witness import Limit, Witness
+from sim.world import Layout, World
+
+__all__ = [
+    "Device",
+    "Environment",
+    "Plant",
+    "Scenario",
+    "SimulatedOperator",
+    "Simulation",
+    "assemble",
+    "check_simulation",
+    "plant_settings",
+    "serve",
+]
+
+
+class SimulatedOperator:
+    """Does to a simulated rig what a prompt asks of a person. `rest` is the value that undoes `action`."""
+
+    def __init__(self, action: str, rest: float) -> None:
+        self._action = action
+        self._rest = rest
+
+    def reach_into(self, world: World) -> None:
+        self._world = world
+        try:
+            self.apply(None)
+        except ValueError:
+            message = f"the simulated {world.plant.kind} rig cannot act out this calibration"
+            raise InputError(message, Place("--sim")) from None
+
+    def apply(self, value: float | None) -> None:
+        self._world.advance()
+        self._world.plant.handle(self._action, self._rest if value is None else value)
+
+
+@dataclass(frozen=True)
+class Simulation:
+    seed: int = 0
+    speed: float | None = None
+    faults: Source | None = None
+    saved: dict[str, Any] | None = None  # the record's fact `sim`, when a run is resumed
+    hands: SimulatedOperator | None = None
+
+
+class Environment:
+    """The clocks of a run on real instruments."""
+
+    simulated = False
+
+    def __init__(self, bench: Bench) -> None:
+        self._bench = bench
+        self.wall: Callable[[], float] = time.time
+
+    def new_loop(self) -> asyncio.AbstractEventLoop:
+        return new_event_loop()
+
+    def attach(self, record: RecordWriter, age: Callable[[], float]) -> None:
+        """The run has its record, which takes the warnings that came of connecting."""
+        for doubt in self._bench.traceability.doubts:
+            self._bench.rig.run.event("warning", message=str(doubt))
+
+    def waiting_for_person(self, waiting: bool) -> None:
+        """A prompt has opened or closed."""
+
+
+class _SimulatedEnvironment(Environment):
+    simulated = True
+
+    def __init__(self, world: World, simulation: Simulation, specimens: tuple[Specimen, ...]) -> None:
+        self._world = world
+        self._speed = simulation.speed
+        self._specimens = specimens
+        self._told = 0
+        saved = simulation.saved or {}
+        # Time stamps go on from where they were, so that they never run backwards.
+        self._epoch = max(time.time(), saved.get("wall", 0.0)) - world.time
+
+    def new_loop(self) -> asyncio.AbstractEventLoop:
+        self._loop = loop = VirtualLoop(self._world.time, self._speed)
+        self.wall = lambda: self._epoch + loop.now
+        self._world.start(loop)
+        return loop
+
+    def attach(self, record: RecordWriter, age: Callable[[], float]) -> None:
+        self._world.witness.age = age
+        record.before_flush = lambda: self._save(record)
+
+    def waiting_for_person(self, waiting: bool) -> None:
+        self._loop.set_speed(1.0 if waiting else self._speed)
+
+    def _save(self, record: RecordWriter) -> None:
+        record.set_fact("sim", {**self._world.state(), "wall": self.wall()})
+        first = self._world.witness.first
+        if len(first) != self._told:
+            self._told = len(first)
+            for ordinal, specimen in enumerate(self._specimens):
+                ages = [first[place] for place in ("", _place(specimen)) if place in first]
+                if ages and not specimen.reference:
+                    record.set_truth(ordinal, min(ages))
+
+
+def assemble(bench: Bench, plan: Plan | None, simulation: Simulation | None) -> Environment:
+    """With a `simulation`, the bench's drivers get in-process links. Bad `sim` keys raise InputError."""
+    if simulation is None:
+        return Environment(bench)
+    bench.traceability.is_simulated = True
+    world = _world(bench, plan, simulation)
+    for name, driver in bench.drivers.items():
+        driver.link = world.devices[name].link()
+    return _SimulatedEnvironment(world, simulation, plan.specimens if plan else ())
+
+
+def check_simulation(bench: Bench, plan: Plan | None, problems: Problems) -> None:
+    """Report what is wrong with the `sim` keys. A bench that has none need not be fit to simulate."""
+    signals = (
+        one
+        for settings in bench.file.instruments.values()
+        for one in getattr(settings, "signals", {}).values()
+    )
+    if bench.file.sim is not None or any(signal.sim is not None for signal in signals):
+        try:
+            _world(bench, plan, Simulation())
+        except InputError as error:
+            problems.add(error)
+
+
+def serve(
+    bench: Bench, simulation: Simulation
+) -> contextlib.AbstractAsyncContextManager[dict[str, dict[str, Any]]]:
+    return serving(_world(bench, None, simulation))
+
+
+def plant_settings(kind: str) -> type[Section] | None:
+    """The keys of a rig's `sim` section, if it has a simulator."""
+    return PLANTS.find(kind).Settings if kind in PLANTS.names() else None
+
+
+def _place(specimen: Specimen) -> str:
+    return specimen.position or specimen.id
+
+
+def _world(bench: Bench, plan: Plan | None, simulation: Simulation) -> World:
+    specimens = plan.specimens if plan else ()
+    layout = Layout(
+        bench.file.instruments,
+        bench.file.rig,
+        bench.file.sim,
+        positions=tuple(map(_place, specimens)) or bench.rig.positions or (),
+        references=frozenset(_place(specimen) for specimen in specimens if specimen.reference),
+        groups={_place(specimen): specimen.group for specimen in specimens},
+    )
+    places = {specimen.id: _place(specimen) for specimen in specimens}
+    # The simulator knows only the raw value of these, so it cannot tell when they meet a criterion.
+    converted = {
+        f"{name}.{key}"
+        for name, settings in bench.file.instruments.items()
+        for key, signal in getattr(settings, "signals", {}).items()
+        if getattr(signal, "calibration", None)
+    }
+    limits = [
+        Limit(signal, places.get(criterion.specimen or ""), criterion.holds, criterion.limit)
+        for criterion in (plan.sequence.failure if plan else ())
+        if criterion.action == "fail"
+        for signal in criterion.signal
+        if signal not in converted
+    ]
+    context = Context(Problems(), bench.source)
+    world = World(layout, context, simulation.seed, Witness(limits))
+    if simulation.faults:
+        world.read_faults(simulation.faults, context)
+    context.problems.raise_if_any()
+    if simulation.saved:
+        world.restore(simulation.saved)
+    if simulation.hands:
+        simulation.hands.reach_into(world)
+    return world

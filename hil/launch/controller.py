@@ -1,0 +1,158 @@
+"""Runs a job in its folder, with all that surrounds the engine: locks, signals, guardian and commands."""
+
+import asyncio
+import contextlib
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol
+
+from hil.bench import connections
+from hil.bench.locks import InstrumentLocks
+from hil.engine.interruption import Interruption
+from hil.engine.journal import Journal
+from hil.engine.supervisor import Supervisor
+from hil.launch.assembly import Environment
+from hil.launch.guardian_client import Guardian
+from hil.launch.job import Job
+from hil.launch.ticker import ticking
+from hil.record import schema
+from hil.record.commands import Inbox
+from hil.record.reader import Run
+from hil.record.writer import RecordError, RecordWriter
+from hil.system.locks import Lock
+from hil.system.os_signals import stop_signals
+from notation.problems import InputError, Place
+
+_TICK = 0.05
+_TICKS_PER_REPORT = 4
+
+# Something that follows the record from a thread of its own, from the run's start until after its end.
+Observer = Callable[[Path], contextlib.AbstractContextManager[object]]
+
+
+class Opening(Protocol):
+    """What differs between a new run and a resumed one."""
+
+    def claim(self, lock: Lock) -> None:
+        """Take the folder, once the instruments have answered. Raise InputError to refuse."""
+
+    def begin(self, journal: Journal) -> None:
+        """Put the opening facts and events in the record."""
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    confirm_all: bool = False
+    observers: tuple[Observer, ...] = ()
+
+
+def conduct(
+    job: Job, environment: Environment, folder: Path, opening: Opening, conditions: RunOptions
+) -> dict[str, Any]:
+    """The result. InputError is raised only before anything is energised."""
+    conductor = _Conductor(job, environment, folder, opening, conditions)
+    with (
+        stop_signals(conductor.on_signal),
+        contextlib.ExitStack() as observers,
+        asyncio.Runner(loop_factory=environment.new_loop) as runner,
+    ):
+        return runner.run(conductor.run(observers))
+
+
+class _Conductor:
+    def __init__(
+        self, job: Job, environment: Environment, folder: Path, opening: Opening, conditions: RunOptions
+    ) -> None:
+        self._job = job
+        self._environment = environment
+        self._folder = folder
+        self._opening = opening
+        self._conditions = conditions
+        self._signal = ""
+        self._wake: Callable[[], object] = lambda: None
+
+    def on_signal(self, name: str) -> None:
+        self._signal = self._signal or name
+        with contextlib.suppress(RuntimeError):  # the loop has closed, so the bench is safe already
+            self._wake()
+
+    async def run(self, observers: contextlib.ExitStack) -> dict[str, Any]:
+        bench = self._job.bench
+        async with contextlib.AsyncExitStack() as stack:
+            lock = Lock(self._folder / schema.CONTROLLER_LOCK)
+            stack.callback(lock.release)
+            if not self._environment.simulated:
+                instruments = InstrumentLocks(bench)
+                instruments.acquire(self._folder)
+                stack.callback(instruments.release)
+            stack.push_async_callback(connections.disconnect, bench)
+            await connections.connect(bench)
+            await connections.set_up(bench)
+            try:
+                self._opening.claim(lock)
+                record = RecordWriter(self._folder, batch=self._environment.simulated)
+                stack.callback(record.close)
+                inbox = Inbox(self._folder)
+                supervisor = self._open(record)
+                result = Run(self._folder).result()
+            except (OSError, RecordError) as error:
+                cause = getattr(error, "strerror", None) or error
+                raise InputError(f"cannot write the run here: {cause}", Place(str(self._folder))) from None
+            for observer in self._conditions.observers:
+                observers.enter_context(observer(self._folder))
+            await self._supervise(supervisor, inbox)
+            record.flush_at_any_cost()
+            with contextlib.suppress(InputError):
+                result = Run(self._folder).result()
+            # The controller's own word counts, also where a failing disk kept it out of the record.
+            return {**result, **supervisor.status.as_data(), "alive": False}
+
+    def _open(self, record: RecordWriter) -> Supervisor:
+        journal = Journal(record, self._environment.wall)
+        self._opening.begin(journal)
+        record.flush()
+        supervisor = Supervisor(
+            self._job.plan, self._job.bench, journal, confirm_all=self._conditions.confirm_all
+        )
+        self._environment.attach(record, lambda: supervisor.execution.judge.age()[0])
+        supervisor.status.write()
+        record.reserve_space()
+
+        def prompt_changed() -> None:
+            self._environment.waiting_for_person(supervisor.prompts.open is not None)
+            supervisor.report()
+
+        supervisor.prompts.on_change = prompt_changed
+        return supervisor
+
+    async def _supervise(self, supervisor: Supervisor, inbox: Inbox) -> None:
+        loop, ticks = asyncio.get_running_loop(), itertools.count(1)
+        guardian = None if self._environment.simulated else Guardian(self._folder, supervisor.execution.event)
+
+        def stop_if_signalled() -> None:
+            if self._signal:
+                supervisor.interrupt(Interruption("stopped", f"stopped by {self._signal}"))
+                self._wake = lambda: None
+
+        def tick() -> None:
+            if guardian:
+                guardian.beat()
+            commands = list(inbox.take())
+            for command in commands:
+                supervisor.command(command)
+            if commands or next(ticks) % _TICKS_PER_REPORT == 0:
+                supervisor.report()
+
+        self._wake = lambda: loop.call_soon_threadsafe(stop_if_signalled)
+        stop_if_signalled()
+        try:
+            with ticking(_TICK, tick):
+                await supervisor.run()
+        except BaseException:
+            if guardian:
+                guardian.abandon()
+            raise
+        if guardian:
+            guardian.dismiss()

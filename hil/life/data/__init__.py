@@ -1,0 +1,1 @@
+"""Life tables, read from files, runs and campaigns."""

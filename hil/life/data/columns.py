@@ -1,0 +1,153 @@
+"""What the columns of a life table mean, and what may stand in them."""
+
+import difflib
+import math
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+
+from hil.life.data.status_words import STATUS_NAMES, failed_flags, status_column
+from hil.life.data.table import LONGEST, MAX_COUNT, SHORTEST, LifeTable
+from notation.problems import InputError, Problems
+from notation.tables.reader import Cell, Column, Sheet, key_of, text_of
+
+_UNITS = {
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), "h"),
+    **dict.fromkeys(("cycle", "cycles", "cyc"), "cycles"),
+    **dict.fromkeys(("min", "minute", "minutes"), "min"),
+    **dict.fromkeys(("s", "sec", "second", "seconds"), "s"),
+    **dict.fromkeys(("d", "day", "days"), "d"),
+}
+_TIMES = (
+    *("life", "lifetime", "age", "ttf", "failure time", "time to failure", "state end time"),
+    *("cycles", "cycles to failure", "hours", "hours to failure"),
+    *(f"{name} {unit}" for name in ("time", "life") for unit in ("h", "hours", "cycles", "min", "s", "days")),
+)
+_COUNTS = ("count", "counts", "quantity", "qty", "number in state")
+_LAST_OK = ("last_ok", "lastok", "last good", "last inspected", "last_ok h", "last_ok cycles")
+_MAYBE_COUNTS = ("n", "number", "freq", "frequency", "units", "weight")
+_SUMMARIES = ("total", "sum", "mean", "average", "median")
+_NAMES = ("specimen", "run")
+KNOWN = ("time", *_TIMES, *STATUS_NAMES, *_COUNTS, *_LAST_OK, "unit", *_NAMES, "temperature_C", "stress")
+
+
+def life_table(sheet: Sheet, failed: str | None = None, *, recorded: bool = False) -> LifeTable:
+    """A failure at age 0 is an error, but in what a run `recorded` it is left out with a warning."""
+    time, status = _time_column(sheet), status_column(sheet)
+    count, last_ok, unit = sheet.find(*_COUNTS), sheet.find(*_LAST_OK), sheet.find("unit")
+    problems = Problems()
+    flags = failed_flags(sheet, status, failed, problems)
+    tested = [flag is not None for flag in flags]
+
+    def numbers(column: Column | None, empty: float | None) -> list[float]:
+        cells = column.cells if column else [""] * len(sheet)
+        kept = [cell if wanted else 0.0 for cell, wanted in zip(cells, tested, strict=True)]
+        return sheet.numbers(Column(column.heading if column else "", kept), empty=empty, problems=problems)
+
+    times, counts = np.array(numbers(time, None)), np.array(numbers(count, 1.0))
+    starts, failures = np.array(numbers(last_ok, math.nan)), np.array([bool(flag) for flag in flags])
+    stillborn = failures & (times == 0) & (counts > 0)
+    for column, wrong, cause in (
+        (time, times < 0, "is negative; an age counts from the start of the test"),
+        (time, (times > LONGEST) | ((times > 0) & (times < SHORTEST)), "is out of range for an age"),
+        (time, stillborn & (not recorded), "is no life; give the first inspection's time and a last_ok of 0"),
+        (count, (counts < 0) | (counts > MAX_COUNT) | (counts % 1 > 0), "is not a number of units"),
+        (last_ok, starts < 0, "is negative; write 0 for a failure before the first inspection"),
+        (last_ok, (starts > times) & (times >= 0), "is after the time; it is the last age seen working"),
+    ):
+        for row in np.flatnonzero(wrong).tolist():
+            assert column
+            problems.error(sheet.place(row), f"{column.heading} {text_of(column.cells[row])} {cause}")
+    for row, label in enumerate(sheet.columns[0].cells[-5:], max(len(sheet) - 5, 0)):
+        if key_of(text_of(label)) in _SUMMARIES and not (status and status.cells[row]):
+            problems.error(
+                sheet.place(row), f"{label!r} sums up the rows above and is no life; delete the row"
+            )
+    problems.raise_if_any()
+
+    others = [column for column in sheet.columns if column not in (time, status, count, last_ok, unit)]
+    warnings = _overlooked(sheet, others, status=status, count=count, last_ok=last_ok)
+    if stillborn.any():
+        warnings.append(f"{sheet.file}: {counts[stillborn].sum():.0f} that had failed at age 0 are left out")
+    table = LifeTable(
+        times,
+        failures,
+        counts,
+        np.where(failures, starts, math.nan),
+        {_name(column): np.array(_values(sheet, column), dtype=object) for column in others},
+        _unit(sheet, time, unit, last_ok),
+        warnings=tuple(warnings),
+        places=np.array([sheet.place(row) for row in range(len(sheet))], dtype=object),
+    )
+    return table.where((times > 0) & (counts > 0))
+
+
+def _time_column(sheet: Sheet) -> Column:
+    found = list(dict.fromkeys(column for name in _TIMES if (column := sheet.find(name))))
+    if len(found) > 1 and not sheet.find("time"):
+        raise InputError(
+            f"both {found[0].heading!r} and {found[1].heading!r} could be the life; rename one to time",
+            sheet.place(),
+        )
+    return sheet.require("time", *_TIMES)
+
+
+def _unit(sheet: Sheet, time: Column, column: Column | None, last_ok: Column | None) -> str:
+    def in_heading(one: Column) -> str:
+        return one.unit or next((word for word in key_of(one.heading).split("_") if word in _UNITS), "")
+
+    texts = column.texts() if column else []
+    if len(set(texts)) > 2 and not any(text.lower() in _UNITS for text in texts):
+        texts = []  # the column numbers the units under test
+    stated = [(None, in_heading(time)), (None, in_heading(last_ok) if last_ok else ""), *enumerate(texts)]
+    spelt = {text: _spelling(text) for text in {text for _, text in stated}}
+    unit = ""
+    for row, text in stated:
+        this = spelt[text]
+        if this and unit and this != unit:
+            raise InputError(mixed_units(this, unit), sheet.place(row))
+        unit = unit or this
+    return unit
+
+
+def _spelling(unit: str) -> str:
+    return _UNITS.get(key_of(unit), unicodedata.normalize("NFC", unit.lower()))
+
+
+def mixed_units(this: str, earlier: str) -> str:
+    return f"this life is in {this} and an earlier one in {earlier}; different units are never pooled"
+
+
+def _name(column: Column) -> str:
+    return key if (key := key_of(column.heading)) in _NAMES else column.heading
+
+
+def _values(sheet: Sheet, column: Column) -> list[Cell]:
+    """Numbers where they are beyond doubt. The rest stays text, and is judged if a model ever needs it."""
+    if _name(column) in _NAMES:
+        return list(column.texts())
+    known: dict[Cell, Cell] = {}
+    for cell in set(column.cells):
+        try:
+            known[cell] = sheet.number(cell)
+        except ValueError:
+            known[cell] = cell
+    return [known[cell] for cell in column.cells]
+
+
+def _overlooked(sheet: Sheet, others: Sequence[Column], **found: Column | None) -> list[str]:
+    """A column that was meant as one of ours but is not read as such would change the fit unseen."""
+    warnings = []
+    for column in others:
+        key, missing = key_of(column.heading), [name for name, one in found.items() if one is None]
+        meant = difflib.get_close_matches(key, missing, 1, 0.75)
+        if "count" in missing and key in _MAYBE_COUNTS:
+            meant = ["count"]
+        if not meant and "status" in missing and set(column.texts()) == {"0", "1"}:
+            meant = ["status"]
+        if meant:
+            warnings.append(
+                f"{sheet.file}: column {column.heading!r} is not read as {meant[0]}; rename it if it is that"
+            )
+    return warnings

@@ -1,0 +1,95 @@
+"""A run's parameter, or a campaign's factor, as a column of the life table."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from hil.record.reader import LIFE_COLUMNS, Row
+from notation.units import Quantity, UnitError, read_value
+from notation.units.unit import TEMPERATURE
+
+_SPELLED = {"°": "", "deg": "", "Ω": "Ohm", "\u2126": "Ohm", "µ": "u", "μ": "u", "%": "percent", "/": "_per_"}
+_TAKEN = (*LIFE_COLUMNS, "run", "source")
+# Not every unit, since the end of `board_a` or `lot_t` is none.
+_SUFFIX = re.compile(r"_([kMGmµu]?(?:V|A|N|W|Pa|Hz|K|bar|Ω|Ohm|m|s)|C|%|percent|min|h|lbf|psi)$")
+
+
+@dataclass(frozen=True)
+class Factor:
+    heading: str
+    unit: str | None  # None for text
+
+    def number(self, level: str) -> float:
+        quantity = _quantity(level)
+        assert quantity
+        assert self.unit is not None
+        return quantity.to(self.unit, difference=quantity.unit == self.unit)
+
+    def cell(self, level: str) -> float | str:
+        if self.unit is None:
+            return level
+        number = self.number(level)
+        return int(number) if number.is_integer() and abs(number) < 1e15 else number
+
+
+def factor_of(name: str, levels: Sequence[str], *, strict: bool = False) -> Factor:
+    """In the unit of the first level, and a temperature in °C.
+
+    Levels that share no unit are text, or if `strict` a UnitError.
+    """
+    quantities = [one for level in levels if (one := _quantity(level)) is not None]
+    if not levels or len(quantities) < len(levels):
+        return Factor(_free(name), None)
+    first = quantities[0]
+    # Kelvin under another name may be a difference, such as a tolerance.
+    is_absolute = name == "temperature" or any(one.zero for one in quantities)
+    unit = "°C" if is_absolute and first.dimension == TEMPERATURE else first.unit
+    suffix = re.sub("|".join(_SPELLED), lambda match: _SPELLED[match[0]], "" if unit == "1" else unit)
+    factor = Factor(_free(re.sub(r"\W+", "_", f"{name}_{suffix}").strip("_")), unit)
+    try:
+        for level in levels:
+            factor.number(level)
+    except UnitError:
+        if strict:
+            raise
+        return Factor(_free(name), None)
+    return factor
+
+
+def factors_of(settings: Sequence[Mapping[str, str]]) -> dict[str, Factor]:
+    """For each name that any of these runs sets."""
+    names = dict.fromkeys(name for own in settings for name in own)
+    return {name: factor_of(name, [own[name] for own in settings if name in own]) for name in names}
+
+
+def unit_in_heading(heading: str) -> str:
+    """The unit that `factor_of` puts at the end of a heading, or "" if it is none of the usual ones."""
+    found = _SUFFIX.search(heading)
+    return {"C": "°C", "percent": "%"}.get(found[1], found[1]) if found else ""
+
+
+def setting_of(heading: str) -> str:
+    """Where the rig measured a stress on each specimen, that has the heading, and the level set has this."""
+    return f"set_{heading}"
+
+
+def with_levels(runs: Sequence[tuple[list[Row], Mapping[str, float | str]]]) -> list[list[Row]]:
+    """Each run's lives with its levels, by heading. A level also stands in for a missing measurement."""
+    measured = {heading for lives, _ in runs for life in lives for heading in life}
+    joined = []
+    for lives, levels in runs:
+        settings = {setting_of(heading): level for heading, level in levels.items() if heading in measured}
+        joined.append([{**levels, **settings, **life} for life in lives])
+    return joined
+
+
+def _free(heading: str) -> str:
+    return f"{heading}_level" if heading.lower() in _TAKEN else heading
+
+
+def _quantity(level: str) -> Quantity | None:
+    try:
+        value = read_value(level, {})
+    except UnitError:
+        return None
+    return value if isinstance(value, Quantity) else None

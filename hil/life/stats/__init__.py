@@ -1,0 +1,1 @@
+"""Statistics of life data, as pure functions."""

@@ -1,0 +1,62 @@
+"""`hil publish`: sends a broker what it has not yet had of a run."""
+
+import asyncio
+import contextlib
+import json
+
+import aiomqtt
+
+from hil.publish.connection import Broker, connected, explain
+from hil.publish.outbox import Outbox
+from hil.publish.worker import first_of, run_in_real_time
+from hil.record.reader import Row, Run
+from notation.problems import InputError, Place
+
+_RETAINED_WAIT = 0.5
+
+
+def catch_up(run: Run, broker: Broker) -> Row:
+    outbox = Outbox(run, broker)
+    before = outbox.confirmed
+    try:
+        run_in_real_time(_send(run, broker, outbox))
+    except aiomqtt.MqttError as error:
+        raise InputError(
+            f"{explain(error)}. It has yet to get {outbox.left()} of the events, so try again later",
+            Place(str(broker)),
+        ) from None
+    return {
+        "run": str(run.folder),
+        "run_id": outbox.run_id,
+        "broker": str(broker),
+        "sent": outbox.confirmed - before,
+        "seq": outbox.confirmed,
+    }
+
+
+async def _send(run: Run, broker: Broker, outbox: Outbox) -> None:
+    async def events() -> None:
+        while await outbox.send(client):
+            pass
+
+    async def disconnection() -> None:
+        async for _ in client.messages:
+            pass
+
+    async with connected(broker) as client:
+        status = run.status()
+        await first_of(events(), disconnection())
+        # A live run's status would go stale here, with no last will behind it.
+        if not status["alive"] and not await _has_later_run(client, outbox.topics.status, status):
+            await outbox.send_status(client, status)
+
+
+async def _has_later_run(client: aiomqtt.Client, topic: str, status: Row) -> bool:
+    """An old run must not take the place of what the bench has done since."""
+    await client.subscribe(topic)
+    with contextlib.suppress(TimeoutError, ValueError, KeyError, TypeError):
+        async with asyncio.timeout(_RETAINED_WAIT):
+            shown = json.loads((await anext(client.messages)).payload)
+        is_other = shown["run_id"] != status["run_id"]
+        return bool(is_other and (shown["state"] == "offline" or shown["heard"] > status.get("heard", 0)))
+    return False

@@ -1,0 +1,90 @@
+"""Commands for a live run: small files in a folder that only the run's owner can write."""
+
+import contextlib
+import json
+import os
+import time
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from hil.record import schema
+from hil.record.reader import Run
+from hil.record.writer import RecordError, RecordWriter
+from hil.system.locks import Lock, is_locked
+from notation.files import write_atomically
+from notation.problems import InputError, Place
+
+COMMANDS = ("pause", "continue", "stop", "note")
+_FOLDER = "control"
+_MAX_BYTES = 100_000
+
+
+def send(folder: Path, command: str, origin: str, **details: Any) -> Path:
+    """Leave a command for the controller, which deletes the file as it takes it.
+
+    `continue` may carry `answer` and `prompt`, the number of what it answers; `note` carries `text`.
+    """
+    place = Place(str(folder))
+    if not is_locked(folder / schema.CONTROLLER_LOCK):
+        outcome = Run(folder).status()["outcome"]
+        hint = "" if outcome == "completed" else "; `hil resume` goes on with it"
+        raise InputError(f"this run is not running: it has {outcome.replace('_', ' ')}{hint}", place)
+    target = folder / _FOLDER / f"{time.monotonic_ns():020d}-{uuid.uuid4().hex[:8]}.json"
+    try:
+        with write_atomically(target) as draft:
+            draft.write_text(json.dumps({"command": command, "origin": origin, **details}), encoding="utf-8")
+    except PermissionError:
+        raise InputError("only the user who started this run can control it", place) from None
+    except OSError as error:
+        raise InputError(f"cannot leave a command for the run: {error.strerror}", place) from None
+    return target
+
+
+def add_note(folder: Path, text: str, origin: str) -> None:
+    """Put a person's note in the record of a run, alive or not."""
+    lock = Lock(folder / schema.CONTROLLER_LOCK)
+    status = Run(folder).status()
+    if status["alive"] or not lock.acquire(0.5):
+        send(folder, "note", origin, text=text)
+        return
+    try:
+        with contextlib.closing(RecordWriter(folder)) as record:
+            record.add_event(
+                time.time(),
+                status["elapsed_s"],
+                status["cycles"],
+                "note",
+                {"message": text, "origin": origin},
+            )
+            record.flush()
+    except RecordError as error:
+        raise InputError(str(error)) from None
+    finally:
+        lock.release()
+
+
+class Inbox:
+    """The controller's end. What was left for an earlier controller is dropped."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder / _FOLDER
+        self._folder.mkdir(mode=0o700, exist_ok=True)
+        self._folder.chmod(0o700)
+        for stale in self._folder.iterdir():
+            stale.unlink(missing_ok=True)
+
+    def take(self) -> Iterator[dict[str, Any]]:
+        try:
+            names = sorted(name for name in os.listdir(self._folder) if name.endswith(".json"))  # noqa: PTH208
+        except OSError:
+            return
+        for name in names:
+            with contextlib.suppress(OSError, ValueError):
+                with (self._folder / name).open("rb") as stream:
+                    data = stream.read(_MAX_BYTES)
+                (self._folder / name).unlink()
+                message = json.loads(data)
+                if isinstance(message, dict) and message.get("command") in COMMANDS:
+                    yield message

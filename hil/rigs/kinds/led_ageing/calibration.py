@@ -1,0 +1,171 @@
+"""What comes before the test: the Pt100s' leads, and each LED's first light and voltage."""
+
+import math
+from collections.abc import Sequence
+from statistics import fmean
+from typing import TYPE_CHECKING
+
+from calibration.sensors.rtd import rtd_ratio
+from hil.rigs.kinds.led_ageing.group import Group, Look
+from hil.rigs.kinds.led_ageing.sensors import PT100
+from hil.rigs.kinds.led_ageing.states import phase
+from hil.rigs.kinds.led_ageing.strings import String
+from hil.sequence.capabilities import Specimen
+from hil.sequence.concurrency import together
+from hil.sequence.context import Abort, RunContext
+from notation.units import convert, show
+
+if TYPE_CHECKING:
+    from hil.rigs.kinds.led_ageing.rig import LedAgeing
+
+LEADS, REFERENCE = "led leads", "led reference"
+_AMBIENT_READINGS = 10
+_TRIES = 3
+# In ohms. Less means that the sensor is colder than the air, and more is no multiplexer's doing.
+_LEAST_LEADS, _MOST_LEADS = -0.5, 300.0
+# A sound LED is at least this many times as bright as its sensor reads without it, and above this voltage.
+_LEAST_CONTRAST, _LEAST_LUX, LEAST_VOLTS = 2.0, 1.0, 0.5
+_LISTED = 8
+
+
+def on_two_wires(rig: "LedAgeing", specimens: Sequence[Specimen]) -> list[Specimen]:
+    """Those whose leads are calibrated. A reference is not in the chamber's air."""
+    sockets = rig.sockets if rig.settings.pt100_wires == "2" else {}
+    return [
+        led
+        for led in specimens
+        if not led.reference and led.position in sockets and "pt100" in sockets[led.position].taps
+    ]
+
+
+def _refuse(what: str, faults: list[str]) -> Abort:
+    more = f"; and {len(faults) - _LISTED} more" if faults[_LISTED:] else ""
+    return Abort(f"{what}: {'; '.join(faults[:_LISTED])}{more}; mend this, then run `hil resume`")
+
+
+def other_current(what: str, first: float, amps: float) -> str:
+    before, now = (show(one * 1000, "mA") for one in (first, amps))
+    return f"{what} would be read at {now}, but judged against a reference taken at {before}"
+
+
+async def calibrate_leads(run: RunContext, ambient: str, settle: float) -> None:
+    """Dark LEDs are at the air's temperature, so what their Pt100s have beyond that is the leads."""
+    rig: LedAgeing = run.rig
+    leds = on_two_wires(rig, run.specimens)
+    with phase(rig.machine, "calibrating_temperature"):
+        leads: dict[str, float] = {}
+        if leds:
+            await run.sleep_until(run.now() + settle)
+            for _ in range(_TRIES):
+                leads, faults = await _measure_leads(run, leds, ambient)
+                if not faults:
+                    break
+            else:
+                raise _refuse("the temperature calibration failed", faults)
+            span = f"{min(leads.values()):.3f} to {max(leads.values()):.3f} Ω"
+            run.event("leads_calibrated", ohms=leads, message=f"the Pt100s' leads have {span}")
+        rig.sensing.leads = leads
+        run.remember(LEADS, leads)
+    run.commit()
+
+
+async def _measure_leads(
+    run: RunContext, leds: list[Specimen], ambient: str
+) -> tuple[dict[str, float], list[str]]:
+    rig: LedAgeing = run.rig
+    readings = [await run.read(ambient, source="calibration") for _ in range(_AMBIENT_READINGS)]
+    if not (valid := [reading.value for reading in readings if math.isfinite(reading.value)]):
+        return {}, [f"{ambient} cannot be read ({readings[-1].problem or 'open circuit'})"]
+    air = convert(fmean(valid), run.signals[ambient].unit, "°C")
+    expected = PT100 * rtd_ratio(air)
+    raw = await rig.sensing.read([rig.sockets[led.position] for led in leds], ["led_temperature"])
+    leads, faults = {}, []
+    for led in leds:
+        reading = raw[led.position, "pt100"]
+        leads[led.position] = reading.value - expected
+        if not _LEAST_LEADS <= leads[led.position] <= _MOST_LEADS:
+            found = (
+                "is open" if math.isinf(reading.value) else f"has {show(reading.value, 'Ω')} at {air:.1f} °C"
+            )
+            found = f"cannot be read ({reading.problem})" if reading.problem else found
+            faults.append(f"the Pt100 of {led.id} {found}")
+    return leads, faults
+
+
+async def calibrate_reference(run: RunContext, groups: Sequence[Group], settle: float) -> None:
+    """The readings become baselines only once a person has accepted them. The LEDs are off meanwhile."""
+    rig: LedAgeing = run.rig
+    while True:
+        with phase(rig.machine, "calibrating_reference"):
+            looks = await _reference_run(run, groups, settle)
+        found = {position: own for look in looks.values() for position, own in look.readings.items()}
+        light, volts = (
+            [own[signal].value for own in found.values()] for signal in ("light", "forward_voltage")
+        )
+        question = (
+            f"The reference run of {len(found)} LEDs gave {min(light):.0f} to {max(light):.0f} lx "
+            f"and {min(volts):.3f} to {max(volts):.3f} V. Start the test?"
+        )
+        if await run.ask(question, ("continue", "repeat")) == "continue":
+            break
+    reference = {}
+    for group in groups:
+        for led in (led for leds in group.loads.values() for led in leds):
+            own = found[led.position]
+            for signal, reading in own.items():
+                run.submit(signal, led, "", reading)
+            reference[led.position] = {
+                "amps": group.profile.measuring_current,
+                "volts": own["forward_voltage"].value,
+                "lux": own["light"].value,
+            }
+    run.remember(REFERENCE, reference)
+
+
+async def _reference_run(run: RunContext, groups: Sequence[Group], settle: float) -> dict[String, Look]:
+    rig: LedAgeing = run.rig
+    raw = await rig.sensing.read([rig.sockets[led.position] for led in run.specimens], ["light"])
+    dark = {led.position: rig.sensing.convert("light", led.position, raw).value for led in run.specimens}
+    looks: dict[String, Look] = {}
+    faults: list[str] = []
+    origin = run.now()
+
+    async def take(group: Group) -> None:
+        await group.play(origin, origin + group.profile.settled_instant(settle))
+        for _ in range(_TRIES):
+            seen = await group.look(group.loads, every_led=True)
+            found = [
+                fault for string in seen for fault in _faults(string, group.loads[string], seen[string], dark)
+            ]
+            if not found:
+                break
+        faults.extend(found)
+        looks.update(seen)
+        for string, leds in group.loads.items():
+            for led in leds:
+                for signal, reading in seen[string].readings[led.position].items():
+                    run.submit(signal, led, "", reading, "reference")
+            await string.drive(0.0)
+
+    rig.stress.switch(True)
+    await together([take(group) for group in groups])
+    rig.stress.switch(False)
+    if faults:
+        raise _refuse("the reference run failed", faults)
+    return looks
+
+
+def _faults(string: String, leds: list[Specimen], look: Look, dark: dict[str, float]) -> list[str]:
+    if fault := string.fault(look.current):
+        return [f"{fault}, so check the wiring of {string.name} and `voltage_limit`"]
+    faults = []
+    for led in leds:
+        light, volts = (look.readings[led.position][signal] for signal in ("light", "forward_voltage"))
+        if problem := light.problem or volts.problem:
+            faults.append(f"{led.id} cannot be read ({problem})")
+        elif not LEAST_VOLTS <= volts.value < math.inf:
+            faults.append(f"{led.id} has {volts.value:.3f} V, so it is shorted or its taps are swapped")
+        elif light.value < _LEAST_LUX or light.value < _LEAST_CONTRAST * dark[led.position]:
+            unlit = f"{dark[led.position]:.0f} lx when off"
+            faults.append(f"{led.id} gives {light.value:.0f} lx, and {unlit}, so check its fibre")
+    return faults

@@ -1,0 +1,74 @@
+"""One burst of the generator, from arming to its end, and how much of it is known to have happened."""
+
+import asyncio
+import math
+from collections.abc import Callable
+
+from hil.rigs.kinds.shaker.actuator import Actuator
+from hil.rigs.kinds.shaker.capture import Capture, Sampler, Window
+from hil.sequence.context import Abort
+from instruments.errors import Unanswered
+from instruments.roles.generator import Waveform
+
+# No query gives the cycles done so far, so this is how well an interrupted burst is known.
+_POLL = 0.5
+_MARGIN = 0.03
+_OVERDUE = 2.0
+
+
+class Shaking:
+    def __init__(self, actuator: Actuator, sampler: Sampler, waveform: Waveform, cycles: int) -> None:
+        self.cycles = cycles
+        self.certain = 0
+        self.capture = Capture([], problem="the burst was cut short")
+        self.window: Window = sampler.window(waveform.frequency, cycles)
+        self._actuator = actuator
+        self._sampler = sampler
+        self._waveform = waveform
+        self._clock = asyncio.get_running_loop().time
+        self._not_before = math.inf
+
+    @property
+    def possible(self) -> int:
+        """The most cycles that can have been applied by now."""
+        seconds = max(self._clock() - self._not_before, 0.0)
+        return max(self.certain, min(self.cycles, math.ceil(seconds * self._waveform.frequency)))
+
+    async def run(
+        self, judge: Callable[[Capture], None], announce: Callable[[], None] | None = None
+    ) -> Capture:
+        """`judge` gets the samples while the burst still runs, and can raise to cut it short."""
+        actuator, frequency = self._actuator, self._waveform.frequency
+        generator, channel = actuator.generator, actuator.channel
+        async with actuator.moving:
+            await actuator.arm(self._waveform, self.cycles)
+            await self._sampler.expect(self.window)
+            if announce:
+                announce()
+            self._not_before = self._clock()
+            try:
+                await generator.trigger(channel)
+                has_begun = True
+            except Unanswered:
+                has_begun = False  # unless the meters or the generator show otherwise
+            not_after = self._clock()
+            await asyncio.sleep(self.window.last_cycle / frequency + _MARGIN)
+            capture = self.capture = await self._sampler.collect(self.window)
+            # A generator that was reset must raise here, and not pass for a loss of force.
+            is_running = await generator.is_bursting(channel)
+            has_begun = has_begun or is_running or not capture.problem
+            if not capture.problem:
+                judge(capture)
+            ends = not_after + self.cycles / frequency
+            while is_running:
+                await asyncio.sleep(min(_POLL, max(ends - self._clock(), _MARGIN)))
+                asked = self._clock()
+                if is_running := await generator.is_bursting(channel):
+                    self.certain = min(self.cycles, math.floor((asked - not_after) * frequency))
+                    if asked > ends + _OVERDUE:
+                        raise Abort(f"{generator.name} has not ended its burst of {self.cycles} cycles")
+            # One that is over too soon was stopped by hand.
+            if has_begun and self.possible == self.cycles:
+                self.certain = self.cycles
+            await asyncio.sleep(actuator.settings.drive.settling)
+        return capture

@@ -1,0 +1,1 @@
+"""The operating system: locks, processes, signals, and all that differs between POSIX and Windows."""

@@ -1,0 +1,205 @@
+"""Chamber controllers: set points and events that are read back and then watched."""
+
+import asyncio
+from abc import abstractmethod
+from collections.abc import Awaitable, Callable, Iterator, Sequence
+from functools import partial
+from typing import Any, ClassVar, Literal
+
+from instruments.bases.chamber_settings import (
+    EVENT_STATES,
+    ChamberOutput,
+    ChamberSignal,
+    ControllerSettings,
+    resting_level,
+)
+from instruments.channels import Output, Reading, SafeAction, Signal
+from instruments.driver import Driver
+from instruments.errors import OutputsLost, Unanswered
+from instruments.roles.chamber import Chamber
+from instruments.roles.switch import Switch
+from instruments.settings import InstrumentSettings
+from notation.problems import InputError, Place
+from notation.units import convert
+
+SET_POINT_TOLERANCE = 0.06
+# Going safe takes many exchanges, and each lost reply a timeout. Nothing else waits for it.
+SAFING_TIME = 12.0
+# Air changes over minutes, and some controllers take only a few commands a second.
+_VERIFY_EVERY = 55.0
+
+
+def going_safe(chamber: Chamber, loop: int, safe: str | float) -> Callable[[], Awaitable[None]]:
+    return (
+        partial(chamber.switch_off, loop) if isinstance(safe, str) else partial(chamber.rest_at, loop, safe)
+    )
+
+
+class Controller(Driver, Chamber, Switch):
+    """Its channels, as a switch, are its events. The abstract methods use the bare link."""
+
+    Settings: ClassVar[type[InstrumentSettings]] = ControllerSettings
+    loops: ClassVar[int] = 1
+
+    def __init__(self, name: str, settings: Any) -> None:
+        super().__init__(name, settings)
+        self.set_points: dict[int, float] = {}  # what must still be so, by loop
+        self._events_on: set[int] = set()
+        self._verified = -_VERIFY_EVERY
+        self._claims: dict[int, Place] = {}
+        for key, output in settings.outputs.items():
+            self.outputs[key] = self._event_output(output) if output.event else self._set_point_output(output)
+        for key, signal in settings.signals.items():
+            self._check_loop(signal.loop, signal.at("loop"))
+            self.signals[key] = Signal(signal.unit, partial(self._read_declared, signal), 0.01)
+
+    @abstractmethod
+    async def start_loop(self, loop: int, celsius: float) -> None: ...
+
+    @abstractmethod
+    async def stop_loop(self, loop: int) -> None: ...
+
+    @abstractmethod
+    async def read_set_point(self, loop: int) -> float | None:
+        """None while the loop is not controlling."""
+
+    @abstractmethod
+    async def read_temperature(self, loop: int) -> float: ...
+
+    @abstractmethod
+    async def write_event(self, event: int, state: Literal["off", "on"]) -> None:
+        """Confirmed by reading back."""
+
+    @abstractmethod
+    async def is_event_on(self, event: int) -> bool: ...
+
+    @abstractmethod
+    def commands_to_stop(self, loop: int) -> list[str]:
+        """This and the next two are what a controller that cannot answer is sent, to make it safe."""
+
+    @abstractmethod
+    def commands_to_hold(self, loop: int, celsius: float) -> list[str]:
+        """Only the set point: a chamber that has stopped is not started unseen."""
+
+    @abstractmethod
+    def commands_to_switch(self, event: int, state: Literal["off", "on"]) -> list[str]: ...
+
+    def claim_loop(self, loop: int, place: Place) -> None:
+        self._check_loop(loop, place)
+        if (first := self._claims.setdefault(loop, place)) is not place:
+            message = f"loop {loop} of {self.name} is wired twice, also on line {first.line}; use a free one"
+            raise InputError(message, place)
+
+    def declared_channels(self) -> Iterator[tuple[int, Place]]:
+        return ((one.event, one.at("event")) for one in self.settings.outputs.values() if one.event)
+
+    async def run_at(self, loop: int, celsius: float) -> None:
+        self.set_points.pop(loop, None)
+        await self.attempt(partial(self.start_loop, loop, celsius))
+        self.set_points[loop] = celsius
+
+    async def rest_at(self, loop: int, celsius: float) -> None:
+        self.set_points.pop(loop, None)
+        await self.attempt_safing(
+            partial(self.start_loop, loop, celsius), self.commands_to_hold(loop, celsius)
+        )
+        self.set_points[loop] = celsius
+
+    async def switch_off(self, loop: int) -> None:
+        self.set_points.pop(loop, None)
+        await self.attempt_safing(partial(self.stop_loop, loop), self.commands_to_stop(loop))
+
+    async def measure_temperature(self, loop: int) -> Reading:
+        try:
+            await self.verify()  # one that is read all the time is never idle
+            celsius = await self.attempt(partial(self.read_temperature, loop))
+        except Unanswered as error:
+            return Reading.invalid(str(error))
+        if -273.15 < celsius < 2000:
+            return Reading(celsius)
+        return Reading.invalid("the chamber's sensor is out of range")
+
+    async def switch(self, *, open: Sequence[int] = (), close: Sequence[int] = ()) -> None:
+        for event in open:
+            await self._rest_event(event, "off")
+        for event in close:
+            await self.attempt(partial(self.write_event, event, "on"))
+            self._events_on.add(event)
+
+    async def initialise(self) -> None:
+        await self._compare()
+
+    async def verify(self) -> None:
+        if (self.set_points or self._events_on) and _now() - self._verified >= _VERIFY_EVERY:
+            await self.attempt(self._compare)
+
+    def forget(self) -> None:
+        self.set_points.clear()
+        self._events_on.clear()
+
+    def safe_actions(self) -> list[SafeAction]:
+        return [
+            SafeAction(
+                f"{self.name}.{key}",
+                self.name,
+                partial(self._rest_event, one.event, one.safe)
+                if one.event
+                else going_safe(self, one.loop, one.safe),
+                deadline=SAFING_TIME + len(self.outputs),  # a slow controller takes them one by one
+            )
+            for key, one in self.settings.outputs.items()
+        ]
+
+    async def _rest_event(self, event: int, state: Literal["off", "on"]) -> None:
+        self._events_on.discard(event)
+        await self.attempt_safing(
+            partial(self.write_event, event, state), self.commands_to_switch(event, state)
+        )
+
+    async def _compare(self) -> None:
+        for loop, wanted in list(self.set_points.items()):
+            found = await self.read_set_point(loop)
+            if found is None or not abs(found - wanted) <= SET_POINT_TOLERANCE:
+                self._lose_if(self.set_points.get(loop) == wanted)
+        for event in list(self._events_on):
+            self._lose_if(not await self.is_event_on(event) and event in self._events_on)
+        self._verified = _now()
+
+    def _lose_if(self, lost: bool) -> None:
+        if lost:
+            self.forget()
+            self.restorations += 1
+            raise OutputsLost(f"{self.name} lost its settings")
+
+    def _check_loop(self, loop: int, place: Place) -> None:
+        if loop > self.loops:
+            raise InputError(f"{self.name} has no loop {loop}; the highest is {self.loops}", place)
+
+    def _event_output(self, output: ChamberOutput) -> Output:
+        try:
+            [event] = self.channels_used(output.event)
+        except ValueError as error:
+            message = f"{self.name}: {error}".replace("channel", "free event")
+            raise InputError(message, output.at("event")) from None
+        return Output("", partial(self._write_event, event), float(output.safe == "on"), choices=EVENT_STATES)
+
+    async def _write_event(self, event: int, level: float) -> None:
+        await (self.switch(close=[event]) if level else self.switch(open=[event]))
+
+    def _set_point_output(self, output: Any) -> Output:
+        self.claim_loop(output.loop, output.at("loop"))
+
+        async def write(level: float) -> None:
+            await self.run_at(output.loop, convert(level, output.unit, "°C"))
+
+        levels = (resting_level(output.min, output.max, output.safe), output.min, output.max)
+        safe, lowest, highest = (convert(level, "°C", output.unit) for level in levels)
+        return Output(output.unit, write, safe, lowest, highest, ramp_interval=5.0)
+
+    async def _read_declared(self, signal: ChamberSignal) -> Reading:
+        reading = await self.measure_temperature(signal.loop)
+        return reading if reading.problem else Reading(convert(reading.value, "°C", signal.unit))
+
+
+def _now() -> float:
+    return asyncio.get_running_loop().time()

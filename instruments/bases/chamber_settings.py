@@ -1,0 +1,92 @@
+"""The bench keys of a chamber's controller."""
+
+from typing import Annotated, Any
+
+from pydantic import ValidationInfo
+
+from instruments.bases.declared_channels import base_unit
+from instruments.settings import Identifier, InstrumentSettings, SignalSettings
+from notation.units import show
+from notation.yaml import Context, Count, In, Section, UnitName, field
+from notation.yaml.fields import quantity_of
+
+# Where a first ramp starts from when the safe state is `off`.
+ROOM = 23.0
+EVENT_STATES = ("off", "on")
+
+Celsius = Annotated[float, In("°C", at_least=-273.15, at_most=2000)]
+
+
+def _safe_state(node: Any, info: ValidationInfo) -> str | float:
+    if isinstance(node, str) and node.lower() in EVENT_STATES:
+        return node.lower()
+    try:
+        return quantity_of(node, info.context).to("°C")
+    except ValueError as error:
+        raise ValueError(f"write `off`, or a temperature to hold such as 25 °C ({error})") from None
+
+
+SafeState = Annotated[str | float, field(_safe_state)]
+
+
+def check_range(lowest: float, highest: float, safe: str | float) -> None:
+    if lowest > highest:
+        raise ValueError("min is above max; swap them")
+    if safe == "on":
+        raise ValueError("safe: write `off`, or the temperature to hold")
+    if not isinstance(safe, str) and not lowest <= safe <= highest:
+        raise ValueError(f"safe: {show(safe, '°C')} lies outside min and max")
+
+
+def resting_level(lowest: float, highest: float, safe: str | float) -> float:
+    return min(max(ROOM, lowest), highest) if isinstance(safe, str) else safe
+
+
+class ChamberOutput(Section):
+    """A set point, or with `event` one of the controller's event outputs, which is `off` or `on`."""
+
+    event: Count | None = None
+    loop: Count = 1
+    unit: UnitName = "°C"
+    min: Celsius | None = None
+    max: Celsius | None = None
+    safe: SafeState
+    """`off` or a temperature to hold. For an event, `off` or `on`."""
+
+    def model_post_init(self, context: Any) -> None:
+        if self.event:
+            self.__dict__["unit"] = ""
+
+    def check(self, context: Context) -> None:
+        if self.event:
+            if self.model_fields_set - {"event", "safe", "node"} or not isinstance(self.safe, str):
+                raise ValueError("an event takes only `event`, and `safe` as `off` or `on`")
+        elif self.min is None or self.max is None:
+            raise ValueError("a set point needs `min` and `max`: what the specimens may be taken to")
+        else:
+            base_unit(self.unit, "°C")
+            check_range(self.min, self.max, self.safe)
+
+
+class ChamberSignal(SignalSettings):
+    """The temperature that a loop controls."""
+
+    unit: UnitName = "°C"
+    loop: Count = 1
+
+    def check(self, context: Context) -> None:
+        base_unit(self.unit, "°C")
+
+
+class SimulatedAir(Section):
+    rate: Annotated[float, In("K/min", difference=True, above=0)] = 10.0
+    """How fast the air can change."""
+    time_constant: Annotated[float, In("s", above=0)] = 30.0
+    """Of its last approach to the set point."""
+
+
+class ControllerSettings(InstrumentSettings):
+    outputs: dict[Identifier, ChamberOutput] = {}
+    signals: dict[Identifier, ChamberSignal] = {}
+    sim: SimulatedAir | None = None
+    """The truth about the simulated chamber. The driver never reads it."""

@@ -1,0 +1,1 @@
+"""Connections to instruments: VISA and Modbus."""

@@ -1,0 +1,28 @@
+"""A function generator."""
+
+from abc import ABC, abstractmethod
+from typing import Literal, NamedTuple
+
+from instruments.roles.multichannel import Channelled
+
+
+class Waveform(NamedTuple):
+    """Levels are those into a high impedance. `amplitude` is peak to peak."""
+
+    shape: Literal["sine", "square", "dc"]
+    frequency: float = 0.0
+    amplitude: float = 0.0
+    offset: float = 0.0
+
+
+class Generator(Channelled, ABC):
+    highest_level = 10.0
+    least_amplitude = 0.02
+
+    @abstractmethod
+    async def play(self, channel: int, waveform: Waveform) -> None:
+        """Put out this waveform until told otherwise, and confirm its settings."""
+
+    @abstractmethod
+    async def switch_off(self, channel: int) -> None:
+        """Confirmed by reading back."""

@@ -1,0 +1,33 @@
+"""A multimeter, or a scanner with one built in."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from instruments.channels import Reading
+from instruments.roles.multichannel import Channelled
+
+Function = Literal["dc_volts", "ac_volts", "dc_amps", "ohms", "four_wire_ohms", "thermocouple"]
+
+
+class Measurement(NamedTuple):
+    function: Function
+    range: float | None = None  # the largest value expected; None is autorange
+    nplc: float = 1.0  # the aperture, in cycles of the mains
+    lowest_frequency: float = 20.0  # of an AC signal; it picks the filter
+    thermocouple: str = "K"
+
+
+class Meter(Channelled, ABC):
+    functions: tuple[Function, ...]
+
+    @abstractmethod
+    def measuring_time(self, measurement: Measurement) -> float:
+        """Seconds for one channel, with the settling of the AC filter."""
+
+    @abstractmethod
+    async def measure_many(self, channels: Sequence[int], measurement: Measurement) -> list[Reading]:
+        """In the order asked for. An overload is invalid, but for a resistance it is an open circuit."""
+
+    async def measure(self, channel: int, measurement: Measurement) -> Reading:
+        return (await self.measure_many((channel,), measurement))[0]

@@ -1,0 +1,17 @@
+"""Relays."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from instruments.roles.multichannel import Channelled
+
+
+class Switch(Channelled, ABC):
+    switching_time = 0.006
+
+    def require_meter_on(self, channel: int) -> None:
+        """For a switch with a meter inside: raise ValueError if this channel does not reach it."""
+
+    @abstractmethod
+    async def switch(self, *, open: Sequence[int] = (), close: Sequence[int] = ()) -> None:
+        """Break before make, confirmed by reading back."""

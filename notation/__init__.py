@@ -1,0 +1,1 @@
+"""What people write and read: quantities, YAML files, tables, numbers, and errors that name their place."""

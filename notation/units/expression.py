@@ -1,0 +1,150 @@
+"""Values in files: quantities, `$names`, + − × ÷ and brackets. Nothing here can run code."""
+
+import difflib
+import math
+import operator
+import re
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+
+from notation.units.quantity import Quantity
+from notation.units.unit import TIME, UNIT_PATTERN, UnitError
+
+Value = Quantity | str
+_Term = Callable[[Mapping[str, Value]], Quantity]
+
+MAX_LENGTH = 500
+MAX_DEPTH = 30
+NAME = r"[^\W\d]\w*"
+_REFERENCE = re.compile(rf"\$(?:\{{([^{{}}]+)\}}|({NAME}(?:\.{NAME})?))")
+_NUMBER = r"(?:[0-9]{1,3}(?:[ _][0-9]{3})+(?![0-9])|[0-9]+|(?=\.[0-9]))(?:[.,][0-9]+)*\.?(?:[eE][+-]?[0-9]+)?"
+_QUANTITY = re.compile(rf"({_NUMBER})\s*({UNIT_PATTERN})?")
+_SIGNS = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "×": "*", "÷": "/"})
+_OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+
+
+def evaluate(text: str, names: Mapping[str, Value] | None = None) -> Quantity:
+    """The quantity that `text` stands for."""
+    result = _compile(text)(names or {})
+    if math.isinf(result.magnitude):
+        raise UnitError(f"{text!r} is too large a number")
+    return result
+
+
+def read_value(text: str, names: Mapping[str, Value]) -> Value:
+    """A quantity where `text` starts like one, and otherwise the text itself."""
+    text = text.strip()
+    if whole := _REFERENCE.fullmatch(text):
+        return _look_up(whole[1] or whole[2], names)
+    if re.match(r"[-+(\s]*(\$|\.?[0-9])", text.translate(_SIGNS)):
+        return evaluate(text, names)
+    return interpolate(text, names)
+
+
+def interpolate(text: str, names: Mapping[str, Value]) -> str:
+    """Fill each known `$name` into a text, and leave every other character as it is."""
+    return _REFERENCE.sub(lambda match: str(names.get(match[1] or match[2], match[0])), text)
+
+
+def names_in(text: str) -> list[str]:
+    return list(dict.fromkeys(braced or bare for braced, bare in _REFERENCE.findall(text)))
+
+
+def _look_up(name: str, names: Mapping[str, Value]) -> Value:
+    if name in names:
+        return names[name]
+    near = difflib.get_close_matches(name.lower(), list(names), 1)
+    fix = f"did you mean ${near[0]}?" if near else "declare it under `parameters`"
+    raise UnitError(f"unknown parameter ${name}; {fix}")
+
+
+def _number(text: str) -> float:
+    digits = text.replace(" ", "").replace("_", "")
+    if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", text):
+        raise UnitError(f"{text} is ambiguous; write {text.replace(',', '')} or {text.replace(',', '.')}")
+    if digits.count(",") + digits.count(".") > 1:
+        raise UnitError(f"{text} is ambiguous; write it with no thousands separator")
+    return float(digits.replace(",", "."))
+
+
+@lru_cache(maxsize=4096)
+def _compile(text: str) -> _Term:
+    if len(text) > MAX_LENGTH:
+        raise UnitError(f"a value may have at most {MAX_LENGTH} characters")
+    parser = _Parser(" ".join(text.translate(_SIGNS).split()))
+    term = parser.chain("+-", 0)
+    if parser.rest:
+        raise parser.error()
+    return term
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self.text = self.rest = text
+
+    def error(self) -> UnitError:
+        if re.fullmatch(r"[0-9]+(:[0-9]+)+", self.text):
+            return UnitError(f"{self.text} is ambiguous; write a time as 1h30min or 90 s")
+        if self.rest == self.text and re.fullmatch(NAME, self.text):
+            return UnitError(f"{self.text!r} is not a quantity; if it is a parameter, write ${self.text}")
+        where = f" from {self.rest!r} on" if self.rest and self.rest != self.text else ""
+        return UnitError(f"cannot read {self.text!r}{where}; write a number and a unit, such as 82 N")
+
+    def take(self, length: int) -> str:
+        taken, self.rest = self.rest[:length], self.rest[length:].lstrip()
+        return taken
+
+    def chain(self, signs: str, depth: int) -> _Term:
+        def operand() -> _Term:
+            return self.chain("*/", depth) if signs == "+-" else self.atom(depth)
+
+        first, others = operand(), []
+        while self.rest and self.rest[0] in signs:
+            others.append((_OPERATORS[self.take(1)], operand()))
+
+        def fold(names: Mapping[str, Value]) -> Quantity:
+            total = first(names)
+            for apply, term in others:
+                total = apply(total, term(names))
+            return total
+
+        return fold if others else first
+
+    def atom(self, depth: int) -> _Term:
+        if depth > MAX_DEPTH:
+            raise UnitError(f"a value may nest at most {MAX_DEPTH} brackets and signs")
+        if self.rest[:1] in ("+", "-"):
+            sign, inner = self.take(1), self.atom(depth + 1)
+            return inner if sign == "+" else lambda names: -inner(names)
+        if self.rest[:1] == "(":
+            self.take(1)
+            inner = self.chain("+-", depth + 1)
+            if self.take(1) != ")":
+                raise UnitError(f"a bracket is not closed in {self.text!r}")
+            return inner
+        if reference := _REFERENCE.match(self.rest):
+            self.take(reference.end())
+            return lambda names: _quantity_named(reference[1] or reference[2], names)
+        constant = self.quantity()
+        # 1h30min: further parts, each in a smaller unit of time than the one before.
+        part = constant
+        while part.dimension == TIME and self.rest[:1].isdigit():
+            larger, part = part, self.quantity()
+            if part.dimension != TIME or part.magnitude >= Quantity.of(1, larger.unit).magnitude:
+                raise UnitError(f"cannot read {self.text!r} as a time; write it as 1h30min or 90 min")
+            constant += part
+        return lambda names: constant
+
+    def quantity(self) -> Quantity:
+        match = _QUANTITY.match(self.rest)
+        if not match:
+            raise self.error()
+        self.take(match.end())
+        return Quantity.of(_number(match[1]), match[2] or "")
+
+
+def _quantity_named(name: str, names: Mapping[str, Value]) -> Quantity:
+    value = _look_up(name, names)
+    if isinstance(value, str):
+        raise UnitError(f"${name} is the text {value!r}, not a quantity")
+    return value

@@ -1,0 +1,1 @@
+"""What lies between a simulated instrument and its driver: the in-process link, and faults on the wire."""
