@@ -62,6 +62,10 @@ class Driver:
     async def verify(self) -> None:
         """Make sure that the instrument still holds what it was told."""
 
+    async def check_idle(self) -> None:
+        """Check an instrument that has had no request for a while. Override it if there is a cheaper way."""
+        await self.verify()
+
     def needs_verifying(self) -> bool:
         """Whether `verify` is due, for an instrument whose ordinary replies would not show a reset."""
         return False

@@ -2,7 +2,8 @@
 
 import math
 import re
-from typing import Annotated, Any, Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Protocol
 
 from pydantic import ValidationInfo
 
@@ -67,6 +68,13 @@ class SerialSettings(Section):
     flow_control: Literal["none", "xon_xoff", "rts_cts", "dtr_dsr"] = "none"
 
 
+class OutputSection(Protocol):
+    """The keys of any declared output. `safe` is a level, or a word such as `open` or `off`."""
+
+    @property
+    def safe(self) -> float | str: ...
+
+
 class InstrumentSettings(Section):
     driver: str
     resource: Annotated[str, field(_resource, {"type": "string"})]
@@ -80,6 +88,17 @@ class InstrumentSettings(Section):
     serial: SerialSettings | None = None
     visa_library: Literal["pyvisa-py", "vendor"] = "pyvisa-py"
     """`vendor` uses the installed NI or Keysight VISA."""
+
+    # These are not fields, so only a subclass that adds the key `outputs` or `signals` accepts it.
+    @property
+    def declared_outputs(self) -> Mapping[str, OutputSection]:
+        """The key `outputs`. It is empty for a driver that has no such key."""
+        return getattr(self, "outputs", {})
+
+    @property
+    def declared_signals(self) -> Mapping[str, "SignalSettings"]:
+        """The key `signals`. It is empty for a driver that has no such key."""
+        return getattr(self, "signals", {})
 
 
 class OutputSettings(Section):

@@ -52,9 +52,7 @@ class Device:
 
     def is_energised(self) -> bool:
         """Whether any output is away from its safe state."""
-        return any(
-            self.level(name) != output.safe for name, output in getattr(self.settings, "outputs", {}).items()
-        )
+        return any(self.level(name) != output.safe for name, output in self.settings.declared_outputs.items())
 
     def link(self) -> Any:
         """What stands in for the driver's link in virtual time."""

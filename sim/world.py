@@ -53,11 +53,11 @@ class World:
         self.outputs = {
             f"{name}.{key}": output
             for name, settings in layout.instruments.items()
-            for key, output in getattr(settings, "outputs", {}).items()
+            for key, output in settings.declared_outputs.items()
         }
         self.declared: dict[str, DeclaredSignal] = {}
         for name, settings in layout.instruments.items():
-            for key, section in getattr(settings, "signals", {}).items():
+            for key, section in settings.declared_signals.items():
                 signal = self.declared[f"{name}.{key}"] = DeclaredSignal(self, name, key, section, context)
                 self.devices[name].attach(key, signal.read)
         self.plant = self._plant(context)

@@ -179,7 +179,7 @@ def read_bench(source: Source, problems: Problems, *, strict: bool = True) -> Be
         drivers = {name: DRIVERS.find(one.driver)(name, one) for name, one in file.instruments.items()}
         for driver in drivers.values():
             driver.retry_for = file.links.retry_for
-            for key, declared in getattr(driver.settings, "signals", {}).items():
+            for key, declared in driver.settings.declared_signals.items():
                 if getattr(declared, "calibration", None):
                     driver.signals[key] = calibrated(driver.signals[key], declared)
         rig = _make_rig(file.rig, drivers, context)

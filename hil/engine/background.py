@@ -5,7 +5,6 @@ import asyncio
 from hil.engine.execution import Execution
 from hil.sequence.plan import Monitor
 from hil.sequence.steps.measure import channels
-from instruments.bases.scpi_driver import ScpiDriver
 from instruments.driver import Driver
 from instruments.timing import until
 
@@ -27,7 +26,6 @@ async def log(monitor: Monitor, run: Execution) -> None:
 
 async def keep_alive(driver: Driver) -> None:
     """A source that is left alone for hours could lose its power, or its connection, unnoticed."""
-    look_in = driver.look_in if isinstance(driver, ScpiDriver) else driver.verify
     loop = asyncio.get_running_loop()
     while True:
         requests = driver.requests
@@ -35,4 +33,4 @@ async def keep_alive(driver: Driver) -> None:
         if driver.needs_verifying():
             await driver.verify()
         elif driver.requests == requests:
-            await look_in()
+            await driver.check_idle()

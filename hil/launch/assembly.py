@@ -137,9 +137,7 @@ def assemble(bench: Bench, plan: Plan | None, simulation: Simulation | None) -> 
 def check_simulation(bench: Bench, plan: Plan | None, problems: Problems) -> None:
     """Report what is wrong with the `sim` keys. A bench that has none need not be fit to simulate."""
     signals = (
-        one
-        for settings in bench.file.instruments.values()
-        for one in getattr(settings, "signals", {}).values()
+        one for settings in bench.file.instruments.values() for one in settings.declared_signals.values()
     )
     if bench.file.sim is not None or any(signal.sim is not None for signal in signals):
         try:
@@ -178,7 +176,7 @@ def _world(bench: Bench, plan: Plan | None, simulation: Simulation) -> World:
     converted = {
         f"{name}.{key}"
         for name, settings in bench.file.instruments.items()
-        for key, signal in getattr(settings, "signals", {}).items()
+        for key, signal in settings.declared_signals.items()
         if getattr(signal, "calibration", None)
     }
     limits = [

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from instruments.driver import Driver
-from instruments.roles.multichannel import Channelled
+from instruments.roles.multichannel import Multichannel
 from instruments.roles.switch import Switch
 from notation.problems import InputError, Place, suggest
 from notation.yaml import Context, Count, Section
@@ -28,7 +28,7 @@ class Wiring:
         self._taken: dict[tuple[str, int], Place] = {}
         self._refused: set[tuple[str, Place]] = set()
         for name, driver in drivers.items():
-            for channel, place in driver.declared_channels() if isinstance(driver, Channelled) else ():
+            for channel, place in driver.declared_channels() if isinstance(driver, Multichannel) else ():
                 self._take(name, channel, place)
 
     def instrument(self, port: Port, interface: type[T] | Any) -> T:
@@ -51,7 +51,7 @@ class Wiring:
         self, port: Port, *, four_wire: bool = False, shared: bool = False, to_measure: bool = False
     ) -> int:
         """The port's channel, once it is known to exist and, unless `shared`, to be free."""
-        driver: Channelled = self.instrument(port, Channelled)
+        driver: Multichannel = self.instrument(port, Multichannel)
         try:
             channels = driver.channels_used(port.channel, four_wire=four_wire)
             if to_measure and isinstance(driver, Switch):

@@ -2,37 +2,27 @@
 
 import asyncio
 from abc import abstractmethod
-from collections.abc import Awaitable, Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, ClassVar, Literal
 
 from instruments.bases.chamber_settings import (
-    EVENT_STATES,
     ChamberOutput,
     ChamberSignal,
     ControllerSettings,
-    resting_level,
 )
 from instruments.channels import Output, Reading, SafeAction, Signal
 from instruments.driver import Driver
 from instruments.errors import OutputsLost, Unanswered
-from instruments.roles.chamber import Chamber
+from instruments.roles.chamber import EVENT_STATES, SAFING_TIME, Chamber, going_safe, resting_level
 from instruments.roles.switch import Switch
 from instruments.settings import InstrumentSettings
 from notation.problems import InputError, Place
 from notation.units import convert
 
 SET_POINT_TOLERANCE = 0.06
-# Going safe takes many exchanges, and each lost reply a timeout. Nothing else waits for it.
-SAFING_TIME = 12.0
 # Air changes over minutes, and some controllers take only a few commands a second.
 _VERIFY_EVERY = 55.0
-
-
-def going_safe(chamber: Chamber, loop: int, safe: str | float) -> Callable[[], Awaitable[None]]:
-    return (
-        partial(chamber.switch_off, loop) if isinstance(safe, str) else partial(chamber.rest_at, loop, safe)
-    )
 
 
 class Controller(Driver, Chamber, Switch):

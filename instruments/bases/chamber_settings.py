@@ -2,44 +2,10 @@
 
 from typing import Annotated, Any
 
-from pydantic import ValidationInfo
-
 from instruments.bases.declared_channels import base_unit
+from instruments.roles.chamber import Celsius, SafeState, check_range
 from instruments.settings import Identifier, InstrumentSettings, SignalSettings
-from notation.units import show
-from notation.yaml import Context, Count, In, Section, UnitName, field
-from notation.yaml.fields import quantity_of
-
-# Where a first ramp starts from when the safe state is `off`.
-ROOM = 23.0
-EVENT_STATES = ("off", "on")
-
-Celsius = Annotated[float, In("°C", at_least=-273.15, at_most=2000)]
-
-
-def _safe_state(node: Any, info: ValidationInfo) -> str | float:
-    if isinstance(node, str) and node.lower() in EVENT_STATES:
-        return node.lower()
-    try:
-        return quantity_of(node, info.context).to("°C")
-    except ValueError as error:
-        raise ValueError(f"write `off`, or a temperature to hold such as 25 °C ({error})") from None
-
-
-SafeState = Annotated[str | float, field(_safe_state)]
-
-
-def check_range(lowest: float, highest: float, safe: str | float) -> None:
-    if lowest > highest:
-        raise ValueError("min is above max; swap them")
-    if safe == "on":
-        raise ValueError("safe: write `off`, or the temperature to hold")
-    if not isinstance(safe, str) and not lowest <= safe <= highest:
-        raise ValueError(f"safe: {show(safe, '°C')} lies outside min and max")
-
-
-def resting_level(lowest: float, highest: float, safe: str | float) -> float:
-    return min(max(ROOM, lowest), highest) if isinstance(safe, str) else safe
+from notation.yaml import Context, Count, In, Section, UnitName
 
 
 class ChamberOutput(Section):

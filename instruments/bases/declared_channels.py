@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from instruments.roles.multichannel import Channelled
+from instruments.roles.multichannel import Multichannel
 from notation.problems import InputError, Place
 from notation.units import UnitError, convert, parse_unit
 
 
-class Declaring(Channelled):
+class Declaring(Multichannel):
     settings: Any
 
     def declared_channels(self) -> Iterator[tuple[int, Place]]:

@@ -7,7 +7,7 @@ from instruments import replies
 from instruments.bases.declared_channels import Declaring, base_unit, scale
 from instruments.bases.scpi_driver import ScpiDriver, Setting, setting
 from instruments.channels import Output
-from instruments.roles.burst_generator import Burster
+from instruments.roles.burst_generator import BurstGenerator
 from instruments.roles.generator import Waveform
 from instruments.settings import Identifier, InstrumentSettings, OutputSettings
 from notation.problems import InputError
@@ -34,7 +34,7 @@ class GeneratorSettings(InstrumentSettings):
     outputs: dict[Identifier, GeneratorOutput] = {}
 
 
-class ScpiGenerator(ScpiDriver, Declaring, Burster):
+class ScpiGenerator(ScpiDriver, Declaring, BurstGenerator):
     """`APPLy` is never used: it switches the output on and resets the trigger source."""
 
     Settings = GeneratorSettings

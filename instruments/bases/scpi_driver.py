@@ -64,7 +64,7 @@ class ScpiDriver(Driver):
         if self.held:
             await self.attempt(self._compare)
 
-    async def look_in(self) -> None:
+    async def check_idle(self) -> None:
         """A cheaper `verify`. A power cycle shows in `*ESR?`, so the settings are compared once a minute."""
         if asyncio.get_running_loop().time() - self._compared >= _COMPARE_EVERY:
             await self.verify()

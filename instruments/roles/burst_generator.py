@@ -5,7 +5,7 @@ from abc import abstractmethod
 from instruments.roles.generator import Generator, Waveform
 
 
-class Burster(Generator):
+class BurstGenerator(Generator):
     """Between bursts the output rests at the waveform's offset. Its sync output rises as a burst begins."""
 
     most_cycles: int  # in one burst

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import Literal, NamedTuple
 
-from instruments.roles.multichannel import Channelled
+from instruments.roles.multichannel import Multichannel
 
 
 class Waveform(NamedTuple):
@@ -15,7 +15,7 @@ class Waveform(NamedTuple):
     offset: float = 0.0
 
 
-class Generator(Channelled, ABC):
+class Generator(Multichannel, ABC):
     highest_level = 10.0
     least_amplitude = 0.02
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from instruments.channels import Reading
-from instruments.roles.multichannel import Channelled
+from instruments.roles.multichannel import Multichannel
 
 Function = Literal["dc_volts", "ac_volts", "dc_amps", "ohms", "four_wire_ohms", "thermocouple"]
 
@@ -18,7 +18,7 @@ class Measurement(NamedTuple):
     thermocouple: str = "K"
 
 
-class Meter(Channelled, ABC):
+class Meter(Multichannel, ABC):
     functions: tuple[Function, ...]
 
     @abstractmethod

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from notation.problems import Place
 
 
-class Channelled:
+class Multichannel:
     name: str
     channels: tuple[int, ...] = (1,)
 

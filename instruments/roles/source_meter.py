@@ -1,10 +1,13 @@
 """A source meter: one instrument that forces a current and reads the voltage."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 from instruments.channels import Reading
-from instruments.roles.multichannel import Channelled
+from instruments.roles.multichannel import Multichannel
+from notation.problems import InputError
+from notation.units import show
+from notation.yaml import In, Section
 
 
 class Pulse(NamedTuple):
@@ -14,7 +17,7 @@ class Pulse(NamedTuple):
     nplc: float = 1.0  # the aperture, in cycles of the mains
 
 
-class SourceMeter(Channelled, ABC):
+class SourceMeter(Multichannel, ABC):
     @abstractmethod
     def limits(self, channel: int) -> tuple[float, float]:
         """The most volts and amperes."""
@@ -34,3 +37,23 @@ class SourceMeter(Channelled, ABC):
     @abstractmethod
     async def display(self, text: str) -> None:
         """Show up to 20 letters and digits to whoever stands at the bench. No text clears them."""
+
+
+class PulseSettings(Section):
+    current: Annotated[float, In("A", at_least=1e-6)]
+    voltage_limit: Annotated[float, In("V", at_least=0.01)]
+    """A specimen that needs more is an open circuit."""
+    delay: Annotated[float, In("s", at_least=0, at_most=60)] = 0.001
+    """From switching on to the start of the reading."""
+    nplc: Annotated[float, In("", at_least=0.01, at_most=10)] = 1.0
+    """The aperture, in cycles of the mains."""
+
+    def on(self, meter: SourceMeter) -> Pulse:
+        """The pulse, once it is known that this instrument can give it."""
+        volts, amps = meter.limits(1)
+        for key, most, unit in (("current", amps, "A"), ("voltage_limit", volts, "V")):
+            if getattr(self, key) > most:
+                raise InputError(
+                    f"{key}: {meter.name} gives at most {show(most, unit)}; lower it", self.at(key)
+                )
+        return Pulse(self.current, self.voltage_limit, self.delay, self.nplc)

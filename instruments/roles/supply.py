@@ -3,10 +3,10 @@
 from abc import ABC, abstractmethod
 
 from instruments.channels import Reading
-from instruments.roles.multichannel import Channelled
+from instruments.roles.multichannel import Multichannel
 
 
-class Supply(Channelled, ABC):
+class Supply(Multichannel, ABC):
     @abstractmethod
     def limits(self, channel: int) -> tuple[float, float]:
         """The most volts and amperes that a channel can be set to."""

@@ -3,10 +3,10 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
-from instruments.roles.multichannel import Channelled
+from instruments.roles.multichannel import Multichannel
 
 
-class Switch(Channelled, ABC):
+class Switch(Multichannel, ABC):
     switching_time = 0.006
 
     def require_meter_on(self, channel: int) -> None:

@@ -4,10 +4,16 @@ from functools import partial
 from typing import cast
 
 from hil.rigs.wiring import Port, Wiring
-from instruments.bases.chamber import SAFING_TIME, going_safe
-from instruments.bases.chamber_settings import Celsius, SafeState, check_range, resting_level
 from instruments.channels import Output, SafeAction, Signal
-from instruments.roles.chamber import Chamber
+from instruments.roles.chamber import (
+    SAFING_TIME,
+    Celsius,
+    Chamber,
+    SafeState,
+    check_range,
+    going_safe,
+    resting_level,
+)
 from notation.yaml import Context, Count, Section
 
 

@@ -9,7 +9,7 @@ from hil.rigs.parts.load_cell import LoadCell
 from hil.rigs.wiring import Wiring
 from hil.sequence.context import Abort
 from instruments.channels import Reading
-from instruments.roles.burst_generator import Burster
+from instruments.roles.burst_generator import BurstGenerator
 from instruments.roles.generator import Waveform
 from notation.units import show
 
@@ -30,7 +30,7 @@ class Actuator:
 
     def __init__(self, settings: ShakerSettings, cell: LoadCell, wiring: Wiring) -> None:
         self.settings = settings
-        self.generator: Burster = wiring.instrument(settings.drive, Burster)
+        self.generator: BurstGenerator = wiring.instrument(settings.drive, BurstGenerator)
         self.channel = wiring.claim(settings.drive)
         self.moving = asyncio.Lock()
         self.move_time = (_HALVINGS + 1) * settings.drive.settling + cell.duration

@@ -12,7 +12,7 @@ from hil.sequence.capabilities import Specimen
 from hil.sequence.context import Abort, Frame, RunContext
 from hil.sequence.scope import Scope
 from hil.sequence.step import Duration, Step
-from instruments.bases.chamber_settings import Celsius
+from instruments.roles.chamber import Celsius
 from notation.units import show
 from notation.yaml import In, Interval, Name, Seconds
 

@@ -10,7 +10,7 @@ from hil.rigs.parts.sensors import RtdSettings
 from hil.rigs.rig import RigSettings
 from hil.rigs.wiring import Port
 from hil.sequence.specimens import MAX_SPECIMENS
-from instruments.bases.source_meter import PulseSettings
+from instruments.roles.source_meter import PulseSettings
 from notation.yaml import Context, Count, In, Section, as_tuple, field
 
 _SPAN = re.compile(r"([0-9]{1,3})(?:\s*\.\.\s*([0-9]{1,3}))?")

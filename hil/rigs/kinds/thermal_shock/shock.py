@@ -7,8 +7,8 @@ from hil.sequence.context import Abort, Frame, RunContext
 from hil.sequence.scope import Scope
 from hil.sequence.step import Duration, Step
 from hil.sequence.steps.timed import ramp
-from instruments.bases.chamber_settings import Celsius
 from instruments.channels import Reading
+from instruments.roles.chamber import Celsius
 from notation.units import show
 from notation.yaml import In, Interval, Seconds
 

@@ -9,8 +9,8 @@ from hil.rigs.parts.chamber import ChamberControl
 from hil.rigs.parts.sensors import Rtd
 from hil.rigs.wiring import Wiring
 from hil.sequence.context import Abort, RunContext
-from instruments.bases.chamber import SAFING_TIME
 from instruments.channels import Output, SafeAction, Signal
+from instruments.roles.chamber import SAFING_TIME
 from instruments.roles.meter import Measurement, Meter
 from instruments.roles.switch import Switch
 from notation.units import show, show_duration
