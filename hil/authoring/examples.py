@@ -8,7 +8,7 @@ from notation.problems import InputError, Place
 
 
 def examples_folder() -> Path:
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     installed = package / "_examples"
     return installed if installed.is_dir() else package.parent / "sequences"
 
