@@ -1,8 +1,11 @@
-"""The guardian process. It connects to the instruments only once the controller is gone."""
+"""The guardian process: it makes the bench safe if the controller dies or hangs.
+
+It connects only once the controller is gone, because many instruments take one connection at a time.
+`hil.launch.guardian_client` starts it by this module's name.
+"""
 
 import asyncio
 import contextlib
-import os
 import queue
 import sys
 import threading
@@ -33,46 +36,41 @@ _RELEASE_TIME = 1.5
 
 
 def guard(folder: Path, controller: int) -> None:
-    # A shutdown sends these to every process at once, and the controller may not live to finish.
+    """Watch the controller with this process id. If it fails, make the bench safe and record the crash."""
+    # A shutdown signals every process at once, and may kill the controller before the bench is safe.
     ignore_stop_signals()
     lock = Lock(folder / schema.GUARDIAN_LOCK)
     lock.acquire(5.0)
     run = Run(folder)
-    # Read now: later the disk may be the very thing that is wrong.
+    # Read the bench now, because a failing disk may be what ends the controller.
     setup = fact(run, "setup")
     bench = load_bench(restored(setup["bench"]))
     publisher = _publisher(bench, setup["options"])
     threading.Thread(target=__import__, args=("pyvisa",), daemon=True).start()
-    cause = _watch(controller)
+    cause = _wait_for_controller(controller)
     if cause is None:
         return
     unconfirmed = _take_over(bench, controller)
     if unconfirmed is not None:
-        _record(run, cause, unconfirmed)
+        _record_crash(run, cause, unconfirmed)
         lock.release()
         with publisher(folder):
             pass
 
 
 def _publisher(bench: Bench, options: dict[str, Any]) -> Observer:
-    """A secret that has gone missing must not keep the guardian from its post."""
+    """The run's MQTT and alert publisher. The guardian starts even if their credentials cannot be read."""
     try:
         return publishing(bench, options)
     except InputError:
         return contextlib.nullcontext
 
 
-def _watch(controller: int) -> str | None:
-    """What became of the controller, or None if it ended in order."""
+def _wait_for_controller(controller: int) -> str | None:
+    """Wait for the controller to end. Return the cause, or None if it ended normally."""
     heard: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-
-    def listen() -> None:
-        while data := os.read(0, 65536):
-            heard.put(data)
-        heard.put(b"")
-
-    threading.Thread(target=listen, daemon=True).start()
-    # Counted in short waits, so that waking from a suspended PC does not look like a hang.
+    processes.watch_parent(on_closed=lambda: heard.put(b""), on_message=heard.put)
+    # Count short waits and not the clock, so that a PC that wakes from sleep does not look like a hang.
     silence = 0
     while silence < FROZEN_AFTER * 4:
         try:
@@ -90,7 +88,7 @@ def _watch(controller: int) -> str | None:
 
 
 def _take_over(bench: Bench, controller: int) -> dict[str, str] | None:
-    """The outputs that are not confirmed safe, or None if another command has the bench by now."""
+    """Make the bench safe and return the unconfirmed outputs, or None if another command now has it."""
     locks = InstrumentLocks(bench)
     try:
         locks.acquire(None, _RELEASE_TIME)
@@ -99,7 +97,7 @@ def _take_over(bench: Bench, controller: int) -> dict[str, str] | None:
         if any(holder.get("pid") != controller for holder in locks.holders()):
             return None
 
-    async def act() -> dict[str, str]:
+    async def apply_safe_state() -> dict[str, str]:
         try:
             return await make_safe(bench.drivers.values(), bench.safe_actions())
         finally:
@@ -107,12 +105,12 @@ def _take_over(bench: Bench, controller: int) -> dict[str, str] | None:
 
     try:
         with asyncio.Runner(loop_factory=new_event_loop) as runner:
-            return runner.run(act())
+            return runner.run(apply_safe_state())
     finally:
         locks.release()
 
 
-def _record(run: Run, cause: str, unconfirmed: dict[str, str]) -> None:
+def _record_crash(run: Run, cause: str, unconfirmed: dict[str, str]) -> None:
     with contextlib.suppress(InputError, RecordError), contextlib.closing(RecordWriter(run.folder)) as record:
         status, now = fact(run, "status", {}), run.status()
         if status.get("outcome") in ENDED and status.get("safe"):

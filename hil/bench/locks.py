@@ -1,27 +1,38 @@
-"""Stops two of our processes on this PC from using one instrument."""
+"""Stops two hil processes on this PC from using the same instrument."""
 
 import contextlib
 import hashlib
 import json
 import os
-import sys
-import tempfile
 from pathlib import Path
-from typing import Any
+from typing import TypedDict, cast
 
 from hil.bench.loader import Bench
 from hil.system.locks import Lock, is_locked
+from hil.system.shared_files import is_own_file, shared_folder, user_suffix
 from instruments.links.resources import same_instrument_key
 from notation.problems import InputError
 
 
+class Holder(TypedDict, total=False):
+    """The process that holds a lock, and its run's folder. Both keys are missing if it is not known."""
+
+    run: str | None
+    pid: int
+
+
 class InstrumentLocks:
+    """One lock file for each instrument of a bench, named after the instrument's address.
+
+    A note beside each lock names its holder, for error messages and for `hil safe`.
+    """
+
     def __init__(self, bench: Bench) -> None:
         self._bench = bench
         self._locks = {name: Lock(_path(driver.settings.resource)) for name, driver in bench.drivers.items()}
 
     def acquire(self, run: Path | None, timeout: float = 0.5) -> None:
-        """Take them all, or none. `run` is the folder that others are pointed to."""
+        """Take all the locks, or take none and raise InputError. `run` is the folder of the holder."""
         for name, lock in self._locks.items():
             try:
                 taken = lock.acquire(timeout)
@@ -37,42 +48,40 @@ class InstrumentLocks:
                     self._bench.drivers[name].settings.at("resource"),
                 )
             with contextlib.suppress(OSError):
-                _write_holder(lock.path, {"run": run and str(run.absolute()), "pid": os.getpid()})
+                _write_holder(lock.path, {"run": str(run.absolute()) if run else None, "pid": os.getpid()})
 
     def release(self) -> None:
         for lock in self._locks.values():
             lock.release()
 
-    def holders(self) -> list[dict[str, Any]]:
-        """The `run` and `pid` of whoever has one of them now."""
+    def holders(self) -> list[Holder]:
+        """The processes that hold any of these locks now."""
         found = (_holder(lock.path) for lock in self._locks.values() if is_locked(lock.path))
         return list({holder.get("pid"): holder for holder in found}.values())
 
 
 def _path(resource: str) -> Path:
-    # Not the user's own temporary folder: the lock must be the same for every user and terminal.
-    shared = os.environ.get("PROGRAMDATA", tempfile.gettempdir()) if sys.platform == "win32" else "/tmp"
     digest = hashlib.sha256(same_instrument_key(resource).encode()).hexdigest()[:24]
-    return Path(shared) / f"hil-instrument-{digest}.lock"
+    return shared_folder() / f"hil-instrument-{digest}.lock"
 
 
-def _write_holder(path: Path, holder: dict[str, Any]) -> None:
+def _write_holder(path: Path, holder: Holder) -> None:
     note = _note(path)
     note.unlink(missing_ok=True)
     with note.open("x", encoding="utf-8") as stream:
         json.dump(holder, stream)
 
 
-def _holder(path: Path) -> dict[str, Any]:
+def _holder(path: Path) -> Holder:
     try:
         with _note(path).open(encoding="utf-8") as stream:
-            # Anyone can leave a file in a shared folder, and `hil safe` acts on what this one says.
-            if sys.platform != "win32" and os.fstat(stream.fileno()).st_uid != os.geteuid():
+            # Trust only this user's note: anyone can write here, and `hil safe` signals the pid in it.
+            if not is_own_file(stream.fileno()):
                 return {}
-            return dict(json.load(stream))
+            return cast(Holder, dict(json.load(stream)))
     except (OSError, ValueError, TypeError):
         return {}
 
 
 def _note(path: Path) -> Path:
-    return path.with_suffix(".json" if sys.platform == "win32" else f".{os.geteuid()}.json")
+    return path.with_suffix(f"{user_suffix()}.json")

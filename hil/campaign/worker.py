@@ -1,15 +1,12 @@
 """The process of one run. It stops when its standard input closes, so also if the campaign is killed."""
 
 import json
-import os
 import signal
-import subprocess
 import sys
 import tempfile
-import threading
 from typing import Any
 
-from hil.system.processes import start_apart
+from hil.system.processes import ChildProcess, watch_parent
 from notation.problems import InputError
 
 
@@ -18,21 +15,18 @@ class Worker:
 
     def __init__(self, order: dict[str, Any]) -> None:
         self._reply = tempfile.TemporaryFile()  # noqa: SIM115 - closed by `reply`
-        self._process = start_apart(
-            ["-m", __name__, json.dumps(order)], stdin=subprocess.PIPE, stdout=self._reply
-        )
+        self._process = ChildProcess(__name__, json.dumps(order), stdout=self._reply)
 
     @property
     def has_ended(self) -> bool:
-        return self._process.poll() is not None
+        return self._process.exit_code is not None
 
     @property
     def has_died(self) -> bool:
-        return self._process.poll() not in (None, 0)
+        return self._process.exit_code not in (None, 0)
 
     def stop(self) -> None:
-        assert self._process.stdin
-        self._process.stdin.close()
+        self._process.close_pipe()
 
     def reply(self) -> dict[str, Any]:
         """At its end: its `outcome`, `reason` and `safe`, or its `errors`. Nothing if it was killed."""
@@ -46,14 +40,8 @@ class Worker:
                 return {}
 
 
-def _stop_with_the_campaign() -> None:
-    while os.read(0, 1024):
-        pass
-    signal.raise_signal(signal.SIGTERM)
-
-
 def _work(order: dict[str, Any]) -> dict[str, Any]:
-    threading.Thread(target=_stop_with_the_campaign, daemon=True).start()
+    watch_parent(lambda: signal.raise_signal(signal.SIGTERM))
     from hil.launch import api
 
     try:

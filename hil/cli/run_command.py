@@ -31,20 +31,21 @@ class Presentation:
         if self.junit:
             require_writable(self.junit)
         if self.detached and not detach.is_detached():
-            self._start_apart()
+            self._start_in_background()
         result = launch()
         # The bench is safe, and a second Ctrl-C must not cost the result.
         with stop_signals(lambda name: None):
             self._finish(result)
         raise typer.Exit(exit_code(result))
 
-    def _start_apart(self) -> NoReturn:
-        result, code, messages = detach.start(sys.argv[1:])
-        if result is None:
-            output.say(messages[1].rstrip())
-            if messages[0]:
-                output.show(messages[0].rstrip(), verbatim=True)
-            raise typer.Exit(code)
+    def _start_in_background(self) -> NoReturn:
+        started = detach.start(sys.argv[1:])
+        if isinstance(started, detach.FailedStart):
+            output.say(started.stderr.rstrip())
+            if started.stdout:
+                output.show(started.stdout.rstrip(), verbatim=True)
+            raise typer.Exit(started.exit_code)
+        result = started.result()
         output.show_result(result, as_json=self.as_json)
         output.say(f"it runs on in the background; follow it with `hil status {result['run']}`")
         raise typer.Exit

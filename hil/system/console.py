@@ -1,4 +1,4 @@
-"""The terminal's keyboard input."""
+"""What the user sits at: the terminal's keyboard input, and the desktop."""
 
 import contextlib
 import os
@@ -6,7 +6,7 @@ import sys
 
 
 def is_foreground() -> bool:
-    """Whether reading the terminal is safe. In a background job it would stop the whole process."""
+    """Whether this process may read the terminal. A background job that reads it is suspended."""
     if sys.platform == "win32":
         return True
     try:
@@ -22,3 +22,8 @@ def discard_typed() -> None:
 
         with contextlib.suppress(termios.error):
             termios.tcflush(0, termios.TCIFLUSH)
+
+
+def has_desktop() -> bool:
+    """Whether there is a graphical desktop on which a window can open."""
+    return sys.platform in ("win32", "darwin") or bool({"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys())

@@ -15,7 +15,7 @@ def sync_file(path: Path) -> None:
 
 
 def sync_folder(path: Path) -> None:
-    """Make a new folder's entries, and its own, survive a power cut."""
+    """Flush a folder and its parent to the disk, so that their new entries survive a power cut."""
     if sys.platform != "win32":
         for folder in (path, path.resolve().parent):
             with contextlib.suppress(OSError):

@@ -4,5 +4,5 @@ import asyncio
 
 
 def new_event_loop() -> asyncio.AbstractEventLoop:
-    """Always the selector loop: aiomqtt cannot use Windows's default one."""
+    """Make a selector loop on every system, because aiomqtt cannot use the default loop of Windows."""
     return asyncio.SelectorEventLoop()

@@ -18,6 +18,7 @@ class Lock:
         self._held = contextlib.ExitStack()
 
     def acquire(self, timeout: float = 0.0) -> bool:
+        """Take the lock. Return False if it is still held by another after `timeout` seconds."""
         deadline = time.monotonic() + timeout
         while not _try_lock(self.path, self._held, probe=False):
             if time.monotonic() >= deadline:
@@ -46,7 +47,7 @@ def _try_lock(path: Path, held: contextlib.ExitStack, *, probe: bool) -> bool:
         except filelock.Timeout:
             return False
         return True
-    # A probe takes a shared lock, which filelock cannot, so that two probes never see each other.
+    # A probe takes a shared lock, so that two probes do not block each other. filelock has no shared lock.
     # O_CREAT is refused on another user's file in a shared folder, even when the file is there.
     flags = os.O_RDONLY | os.O_NOFOLLOW | (0 if path.exists() else os.O_CREAT)
     descriptor = os.open(path, flags, 0o644)

@@ -14,7 +14,7 @@ _deferred: list[str] = []
 
 
 def _handle(on_signal: Callable[[str], object]) -> dict[signal.Signals, object]:
-    """Returns the handlers that there were. `nohup` ignores SIGHUP on purpose, so that stays."""
+    """Install the handler, and return the previous ones. An ignored SIGHUP (`nohup`) stays ignored."""
     if threading.current_thread() is not threading.main_thread():
         return {}
     return {
@@ -26,7 +26,7 @@ def _handle(on_signal: Callable[[str], object]) -> dict[signal.Signals, object]:
 
 @contextlib.contextmanager
 def stop_signals(on_signal: Callable[[str], object]) -> Iterator[None]:
-    """`on_signal` gets the signal's name, each time. It runs between any two lines of the main thread."""
+    """Call `on_signal` with each stop signal's name. It can run between any two lines of the main thread."""
     previous = _handle(on_signal)
     try:
         while previous and _deferred:
@@ -38,7 +38,10 @@ def stop_signals(on_signal: Callable[[str], object]) -> Iterator[None]:
 
 
 def defer_stop_signals() -> None:
-    """Keep each for the next `stop_signals`. Before a run it then stops it, and after one it is harmless."""
+    """Save each stop signal for the next `stop_signals` block.
+
+    A signal that comes before a run then stops that run, and one that comes after the run does nothing.
+    """
     _handle(_deferred.append)
 
 

@@ -3,7 +3,6 @@
 import contextlib
 import json
 import os
-import subprocess
 import sys
 import threading
 import webbrowser
@@ -11,23 +10,24 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from hil.record import schema
-from hil.system.console import is_foreground
-from hil.system.processes import start_apart
+from hil.system.console import has_desktop, is_foreground
+from hil.system.processes import PIPE, ChildProcess, watch_parent
 from notation.problems import InputError, Place
 
 
 @contextlib.contextmanager
 def dashboard_beside(folder: Path, port: int, say: Callable[[str], None]) -> Iterator[None]:
-    """With a person at the terminal, it opens their browser, and stays after the run until Ctrl-C."""
+    """Serve the dashboard of a run while the `with` block lasts.
+
+    If a person is at the terminal, open their browser, and keep the dashboard after the run until Ctrl-C.
+    """
     attended = sys.stdin.isatty() and sys.stderr.isatty() and is_foreground()
-    arguments = ["-m", __name__, str(folder), str(port)]
-    with start_apart(arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
-        assert process.stdout
-        answer = json.loads(process.stdout.readline() or '{"error": "the dashboard did not start"}')
+    with ChildProcess(__name__, str(folder), str(port), stdout=PIPE) as process:
+        answer = json.loads(process.read_line() or '{"error": "the dashboard did not start"}')
         if "error" in answer:
             raise InputError(answer["error"], Place("--watch"))
         say(f"watch it at {answer['url']}")
-        if attended and _has_desktop():
+        if attended and has_desktop():  # Without a desktop, a text browser would take over the terminal.
             threading.Thread(target=webbrowser.open, args=(answer["url"],), daemon=True).start()
         try:
             yield
@@ -38,19 +38,10 @@ def dashboard_beside(folder: Path, port: int, say: Callable[[str], None]) -> Ite
                     process.wait()
 
 
-def _has_desktop() -> bool:
-    """Without one, a text browser would take over the terminal."""
-    return sys.platform in ("win32", "darwin") or bool({"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys())
-
-
 def _main(folder: str, port: str) -> None:
     from hil.web.server import serve
 
-    def leave_with_parent() -> None:
-        os.read(0, 1)  # the pipe closes however the parent ends
-        os._exit(0)
-
-    threading.Thread(target=leave_with_parent, daemon=True).start()
+    watch_parent(lambda: os._exit(0))
     try:
         serve(Path(folder), lambda url: print(json.dumps({"url": url}), flush=True), port=int(port))
     except InputError as error:
