@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Awaitable, Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
+from notation.problems import Place
 from notation.units import show
 
 
@@ -30,6 +31,35 @@ class Signal:
     duration: float = 0.0
     repeatable: bool = True
     energises: bool = False  # reading it drives the specimen, so it cannot be read while the bench is safe
+
+
+@dataclass(frozen=True, slots=True)
+class Specimen:
+    """One item under test.
+
+    `position` is the rig's name for the place where it is mounted, and `group` is, for example, its board.
+    A `reference` is measured, but neither stressed nor judged.
+    """
+
+    id: str
+    position: str = ""
+    group: str = ""
+    reference: bool = False
+    place: Place = field(default_factory=Place, compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class SpecimenSignal:
+    """A signal that each specimen has for itself."""
+
+    unit: str
+    read: Callable[[Specimen], Awaitable[Reading]]
+    duration: float = 0.0
+    repeatable: bool = True
+    energises: bool = False
+
+
+AnySignal = Signal | SpecimenSignal
 
 
 @dataclass(frozen=True, slots=True)

@@ -17,7 +17,8 @@ from hil.campaign.file import CampaignFile
 from hil.launch.assembly import Scenario, plant_settings
 from hil.rigs.rig import RIGS
 from hil.sequence.plan import SequenceFile
-from hil.sequence.step import Step, built_in_steps
+from hil.sequence.step import Step
+from hil.sequence.steps import STEPS
 from instruments.driver import DRIVERS
 from notation.plugins import load_entry_point
 from notation.yaml import Section
@@ -34,7 +35,7 @@ FILES: dict[str, type[Section]] = {
 def json_schema(kinds: list[str]) -> Schema:
     """One schema that a file of any of these kinds meets."""
     rigs = {name: RIGS.find(name) for name in RIGS.names()}
-    steps = {**built_in_steps(), **{step.kind: step for rig in rigs.values() for step in rig.steps}}
+    steps = {**STEPS, **{step.kind: step for rig in rigs.values() for step in rig.steps}}
     for name in entry_points(group="hil.steps").names:
         steps.setdefault(name, load_entry_point("hil.steps", name, Step) or Step)
     choices: dict[str, dict[str, type[Section]]] = {

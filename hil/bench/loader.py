@@ -13,8 +13,8 @@ from hil.bench.without_calibration import without_records
 from hil.publish.settings import AlertSettings, MqttSettings
 from hil.rigs.rig import RIGS, Rig, RigSettings
 from hil.rigs.wiring import Wiring
-from hil.sequence.capabilities import AnySignal, Capabilities, Specimen
-from instruments.channels import SafeAction
+from hil.sequence.capabilities import Capabilities
+from instruments.channels import AnySignal, SafeAction, Specimen
 from instruments.driver import DRIVERS, Driver
 from instruments.links.resources import same_instrument_key
 from instruments.settings import Identifier, InstrumentSettings
@@ -183,6 +183,7 @@ def read_bench(source: Source, problems: Problems, *, strict: bool = True) -> Be
                 if getattr(declared, "calibration", None):
                     driver.signals[key] = calibrated(driver.signals[key], declared)
         rig = _make_rig(file.rig, drivers, context)
+        rig.protect_outputs()
     except InputError as error:
         problems.add(error)
         return None

@@ -13,12 +13,11 @@ from hil.launch.controller import RunOptions
 from hil.launch.job import Job
 from hil.launch.start import start
 from hil.rigs.rig import Rig
-from hil.sequence.capabilities import Specimen
 from hil.sequence.context import Frame, RunContext
 from hil.sequence.loader import read_plan
 from hil.sequence.scope import Scope
 from hil.sequence.step import Duration, Step
-from instruments.channels import SafeAction
+from instruments.channels import SafeAction, Specimen
 from notation.problems import Problems
 from notation.sources import FileSet
 from notation.yaml import read_yaml

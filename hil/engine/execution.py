@@ -10,12 +10,11 @@ from hil.engine.judge import Judge
 from hil.engine.progress import Stopwatch
 from hil.engine.prompts import Prompts
 from hil.rigs.rig import Rig
-from hil.sequence.capabilities import Specimen, SpecimenSignal
-from hil.sequence.context import Abort, Frame
+from hil.sequence.context import Abort, Frame, StepList, T
 from hil.sequence.plan import Plan
-from hil.sequence.step import Block, Step
+from hil.sequence.step import Step
 from hil.sequence.steps.timed import ramp
-from instruments.channels import Reading
+from instruments.channels import Reading, Specimen, SpecimenSignal
 from instruments.driver import Driver
 from instruments.errors import Unanswered
 from instruments.timing import until
@@ -92,7 +91,7 @@ class Execution:
         self.preparing = True
         self.levels.clear()
 
-    async def run_block(self, block: Block, frame: Frame) -> None:
+    async def run_block(self, block: StepList, frame: Frame) -> None:
         steps, index = block.steps, frame.get("index", 0)
         while True:
             self._steps_until_yield -= 1
@@ -134,12 +133,9 @@ class Execution:
 
     async def set(self, output: str, level: float) -> None:
         target = self.outputs[output]
-        self.rig.machine.permit(output)
-        if not target.minimum <= level <= target.maximum and level != target.safe:
-            raise Abort(f"{output}: {target.show(level)} is beyond the bench's limits")
         self._driven = True
         try:
-            await target.write(level)
+            await self.rig.guard.write(output, level)
         except Unanswered as error:
             if target.repeatable:
                 raise
@@ -184,6 +180,13 @@ class Execution:
             if not self.signals[signal].repeatable:
                 break
         return reading if reading.problem else Reading.invalid("a source had to be set again meanwhile")
+
+    async def take_verified(self, take: Callable[[], Awaitable[T]]) -> tuple[T, bool]:
+        for _ in range(_REMEASUREMENTS):
+            taken = await take()
+            if await self.sources_held():
+                return taken, True
+        return taken, False
 
     async def sources_held(self) -> bool:
         before = [driver.restorations for driver in self._drivers]

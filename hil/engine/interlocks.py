@@ -5,11 +5,10 @@ import math
 
 from hil.engine.execution import Execution
 from hil.engine.interruption import Interrupted, Interruption
-from hil.sequence.capabilities import Specimen, SpecimenSignal
 from hil.sequence.condition import EPSILON, Streak
 from hil.sequence.plan import Interlock
 from hil.sequence.steps.measure import channels
-from instruments.channels import Reading, Signal
+from instruments.channels import Reading, Signal, Specimen, SpecimenSignal
 from instruments.errors import InstrumentError, OutputsLost
 from instruments.timing import until
 from notation.units import show, show_duration

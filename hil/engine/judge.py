@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from hil.engine.journal import Journal
-from hil.sequence.capabilities import Specimen
 from hil.sequence.plan import Criterion, Plan
+from instruments.channels import Specimen
 from notation.units import show
 
 # One criterion's view of one signal, specimen and tag. It is kept in the record's memory as it is.

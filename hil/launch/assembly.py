@@ -9,9 +9,9 @@ from typing import Any
 
 from hil.bench.loader import Bench
 from hil.record.writer import RecordWriter
-from hil.sequence.capabilities import Specimen
 from hil.sequence.plan import Plan
 from hil.system.event_loop import new_event_loop
+from instruments.channels import Specimen
 from notation.problems import InputError, Place, Problems
 from notation.sources import Source
 from notation.yaml import Context, Section

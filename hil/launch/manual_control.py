@@ -17,10 +17,9 @@ from hil.launch.folder import restored
 from hil.launch.job import load_bench, on_disk
 from hil.record import commands as control
 from hil.record.reader import Run, fact
-from hil.sequence.capabilities import Specimen, SpecimenSignal
 from hil.system import processes
 from hil.system.os_signals import stop_signals
-from instruments.channels import Reading
+from instruments.channels import Reading, Specimen, SpecimenSignal
 from instruments.errors import InstrumentError, LinkLost
 from notation.problems import InputError, Place, suggest
 

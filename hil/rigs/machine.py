@@ -11,6 +11,8 @@ from transitions import Machine, MachineError
 from hil.sequence.context import Abort
 
 LIFE_CYCLE = ("idle", "checking", "running", "safing", "paused", "holding", "finished", "fault")
+# No step runs in these states, but a rig may drive an output to reach the safe state or to read a signal.
+_RIG_ONLY = ("idle", "checking", "safing", "holding")
 
 
 class Transition(NamedTuple):
@@ -65,9 +67,11 @@ class RigMachine:
         self.state = self._model.state
         self.on_change(self.state)
 
-    def permit(self, output: str) -> None:
-        """Raise unless the present state lets this output be driven."""
-        if output in self._forbidden.get(self.state, (output,)):
+    def permit(self, output: str, *, by_rig: bool = False) -> None:
+        """Raise Abort unless the present state lets a step, or the rig's own code, drive this output."""
+        forbidden = self._forbidden.get(self.state)
+        is_permitted = (by_rig and self.state in _RIG_ONLY) if forbidden is None else output not in forbidden
+        if not is_permitted:
             raise Abort(f"{output} cannot be driven while the rig is {self.state}")
 
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any, ClassVar
 
 from hil.rigs.machine import RigMachine, Transition
+from hil.rigs.output_guard import OutputGuard
 from hil.rigs.wiring import Wiring
-from hil.sequence.capabilities import AnySignal, Specimen
 from hil.sequence.context import RunContext
 from hil.sequence.step import Step
-from instruments.channels import Output, Reading, SafeAction, writing_safe_levels
+from instruments.channels import AnySignal, Output, Reading, SafeAction, Specimen, writing_safe_levels
 from notation.plugins import Catalogue
 from notation.problems import Problems, suggest
 from notation.yaml import Section
@@ -31,14 +31,24 @@ class Rig:
     forbidden: ClassVar[Mapping[str, tuple[str, ...]]] = {}  # outputs that a state does not let a step drive
     quiet_states: ClassVar[tuple[str, ...]] = ()  # entered too often to be events
 
-    run: RunContext
+    run: RunContext[Any]
 
     def __init__(self, settings: Any, wiring: Wiring) -> None:
         self.settings = settings
         self.machine = RigMachine(self.states, self.transitions, self.forbidden)
+        self.guard = OutputGuard(self.machine)
+        for instrument, driver in wiring.drivers.items():
+            self._protect(driver.outputs, f"{instrument}.")
         self.outputs: dict[str, Output] = {}
         self.signals: dict[str, AnySignal] = {}
         self.positions: tuple[str, ...] | None = None  # where specimens go; None takes any number
+
+    def protect_outputs(self) -> None:
+        """Put `outputs` behind the guard. The bench calls this once the subclass has filled them."""
+        self._protect(self.outputs)
+
+    def _protect(self, outputs: dict[str, Output], prefix: str = "") -> None:
+        outputs.update({name: self.guard.protect(prefix + name, one) for name, one in outputs.items()})
 
     def mount(self, specimens: tuple[Specimen, ...], problems: Problems) -> tuple[Specimen, ...]:
         """Give each specimen its position: the one it names, or the next free one."""

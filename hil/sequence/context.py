@@ -1,16 +1,17 @@
 """What a step or a rig may ask of the run that it is part of."""
 
-from collections.abc import Coroutine, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Protocol
+from collections.abc import Awaitable, Callable, Coroutine, Mapping, Sequence
+from typing import Any, Protocol
 
-from hil.sequence.capabilities import AnySignal, Specimen
-from instruments.channels import Output, Reading
+from typing_extensions import TypeVar
 
-if TYPE_CHECKING:
-    from hil.sequence.step import Block
+from instruments.channels import AnySignal, Output, Reading, Specimen
 
 # A step's own progress, as plain JSON data. It must be right at every `await`: that is where a run resumes.
 Frame = dict[str, Any]
+
+RigT = TypeVar("RigT", covariant=True, default=Any)
+T = TypeVar("T")
 
 
 class Abort(Exception):
@@ -21,9 +22,18 @@ class CheckFailed(Exception):
     """Ends the run with the bench safe and the outcome `check_failed`."""
 
 
-class RunContext(Protocol):
+class StepList(Protocol):
+    """Nested steps, such as the body of a `cycle`."""
+
     @property
-    def rig(self) -> Any: ...
+    def steps(self) -> Sequence[Any]: ...
+
+
+class RunContext(Protocol[RigT]):
+    """The `run` that a step or a rig is given. A rig's own step takes `RunContext[ItsRig]`."""
+
+    @property
+    def rig(self) -> RigT: ...
 
     @property
     def outputs(self) -> Mapping[str, Output]: ...
@@ -51,7 +61,7 @@ class RunContext(Protocol):
     async def sleep_until(self, deadline: float) -> None:
         """Wait until `now()` reaches `deadline`."""
 
-    async def run_block(self, block: "Block", frame: Frame) -> None:
+    async def run_block(self, block: StepList, frame: Frame) -> None:
         """Run nested steps, from where `frame` says. It leaves `frame` ready for another pass."""
 
     def spawn(self, work: Coroutine[Any, Any, None]) -> None:
@@ -73,8 +83,14 @@ class RunContext(Protocol):
     ) -> None:
         """Record a reading that the caller took. Only those of the source `measure` are judged."""
 
+    async def take_verified(self, take: Callable[[], Awaitable[T]]) -> tuple[T, bool]:
+        """Call `take` for readings that will go to `submit`, and repeat it if a source lost its settings.
+
+        Returns its last result, and whether every source held its settings meanwhile.
+        """
+
     async def sources_held(self) -> bool:
-        """Ask every source whether it still holds its settings. If not, a reading just taken is void."""
+        """Ask every source whether it still holds its settings, and restore those that it has lost."""
 
     def would_fail(self, signal: str, specimen: Specimen | None, tag: str, value: float) -> bool:
         """Whether `value` meets a failure criterion, leaving `consecutive` aside."""

@@ -10,6 +10,7 @@ from hil.sequence.parameters import as_text, read_parameters
 from hil.sequence.plan import READ_AHEAD, Plan, SequenceFile
 from hil.sequence.scope import Scope
 from hil.sequence.specimens import read_specimens
+from hil.sequence.steps import STEPS
 from notation.problems import Problems
 from notation.sources import Source
 from notation.yaml import Keys, validate
@@ -24,7 +25,7 @@ def read_plan(
     specimen_ids: Sequence[str] = (),
 ) -> Plan | None:
     """The plan, which is only fit to run if `problems` holds no error."""
-    scope = Scope(problems, source, bench=bench)
+    scope = Scope(problems, source, bench=bench, steps={**STEPS, **(bench.steps if bench else {})})
     if isinstance(tree, Keys):
         scope = read_parameters(tree.get("parameters"), scope, overrides)
         specimens = read_specimens(tree.get("specimens"), scope, specimen_ids)

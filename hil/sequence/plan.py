@@ -7,13 +7,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationInfo
 
-from hil.sequence.capabilities import Capabilities, Specimen
+from hil.sequence.capabilities import Capabilities
 from hil.sequence.condition import Condition
 from hil.sequence.derived import Derived
 from hil.sequence.parameters import Parameters
 from hil.sequence.scope import Scope, SignalNames, SpecimenId, scope_of
 from hil.sequence.specimens import SpecimenEntry
 from hil.sequence.step import Block, Duration, Steps, steps_field
+from instruments.channels import Specimen
 from notation.problems import suggest
 from notation.yaml import FileSection, Interval, Name, Seconds, Section, as_tuple, field
 from notation.yaml.fields import quantity_of

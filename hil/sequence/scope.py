@@ -1,16 +1,19 @@
 """What is known at one point of a sequence while it is read, and the fields that depend on it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import ValidationInfo
 
-from hil.sequence.capabilities import AnySignal, Capabilities, Specimen
-from instruments.channels import Output
+from hil.sequence.capabilities import Capabilities
+from instruments.channels import AnySignal, Output, Specimen
 from notation import yaml
 from notation.problems import suggest
 from notation.yaml import AlreadyReported, Context
 from notation.yaml.fields import quantity_of, text_of
+
+T = TypeVar("T")
 
 
 @dataclass
@@ -31,6 +34,7 @@ class Scope(Context):
     """`bench` is None when the bench file has errors; what needs it is then passed over."""
 
     bench: Capabilities | None = None
+    steps: Mapping[str, type[Any]] = field(default_factory=dict)  # the built-in steps and the rig's, by name
     specimens: tuple[Specimen, ...] = ()
     tally: Tally = field(default_factory=Tally)
     in_cycle: bool = False
@@ -43,6 +47,12 @@ class Scope(Context):
         if self.bench is None:
             raise AlreadyReported
         return self.bench
+
+    def rig(self, kind: type[T]) -> T:
+        """The bench's rig, for the checks of a step that only this kind of rig has."""
+        rig = self.offered.rig
+        assert isinstance(rig, kind)
+        return rig
 
     def output(self, name: str) -> Output:
         if name in self.offered.outputs:

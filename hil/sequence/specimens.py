@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from hil.sequence.capabilities import Specimen
+from instruments.channels import Specimen
 from notation.problems import InputError, Place
 from notation.yaml import Context, Keys, Name, Section, Text, place_of, validate
 

@@ -3,9 +3,7 @@
 import inspect
 import math
 import re
-from collections.abc import Iterable
 from dataclasses import replace
-from importlib import import_module
 from itertools import accumulate
 from typing import Annotated, Any, ClassVar, NamedTuple
 
@@ -103,11 +101,6 @@ class Block:
         return False
 
 
-def built_in_steps() -> dict[str, type[Step]]:
-    steps: dict[str, type[Step]] = import_module("hil.sequence.steps").STEPS
-    return steps
-
-
 def read_block(node: Any, scope: Scope) -> Block:
     """Read a list of steps. One with an error is reported and left out, so that the rest is still checked."""
     if not isinstance(node, list):
@@ -141,12 +134,11 @@ def _read_step(item: Any, scope: Scope, place: Place) -> Step | None:
             f"{others[0][0]!r} stands beside {name!r}; indent it further if it belongs to that step, "
             "or start it with `- ` if it is the next one"
         )
-    known = {**built_in_steps(), **(scope.bench.steps if scope.bench else {})}
-    model = known.get(name) or load_entry_point("hil.steps", name, Step)
+    model: type[Step] | None = scope.steps.get(name) or load_entry_point("hil.steps", name, Step)
     if model is None:
         if scope.bench is None:
             return None
-        raise ValueError(f"unknown step {name!r}; {_step_meant(name, known, scope)}")
+        raise ValueError(f"unknown step {name!r}; {_step_meant(name, scope)}")
     if model.counts_cycles:
         scope.tally.counts_cycles = True
         if scope.in_cycle or scope.in_prepare:
@@ -158,7 +150,7 @@ def _read_step(item: Any, scope: Scope, place: Place) -> Step | None:
     return step and step.model_copy(update={"node": _Located(place)})
 
 
-def _step_meant(name: str, known: Iterable[str], scope: Scope) -> str:
+def _step_meant(name: str, scope: Scope) -> str:
     from importlib.metadata import entry_points
 
     if name.lower() in _OTHER_WORDS:
@@ -167,7 +159,7 @@ def _step_meant(name: str, known: Iterable[str], scope: Scope) -> str:
         return "commands belong in the bench file: declare an output to `set`, or a signal to `measure`"
     if name in scope.offered.outputs:
         return f"it is an output, so write `- set: {{{name}: VALUE}}`"
-    return suggest(name, [*known, *sorted(entry_points(group="hil.steps").names)])
+    return suggest(name, [*scope.steps, *sorted(entry_points(group="hil.steps").names)])
 
 
 class _Located(NamedTuple):

@@ -14,9 +14,8 @@ from calibration.records.detector import DetectorRecord
 from calibration.sensors.ac_resistance import ac_resistance, carries_signal
 from hil.rigs.parts.led_string import LEAST_CURRENT, LedString
 from hil.rigs.wiring import Port, Wiring
-from hil.sequence.capabilities import AnySignal, Specimen, SpecimenSignal
 from hil.sequence.context import RunContext
-from instruments.channels import Reading, SafeAction, Signal
+from instruments.channels import AnySignal, Reading, SafeAction, Signal, Specimen, SpecimenSignal
 from instruments.roles.generator import Generator, Waveform
 from instruments.roles.meter import Measurement, Meter
 from notation.yaml import Context, In, Name, Seconds, Section

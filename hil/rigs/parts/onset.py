@@ -6,9 +6,8 @@ Taking the difference cancels drift. A CUSUM then weighs each difference against
 import math
 from typing import Annotated, Any
 
-from hil.sequence.capabilities import Specimen
 from hil.sequence.context import RunContext
-from instruments.channels import Reading
+from instruments.channels import Reading, Specimen
 from notation.units import show
 from notation.yaml import Count, In, Section
 

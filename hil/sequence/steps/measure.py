@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from hil.sequence.capabilities import AnySignal, Specimen, SpecimenSignal
 from hil.sequence.context import Frame, RunContext
 from hil.sequence.scope import Scope, SignalNames, SpecimenId
 from hil.sequence.step import Duration, Step
-from instruments.channels import Reading
+from instruments.channels import AnySignal, Reading, Specimen, SpecimenSignal
 from notation.yaml import Name
 
 

@@ -16,12 +16,12 @@ from hil.rigs.kinds.led_ageing.rounds import look_in, take_round
 from hil.rigs.kinds.led_ageing.sensors import TAPS
 from hil.rigs.kinds.led_ageing.states import phase
 from hil.rigs.kinds.led_ageing.strings import String
-from hil.sequence.capabilities import Specimen, SpecimenSignal
 from hil.sequence.concurrency import together
 from hil.sequence.condition import EPSILON
 from hil.sequence.context import Abort, Frame, RunContext
 from hil.sequence.scope import Scope, SignalName
 from hil.sequence.step import Duration, Step
+from instruments.channels import Specimen, SpecimenSignal
 from notation.problems import InputError, suggest
 from notation.units import parse_unit, show, show_duration
 from notation.yaml import AlreadyReported, Interval, Seconds, as_tuple

@@ -10,9 +10,9 @@ from hil.rigs.kinds.led_ageing.group import Group, Look
 from hil.rigs.kinds.led_ageing.sensors import PT100
 from hil.rigs.kinds.led_ageing.states import phase
 from hil.rigs.kinds.led_ageing.strings import String
-from hil.sequence.capabilities import Specimen
 from hil.sequence.concurrency import together
 from hil.sequence.context import Abort, RunContext
+from instruments.channels import Specimen
 from notation.units import convert, show
 
 if TYPE_CHECKING:

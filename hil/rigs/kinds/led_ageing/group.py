@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING
 from hil.rigs.kinds.led_ageing.profiles import Profile
 from hil.rigs.kinds.led_ageing.sensors import Raw
 from hil.rigs.kinds.led_ageing.strings import String
-from hil.sequence.capabilities import Specimen
 from hil.sequence.condition import EPSILON
 from hil.sequence.context import RunContext
-from instruments.channels import Reading
+from instruments.channels import Reading, Specimen
 
 if TYPE_CHECKING:
     from hil.rigs.kinds.led_ageing.rig import LedAgeing

@@ -15,9 +15,8 @@ from hil.rigs.parts.chamber import ChamberControl
 from hil.rigs.parts.stress_clock import StressClock
 from hil.rigs.rig import Rig
 from hil.rigs.wiring import Wiring
-from hil.sequence.capabilities import Specimen, SpecimenSignal
 from hil.sequence.context import Abort
-from instruments.channels import Output, Reading, SafeAction
+from instruments.channels import Output, Reading, SafeAction, Specimen, SpecimenSignal
 from notation.problems import Place, Problems
 
 

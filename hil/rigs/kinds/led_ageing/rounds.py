@@ -4,9 +4,8 @@ from hil.rigs.kinds.led_ageing.calibration import REFERENCE
 from hil.rigs.kinds.led_ageing.dead_sensors import void_dead_sensors, warn_of_unseen
 from hil.rigs.kinds.led_ageing.group import Group, Look
 from hil.rigs.kinds.led_ageing.strings import String
-from hil.sequence.capabilities import Specimen
 from hil.sequence.context import Abort, RunContext
-from instruments.channels import Reading
+from instruments.channels import Reading, Specimen
 
 _SECOND_LOOKS = 3
 

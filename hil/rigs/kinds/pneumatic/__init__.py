@@ -17,8 +17,7 @@ from hil.rigs.parts.onset import Onset
 from hil.rigs.parts.sensors import Rtd
 from hil.rigs.rig import Rig
 from hil.rigs.wiring import Wiring
-from hil.sequence.capabilities import Specimen
-from instruments.channels import Output, Reading, SafeAction, Signal
+from instruments.channels import Output, Reading, SafeAction, Signal, Specimen
 from instruments.timing import until
 
 _OPEN_CHECKS = 2

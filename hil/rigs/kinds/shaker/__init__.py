@@ -20,8 +20,7 @@ from hil.rigs.parts.load_cell import LoadCell
 from hil.rigs.parts.onset import Onset
 from hil.rigs.rig import Rig
 from hil.rigs.wiring import Wiring
-from hil.sequence.capabilities import Specimen
-from instruments.channels import Output, Reading, SafeAction, Signal
+from instruments.channels import Output, Reading, SafeAction, Signal, Specimen
 
 _RAMP_INTERVAL = 1.0
 

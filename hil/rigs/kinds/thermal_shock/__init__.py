@@ -13,8 +13,7 @@ from hil.rigs.kinds.thermal_shock.zones import Zones
 from hil.rigs.machine import Transition
 from hil.rigs.rig import Rig
 from hil.rigs.wiring import Wiring
-from hil.sequence.capabilities import Specimen, SpecimenSignal
-from instruments.channels import Reading, SafeAction
+from instruments.channels import Reading, SafeAction, Specimen, SpecimenSignal
 from notation.problems import Problems
 
 

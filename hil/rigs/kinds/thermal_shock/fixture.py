@@ -6,8 +6,7 @@ from functools import partial
 
 from hil.rigs.kinds.thermal_shock.settings import Selector, ThermalShockSettings
 from hil.rigs.wiring import Wiring
-from hil.sequence.capabilities import Specimen
-from instruments.channels import Reading, SafeAction
+from instruments.channels import Reading, SafeAction, Specimen
 from instruments.roles.source_meter import Pulse, SourceMeter
 from instruments.roles.switch import Switch
 from notation.problems import Problems

@@ -8,10 +8,10 @@ from typing import Annotated
 from hil.rigs.kinds.thermal_shock.fixture import Fixture
 from hil.rigs.kinds.thermal_shock.inspector import SIGNAL, Finding, Inspector, drift_of
 from hil.rigs.kinds.thermal_shock.zones import POLL, Zones, await_temperature
-from hil.sequence.capabilities import Specimen
 from hil.sequence.context import Abort, Frame, RunContext
 from hil.sequence.scope import Scope
 from hil.sequence.step import Duration, Step
+from instruments.channels import Specimen
 from instruments.roles.chamber import Celsius
 from notation.units import show
 from notation.yaml import In, Interval, Name, Seconds

@@ -10,9 +10,8 @@ from hil.rigs.kinds.thermal_shock.contact import verdict
 from hil.rigs.kinds.thermal_shock.fixture import Fixture, board_and_led
 from hil.rigs.kinds.thermal_shock.settings import ThermalShockSettings
 from hil.rigs.kinds.thermal_shock.zones import SIDES, Zones, temperature
-from hil.sequence.capabilities import Specimen
 from hil.sequence.context import RunContext
-from instruments.channels import Reading
+from instruments.channels import Reading, Specimen
 
 SIGNAL = "forward_voltage"
 STANDARD_TEMPERATURE = 25.0

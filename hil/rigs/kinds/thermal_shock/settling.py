@@ -6,11 +6,10 @@ from typing import Annotated
 from hil.rigs.kinds.thermal_shock.contact import ATTEMPTS
 from hil.rigs.kinds.thermal_shock.fixture import Fixture
 from hil.rigs.kinds.thermal_shock.inspector import SIGNAL
-from hil.sequence.capabilities import Specimen
 from hil.sequence.context import Abort, CheckFailed, Frame, RunContext
 from hil.sequence.scope import Scope, SpecimenId
 from hil.sequence.step import Duration, Step
-from instruments.channels import Reading
+from instruments.channels import Reading, Specimen
 from notation.units import show
 from notation.yaml import In
 
