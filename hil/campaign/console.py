@@ -57,9 +57,9 @@ class Desk:
             say(f"{name}: {message}")
         if len(news) > _NEWS_AT_ONCE:
             say(f"{name}: and {len(news) - _NEWS_AT_ONCE} more events")
-        if status.get("prompt") and self._asking in (None, run.folder):
+        if (prompt := status.get("prompt")) and self._asking in (None, run.folder):
             self._asking = run.folder
-            followed.answers.offer({**status["prompt"], "text": f"{name}: {status['prompt']['text']}"})
+            followed.answers.offer({**prompt, "text": f"{name}: {prompt['text']}"})
         elif self._asking == run.folder:
             self._asking = None
         if not self._asking and time.monotonic() - followed.since >= followed.gap:

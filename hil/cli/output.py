@@ -5,6 +5,7 @@ import math
 import sys
 from typing import Any
 
+from hil.record.status import RunResult
 from hil.terminal.status_text import result_text
 from hil.terminal.streams import flush, say, show
 from notation.problems import InputError
@@ -19,14 +20,14 @@ def show_json(result: Any) -> None:
     show(json.dumps(_plain(result), ensure_ascii=not sys.stdout.isatty()), verbatim=True)
 
 
-def show_result(result: dict[str, Any], *, as_json: bool) -> None:
+def show_result(result: RunResult, *, as_json: bool) -> None:
     if as_json:
         show_json(result)
     else:
         show(result_text(result))
 
 
-def show_steered(result: dict[str, Any], *, as_json: bool) -> None:
+def show_steered(result: RunResult, *, as_json: bool) -> None:
     """For `pause` and `stop`, which succeed only if they leave the bench safe."""
     show_result(result, as_json=as_json)
     if not result["safe"]:

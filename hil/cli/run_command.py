@@ -1,22 +1,23 @@
 """What `run`, `resume` and `demo` share: the detaching and the ending."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, cast
 
 import typer
 
 from hil.cli import output
 from hil.launch import detach
 from hil.record.junit import require_writable, write_junit
+from hil.record.status import RunResult
 from hil.system.os_signals import stop_signals
 
 _EXIT_CODES = {"completed": 0, "check_failed": 1, "aborted": 3, "stopped": 4}
 
 
-def exit_code(result: dict[str, Any]) -> int:
+def exit_code(result: Mapping[str, Any]) -> int:
     return _EXIT_CODES[result["outcome"]] if result["safe"] else output.UNSAFE
 
 
@@ -32,7 +33,7 @@ class Presentation:
             require_writable(self.junit)
         if self.detached and not detach.is_detached():
             self._start_in_background()
-        result = launch()
+        result = cast("RunResult", launch())
         # The bench is safe, and a second Ctrl-C must not cost the result.
         with stop_signals(lambda name: None):
             self._finish(result)
@@ -50,7 +51,7 @@ class Presentation:
         output.say(f"it runs on in the background; follow it with `hil status {result['run']}`")
         raise typer.Exit
 
-    def _finish(self, result: dict[str, Any]) -> None:
+    def _finish(self, result: RunResult) -> None:
         if exit_code(result):
             output.say(f"{result['outcome'].replace('_', ' ')}: {result['reason']}")
         if self.junit:

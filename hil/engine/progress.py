@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable
 from typing import Any
 
+from hil.record.facts import StoredPosition
 from hil.sequence.context import Frame
 
 
@@ -32,7 +33,7 @@ class Stopwatch:
 
 
 class Progress:
-    def __init__(self, stored: dict[str, Any]) -> None:
+    def __init__(self, stored: StoredPosition) -> None:
         self.frame: Frame = stored.get("frame", {"finished": {}})
         self.steps_ended: bool = stored.get("steps_ended", False)
         # What `steps` last set, in that order. A named value is kept by name, since a bench can be amended.

@@ -55,7 +55,7 @@ class Resumption:
         if self.is_simulated:
             faults = amendment.faults or (setup["faults"] and run_folder.restored(setup["faults"]))
             speed = amendment.speed or setup["speed"]
-            self._simulation = Simulation(self._about["seed"], speed, faults, fact(run, "sim"))
+            self._simulation = Simulation(self._about["seed"] or 0, speed, faults, fact(run, "sim"))
         elif amendment.faults or amendment.speed:
             raise InputError("--faults and --speed only go with a simulated run", self._place)
         self._check_amendment()

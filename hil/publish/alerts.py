@@ -10,7 +10,8 @@ from hil.publish.digest import Digest
 from hil.publish.receivers import Receiver
 from hil.publish.settings import AlertSettings
 from hil.record import schema
-from hil.record.reader import Run, fact, iso
+from hil.record.reader import Run, iso, stored_status
+from hil.record.rows import Event
 from hil.system.locks import Lock, is_locked
 from notation.problems import InputError
 
@@ -100,19 +101,21 @@ class Alerter:
         try:
             if self._run.status()["outcome"] != "crashed":
                 return
-            if fact(self._run, "status", {}).get("outcome") == "crashed":
+            if stored_status(self._run)["outcome"] == "crashed":
                 return
         except InputError:
             pass
         message = "the run has ended, and its record does not say how; look at the bench and the disk"
-        self._digest.add({"type": "crashed", "time": iso(time.time()), "message": message}, time.monotonic())
+        # The record does not have this event, so it has no number, elapsed time or cycle.
+        event = Event(seq=0, time=iso(time.time()), elapsed_s=0.0, cycle=0, type="crashed", message=message)
+        self._digest.add(event, time.monotonic())
 
     def _send(self) -> bool:
         try:
-            status = self._run.status()
+            alert = self._digest.alert(self._run.status())
         except InputError:
-            status = {**self._first_status, "outcome": "unknown", "safe": False}
-        if not self._receiver.send(self._digest.alert(status)):
+            alert = self._digest.alert(self._first_status, is_stale=True)
+        if not self._receiver.send(alert):
             return False
         self._digest.sent(time.monotonic())
         self._cursor.seq = self._read

@@ -10,6 +10,7 @@ from hil.publish.connection import Broker, connected, explain
 from hil.publish.outbox import Outbox
 from hil.publish.worker import first_of, run_in_real_time
 from hil.record.reader import Row, Run
+from hil.record.status import RunStatus
 from notation.problems import InputError, Place
 
 _RETAINED_WAIT = 0.5
@@ -51,7 +52,7 @@ async def _send(run: Run, broker: Broker, outbox: Outbox) -> None:
             await outbox.send_status(client, status)
 
 
-async def _has_later_run(client: aiomqtt.Client, topic: str, status: Row) -> bool:
+async def _has_later_run(client: aiomqtt.Client, topic: str, status: RunStatus) -> bool:
     """An old run must not take the place of what the bench has done since."""
     await client.subscribe(topic)
     with contextlib.suppress(TimeoutError, ValueError, KeyError, TypeError):

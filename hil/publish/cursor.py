@@ -6,7 +6,8 @@ import itertools
 import json
 from pathlib import Path
 
-from hil.record.reader import Row, Run, connect
+from hil.record.reader import Run, connect
+from hil.record.rows import Event
 from hil.record.writer import sync_record
 from notation.files import write_atomically
 
@@ -49,7 +50,7 @@ def last_seq(run: Run, kind: str | None = None) -> int:
     return int(row[0]) if row else 0
 
 
-def synced_events(run: Run, after: int, limit: int | None = None) -> list[Row]:
+def synced_events(run: Run, after: int, limit: int | None = None) -> list[Event]:
     """Events that a power cut cannot take back, so that no number is ever sent with two meanings."""
     events = list(itertools.islice(run.events(after), limit))
     if events:

@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 
 from hil.publish.settings import AlertSettings
-from hil.record.reader import Row
+from hil.record.rows import Event
+from hil.record.status import RunStatus
 from notation.units import show_duration
 
 # Each occasion with its headline. The first that applies gives the title.
@@ -40,13 +41,13 @@ class Digest:
         self._wanted = {"unsafe", *settings.on}
         self._gaps = {"failure": settings.failures_every, "hold": _REPEAT_EVERY, "prompt": _REPEAT_EVERY}
         self._last_sent: dict[str, float] = {}
-        self._waiting: list[tuple[str, Row]] = []
+        self._waiting: list[tuple[str, Event]] = []
         self.due = math.inf
 
     def __bool__(self) -> bool:
         return bool(self._waiting)
 
-    def add(self, event: Row, now: float) -> None:
+    def add(self, event: Event, now: float) -> None:
         if event["type"] == "answer":  # nobody needs calling any more
             self._waiting = [one for one in self._waiting if one[0] != "prompt"]
             self.due = min((self._due_for(occasion, now) for occasion, _ in self._waiting), default=math.inf)
@@ -62,7 +63,8 @@ class Digest:
         self._waiting.clear()
         self.due = math.inf
 
-    def alert(self, status: Row) -> Alert:
+    def alert(self, status: RunStatus, *, is_stale: bool = False) -> Alert:
+        """With `is_stale`, the record cannot be read, and `status` is an old one."""
         rank = list(_HEADLINES).index
         # The gravest first, since a text message is cut short.
         waiting = sorted(self._waiting, key=lambda one: rank(one[0]))
@@ -74,12 +76,12 @@ class Digest:
         lines = [f"{_clock(event['time'])}: {event.get('message', '')}" for _, event in waiting[:_LISTED]]
         if len(waiting) > _LISTED:
             lines.append(f"and {len(waiting) - _LISTED} more; `hil export --table events` has them all")
-        lines += ["", _present(status), f"Run: {status['run']} ({status['name']})"]
+        lines += ["", _present(status, is_stale), f"Run: {status['run']} ({status['name']})"]
         mark = "[simulated] " if status["simulated"] else ""
         return Alert(f"{mark}{status['bench']}: {headline}", "\n".join(lines), top in _GRAVE)
 
 
-def _occasions(event: Row) -> list[str]:
+def _occasions(event: Event) -> list[str]:
     kind = event["type"]
     found = ["unsafe"] if kind in ("finished", "crashed") and not event.get("safe") else []
     if kind == "finished":
@@ -93,14 +95,15 @@ def _clock(moment: str) -> str:
     return f"{moment[:10]} {moment[11:19]} UTC"
 
 
-def _present(status: Row) -> str:
-    parts = [f"Now: {status['outcome'].replace('_', ' ')} after {show_duration(status['elapsed_s'])}"]
+def _present(status: RunStatus, is_stale: bool) -> str:
+    outcome, safe = ("unknown", False) if is_stale else (status["outcome"], status["safe"])
+    parts = [f"Now: {outcome.replace('_', ' ')} after {show_duration(status['elapsed_s'])}"]
     if status["cycles"]:
         parts.append(f"at cycle {status['cycles']}")
     if failed := status["counts"].get("failed"):
         parts.append(
             f"{failed} of {sum(status['counts'].values()) - status['counts'].get('reference', 0)} failed"
         )
-    if status["outcome"] == "running":
+    if outcome == "running":
         return f"{', '.join(parts)}."
-    return f"{', '.join(parts)}. " + ("The bench is safe." if status["safe"] else "CHECK THE BENCH.")
+    return f"{', '.join(parts)}. " + ("The bench is safe." if safe else "CHECK THE BENCH.")

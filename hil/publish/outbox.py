@@ -11,6 +11,7 @@ from hil.publish.payloads import encode, status_message
 from hil.publish.topics import Topics
 from hil.record.alarms import last_alarm
 from hil.record.reader import Row, Run
+from hil.record.status import RunStatus
 
 _BATCH = 2000
 # Below the 20 unconfirmed messages that brokers commonly allow a client.
@@ -36,7 +37,7 @@ class Outbox:
     def left(self) -> int:
         return last_seq(self._run) - self.confirmed
 
-    async def send_status(self, client: aiomqtt.Client, status: Row) -> None:
+    async def send_status(self, client: aiomqtt.Client, status: RunStatus) -> None:
         self._alarm = last_alarm(self._run, after=self._searched, upto=self.confirmed) or self._alarm
         self._searched = self.confirmed
         await client.publish(

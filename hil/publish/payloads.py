@@ -5,6 +5,7 @@ import math
 import time
 
 from hil.record.reader import Row, Run, connect, iso
+from hil.record.status import RunStatus
 
 COMMANDS = ("pause", "continue", "stop")
 _IDENTITY = ("run", "run_id", "simulated", "name", "bench")
@@ -21,15 +22,15 @@ def encode(message: Row) -> str:
         return json.dumps(json.loads(json.dumps(message), parse_constant=lambda name: None))
 
 
-def status_message(status: Row, last_alarm: Row | None) -> Row:
+def status_message(status: RunStatus, last_alarm: Row | None) -> Row:
     """Events are not retained, so the last alarm goes along for whoever subscribes in the morning."""
     shared = {key: value for key, value in status.items() if key not in _LOCAL}
     states = {"state": status["outcome"], "rig_state": status.get("state")}
     return {**shared, **states, "last_alarm": last_alarm, "time": iso(time.time())}
 
 
-def last_will(status: Row) -> Row:
-    return {**{key: status[key] for key in _IDENTITY}, "state": "offline"}
+def last_will(status: RunStatus) -> Row:
+    return {**{key: status.get(key) for key in _IDENTITY}, "state": "offline"}
 
 
 def last_reading(run: Run) -> int:

@@ -16,7 +16,7 @@ from hil.publish.outbox import Outbox
 from hil.publish.settings import MqttSettings
 from hil.publish.worker import first_of, run_in_real_time
 from hil.record import commands
-from hil.record.reader import Row, Run
+from hil.record.reader import Run
 from notation.problems import InputError
 
 _POLL = 0.1
@@ -92,7 +92,7 @@ class Publisher:
     async def _follow(self, client: aiomqtt.Client) -> None:
         if self._settings.commands:
             await self._subscribe(client)
-        shown: Row = {}
+        shown: list[object] = []
         status_due = readings_due = 0.0
         while True:
             ended = self._ended_at < math.inf
@@ -103,9 +103,10 @@ class Publisher:
             if done or time.monotonic() >= readings_due:
                 readings_due = time.monotonic() + self._settings.readings_every
                 await self._send_readings(client)
-            is_news = not behind and any(status.get(key) != shown.get(key) for key in _STATUS_NEWS)
+            news = [status.get(key) for key in _STATUS_NEWS]
+            is_news = not behind and news != shown
             if done or is_news or time.monotonic() >= status_due:
-                shown, status_due = status, time.monotonic() + _STATUS_EVERY
+                shown, status_due = news, time.monotonic() + _STATUS_EVERY
                 await self._outbox.send_status(client, status)
                 self._note_trouble("")
             if done:

@@ -5,20 +5,22 @@ import json
 import os
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 from hil.record import schema
 from hil.record.reader import Run
+from hil.record.status import RunResult, RunStatus
 from hil.record.writer import RecordError, RecordWriter
 from hil.system.locks import Lock, is_locked
 from notation.files import write_atomically
-from notation.problems import InputError, Place
+from notation.problems import InputError, Place, suggest
 
 COMMANDS = ("pause", "continue", "stop", "note")
 _FOLDER = "control"
 _MAX_BYTES = 100_000
+_TIMEOUT = 60.0
 
 
 def send(folder: Path, command: str, origin: str, **details: Any) -> Path:
@@ -40,6 +42,51 @@ def send(folder: Path, command: str, origin: str, **details: Any) -> Path:
     except OSError as error:
         raise InputError(f"cannot leave a command for the run: {error.strerror}", place) from None
     return target
+
+
+def pause(folder: Path) -> RunResult:
+    """Pause a run, and wait until it is paused."""
+    return _send_and_wait(folder, "pause", lambda status: status["outcome"] in ("paused", "holding"))
+
+
+def stop(folder: Path) -> RunResult:
+    """Stop a run, and wait until its controller has exited."""
+    return _send_and_wait(folder, "stop", lambda status: False)
+
+
+def go_on(folder: Path, answer: str | None = None) -> RunResult:
+    """Answer the open prompt or continue a paused run, and wait until the run has moved on."""
+    status = Run(folder).status()
+    if prompt := status.get("prompt"):
+        if answer is not None and answer not in prompt["choices"]:
+            raise InputError(
+                f"{answer!r} is not a choice; {suggest(answer, prompt['choices'])}", Place("--answer")
+            )
+        return _send_and_wait(
+            folder, "continue", lambda now: now["prompt"] != prompt, answer=answer, prompt=prompt["number"]
+        )
+    if status["alive"] and status["outcome"] == "running":
+        raise InputError(
+            "this run is neither paused nor at a prompt, so it needs no `continue`", Place(str(folder))
+        )
+    return _send_and_wait(folder, "continue", lambda now: now["outcome"] != "paused")
+
+
+def _send_and_wait(
+    folder: Path, command: str, is_done: Callable[[RunStatus], bool], **details: object
+) -> RunResult:
+    run = Run(folder)
+    message = send(folder, command, f"hil {command}", **details)
+    deadline = time.monotonic() + _TIMEOUT
+    while time.monotonic() < deadline:
+        taken = not message.exists()
+        status = run.status()
+        if not status["alive"] or (taken and is_done(status)):
+            return run.result()
+        time.sleep(0.02)
+    raise InputError(
+        f"the run has not answered for {_TIMEOUT:g} s; `hil safe` ends it by force", Place(str(folder))
+    )
 
 
 def add_note(folder: Path, text: str, origin: str) -> None:

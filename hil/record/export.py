@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from hil.record.reader import EVENT_COLUMNS, LIFE_COLUMNS, READING_COLUMNS, Row, Run
+from hil.record.rows import Event
 
 TABLES = ("readings", "events", "life", "waveforms")
 _WAVEFORM_COLUMNS = ("cycle", "signal", "slot", "time_s", "value", "unit")
@@ -26,7 +27,7 @@ def _json(value: object) -> str:
     return json.dumps(value, ensure_ascii=False) if value else ""
 
 
-def _event(event: Row) -> Row:
+def _event(event: Event) -> Row:
     details = {key: value for key, value in event.items() if key not in EVENT_COLUMNS}
     return {"message": "", **event, "details": _json(details)}
 

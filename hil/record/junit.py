@@ -2,10 +2,11 @@
 
 import re
 from pathlib import Path
-from typing import Any
 from xml.etree import ElementTree
 
 from hil.record.reader import Run
+from hil.record.rows import Event
+from hil.record.status import RunResult
 from notation.problems import InputError, Place
 from notation.units import show
 
@@ -24,7 +25,7 @@ def require_writable(path: Path) -> None:
         raise InputError(f"cannot write {path}: {error.strerror}", Place("--junit")) from None
 
 
-def write_junit(result: dict[str, Any], path: Path) -> None:
+def write_junit(result: RunResult, path: Path) -> None:
     suite = ElementTree.Element("testsuite", name=_text(result["name"]), time=f"{result['elapsed_s']:.3f}")
 
     def case(group: str, name: str, verdict: str, message: str) -> None:
@@ -44,13 +45,12 @@ def write_junit(result: dict[str, Any], path: Path) -> None:
         f"{result['outcome']}: {result['reason']}",
     )
     # A check in a loop is one case, shown by its first failure.
-    checks: dict[tuple[str, str], dict[str, Any]] = {}
+    checks: dict[tuple[str, str], Event] = {}
     for event in Run(result["run"]).events():
-        if (
-            event["type"] == "check"
-            and checks.get(place := (event["place"], event["name"]), {"passed": True})["passed"]
-        ):
-            checks[place] = event
+        if event["type"] == "check":
+            place = event["place"], event["name"]
+            if place not in checks or checks[place]["passed"]:
+                checks[place] = event
     for (_, name), event in checks.items():
         case("check", name, "" if event["passed"] else "failure", event["message"])
     for one in result["specimens"]:

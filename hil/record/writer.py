@@ -11,7 +11,9 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from hil.record import schema
+from hil.record import facts, schema
+from hil.record.facts import About, Setup, SimState, StoredPosition
+from hil.record.status import LiveStatus
 from hil.system.disk import sync_file, sync_folder
 
 _SYNC_INTERVAL = 0.5
@@ -83,8 +85,8 @@ class RecordWriter:
         with contextlib.suppress(OSError):  # a disk that is this full fails at the next commit
             (self.folder / _RESERVE).write_bytes(b"\xff" * _RESERVE_BYTES)
 
-    def stored_position(self) -> dict[str, Any]:
-        position: dict[str, Any] = json.loads(self._db.execute("SELECT value FROM position").fetchone()[0])
+    def stored_position(self) -> StoredPosition:
+        position: StoredPosition = json.loads(self._db.execute("SELECT value FROM position").fetchone()[0])
         return position
 
     def stored_memory(self) -> dict[str, Any]:
@@ -150,7 +152,20 @@ class RecordWriter:
     def remember(self, key: str, value: Any) -> None:
         self._memory[key] = value
 
-    def set_fact(self, key: str, value: Any) -> None:
+    def set_about(self, about: About) -> None:
+        self.set_fact(facts.ABOUT, about)
+
+    def set_setup(self, setup: Setup) -> None:
+        self.set_fact(facts.SETUP, setup)
+
+    def set_status(self, status: LiveStatus) -> None:
+        self.set_fact(facts.STATUS, status)
+
+    def set_sim_state(self, state: SimState) -> None:
+        self.set_fact(facts.SIM, state)
+
+    def set_fact(self, key: str, value: object) -> None:
+        """Any fact by its key, without a type. Code outside `hil.record` uses the methods above."""
         self._facts[key] = value
 
     def commit(self) -> None:

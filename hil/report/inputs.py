@@ -8,6 +8,7 @@ from pathlib import Path
 from hil.life.data.from_runs import is_simulated
 from hil.record import schema
 from hil.record.campaign import MANIFEST, is_campaign, read_manifest
+from hil.record.facts import About
 from hil.record.reader import ENDED, Row, Run
 from notation.display import without_folders
 from notation.problems import InputError, Place
@@ -19,7 +20,7 @@ class Member:
 
     run: Run
     label: str
-    about: Row
+    about: About
     result: Row
     factors: dict[str, str] = field(default_factory=dict)
 
@@ -119,7 +120,7 @@ def _member(folder: Path, factors: dict[str, str]) -> Member:
     run = Run(folder)
     result = run.result()
     result["reason"] = without_folders(result["reason"])
-    return Member(run, folder.resolve().name, run.about(), result, factors)
+    return Member(run, folder.resolve().name, run.about(), dict(result), factors)
 
 
 def _add_campaign(subject: Subject, folder: Path) -> None:

@@ -106,11 +106,12 @@ class SignalPlots:
         if not levels:
             low, high = axes.get_ylim()
             for interlock in self.member.about["interlocks"]:
-                limit = interlock["limit"]
+                if (level := interlock["limit"]) is None:
+                    continue
                 # A distant limit would flatten the readings.
-                near = limit is not None and 2 * low - high <= limit <= 2 * high - low
+                near = 2 * low - high <= level <= 2 * high - low
                 if near and set(interlock["signal"]) & set(chart.signals):
-                    levels.setdefault(("--", AMBER, "interlock at"), set()).add(limit)
+                    levels.setdefault(("--", AMBER, "interlock at"), set()).add(level)
         for (style, colour, label), values in levels.items():
             low, high = min(values), max(values)
             if len(values) <= _LEVELS_UP_TO:

@@ -5,9 +5,9 @@ import os
 import queue
 import threading
 from pathlib import Path
-from typing import Any
 
 from hil.record import commands
+from hil.record.status import Prompt
 from hil.system.console import discard_typed, is_foreground
 from hil.terminal.streams import say
 from notation.problems import InputError
@@ -59,7 +59,7 @@ class Answers:
         self._shown = 0
         self._answered = 0
 
-    def offer(self, prompt: dict[str, Any] | None) -> None:
+    def offer(self, prompt: Prompt | None) -> None:
         if not prompt or prompt["number"] == self._answered:
             return
         first, *others = choices = prompt["choices"]

@@ -1,21 +1,19 @@
 """A run's status and result in words."""
 
-from typing import Any
-
+from hil.record.status import LIVE, LatestValue, RunResult, RunStatus
 from notation.units import show, show_duration
 
-Row = dict[str, Any]
 _LISTED_SPECIMENS = 20
 
 
-def value_text(value: Row) -> str:
+def value_text(value: LatestValue) -> str:
     number = value["value"]
     if number is None:
         return "invalid" + (f" ({value['problem']})" if value.get("problem") else "")
-    return "open" if float(number) == float("inf") else show(number, value["unit"], digits=5)
+    return "open" if float(number) == float("inf") else show(float(number), value["unit"], digits=5)
 
 
-def progress_line(status: Row) -> str:
+def progress_line(status: RunStatus) -> str:
     parts = [f"{status.get('progress', 0):.0%}", show_duration(status["elapsed_s"])]
     if status["cycles"]:
         parts.append(f"{status['cycles']} cycles done")
@@ -28,14 +26,14 @@ def progress_line(status: Row) -> str:
     return ", ".join(parts)
 
 
-def values_line(status: Row) -> str:
+def values_line(status: RunStatus) -> str:
     return ", ".join(f"{name} {value_text(value)}" for name, value in status.get("values", {}).items())
 
 
-def result_text(result: Row) -> str:
+def result_text(result: RunResult) -> str:
     """For the end of a run, and for `hil status`."""
     outcome = result["outcome"].replace("_", " ")
-    live = result["outcome"] in ("running", "paused", "holding")
+    live = result["outcome"] in LIVE
     lines = [f"{result['name']}{' (simulated)' if result['simulated'] else ''}"]
     lines.append(f"  {outcome}: {result['reason']}" if result["reason"] else f"  {outcome}")
     if result.get("silent"):
@@ -53,11 +51,11 @@ def result_text(result: Row) -> str:
     if prompt := result.get("prompt"):
         lines.append(f"  waiting for `hil continue`: {prompt['text']}")
     lines += (f"  {line}" for line in _specimen_lines(result, live))
-    lines += (f"  {key}: {result[key]}" for key in ("run", "report") if result.get(key))
+    lines += (f"  {key}: {path}" for key in ("run", "report") if (path := result.get(key)))
     return "\n".join(lines)
 
 
-def _specimen_lines(result: Row, live: bool) -> list[str]:
+def _specimen_lines(result: RunResult, live: bool) -> list[str]:
     def word(status: str) -> str:
         return "under test" if live and status == "survived" else status
 
@@ -70,7 +68,7 @@ def _specimen_lines(result: Row, live: bool) -> list[str]:
         if one["life"] is not None:
             line += " " if one["status"] == "survived" and not live else " at "
             line += show(one["life"], one["unit"], digits=digits)
-        if one["status"] == "failed":
+        if one["status"] == "failed" and one["last_ok"] is not None:
             line += f", last good at {show(one['last_ok'], digits=digits)}"
         lines.append(line)
     return lines

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from hil.record.reader import Run, connect
+from hil.record.status import RunStatus
 from hil.terminal import status_text
 from hil.terminal.answers import Answers
 from hil.terminal.streams import printable, say
@@ -104,7 +105,7 @@ class _View:
         else:
             say(text)
 
-    def _draw(self, status: dict[str, Any]) -> None:
+    def _draw(self, status: RunStatus) -> None:
         from rich.console import Console, Group
         from rich.live import Live
         from rich.padding import Padding

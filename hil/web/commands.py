@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, StringConstraints
 
 from hil.record import commands
 from hil.record.reader import Row, Run
+from hil.record.status import RunStatus
 from notation.problems import InputError
 
 _PATIENCE = 5.0
@@ -34,7 +35,7 @@ def steer(run: Run, command: Command, origin: str) -> None:
     _wait_until_taken(commands.send(run.folder, command.command, origin, **details))
 
 
-def _what_continues(status: Row, command: Command) -> Row:
+def _what_continues(status: RunStatus, command: Command) -> Row:
     """A click on a page that is out of date must not confirm a prompt which nobody has read."""
     prompt = status.get("prompt")
     if command.prompt is None:

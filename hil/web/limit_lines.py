@@ -7,13 +7,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
+from hil.record.facts import About
 from hil.record.reader import Row
 from hil.web.lines import Line
 
 _TRACKS = "SELECT value FROM memory WHERE key IN (SELECT value FROM json_each(?))"
 
 
-def guides(database: sqlite3.Connection, about: Row, signal: str, lines: Sequence[Line]) -> list[Row]:
+def guides(database: sqlite3.Connection, about: About, signal: str, lines: Sequence[Line]) -> list[Row]:
     """Each runs from `low` to `high`, which differ where specimens or tags have levels of their own.
 
     A text that ends in a colon wants its level after it.
@@ -29,7 +30,7 @@ def guides(database: sqlite3.Connection, about: Row, signal: str, lines: Sequenc
 
 
 def _levels(
-    database: sqlite3.Connection, about: Row, signal: str, lines: Sequence[Line]
+    database: sqlite3.Connection, about: About, signal: str, lines: Sequence[Line]
 ) -> Iterator[tuple[str, str, float | None]]:
     for interlock in about.get("interlocks", ()):
         if signal in interlock["signal"]:

@@ -76,10 +76,10 @@ def plot(run: Run, view: View) -> Row:
 def waveform(run: Run) -> Row | None:
     """The latest, in the form of a plot's line."""
     for latest in run.waveforms(latest=1):
-        samples = np.array(latest.pop("samples"), dtype=float)
+        samples = np.array(latest["samples"], dtype=float)
         starts = np.arange(0, len(samples), math.ceil(len(samples) / _WAVEFORM_POINTS) or 1)
         return {
-            **latest,
+            **{key: value for key, value in latest.items() if key != "samples"},
             "count": len(samples),
             "x": (starts * latest["interval_s"]).tolist(),
             "low": decimation.with_gaps(np.fmin.reduceat(samples, starts)),

@@ -13,6 +13,6 @@ def register(app: typer.Typer) -> None:
     @app.command("continue")
     def go_on(run: options.RunFolder, answer: Answer = None, as_json: options.Json = False) -> None:
         """Go on with a paused run, or confirm its prompt."""
-        from hil.record import steering
+        from hil.record import commands
 
-        output.show_result(steering.go_on(run, answer), as_json=as_json)
+        output.show_result(commands.go_on(run, answer), as_json=as_json)

@@ -7,6 +7,6 @@ def register(app: typer.Typer) -> None:
     @app.command()
     def pause(run: options.RunFolder, as_json: options.Json = False) -> None:
         """Put a run's bench in its safe state until `hil continue`."""
-        from hil.record import steering
+        from hil.record import commands
 
-        output.show_steered(steering.pause(run), as_json=as_json)
+        output.show_steered(commands.pause(run), as_json=as_json)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from hil.life.data.factors import Factor, factors_of, setting_of, with_levels
 from hil.record.campaign import read_manifest, record_in
+from hil.record.facts import About
 from hil.record.reader import ENDED, LIFE_COLUMNS, Row, Run
 from notation.problems import InputError
 
@@ -34,7 +35,7 @@ class Lives:
         return list(dict.fromkeys(chain(LIFE_COLUMNS, ["run"], self.levels, *self.rows)))
 
 
-def is_simulated(about: Row) -> bool:
+def is_simulated(about: About) -> bool:
     """Also without --sim, where the instruments were those of `hil sim serve`."""
     identities = (one["identity"] or "" for one in about["instruments"].values())
     return bool(about["simulated"]) or any(map(_SIMULATOR.search, identities))

@@ -9,7 +9,8 @@ from statistics import median
 
 from hil.life.models.columns import headings, unit_of
 from hil.life.models.damage import Cycle, rainflow
-from hil.record.reader import Run, connect
+from hil.record.reader import Run
+from hil.record.readings import list_series
 from notation import numbers
 from notation.problems import InputError, Place, suggest
 from notation.tables.reader import Cell, Column, Sheet
@@ -89,11 +90,10 @@ def _refuse_empty_rows(table: Sheet) -> None:
 
 def count_readings(run: Run, signal: str | None, specimen: str | None) -> Counted:
     place, result = Place(str(run.folder)), run.result()
-    with connect(run) as database:
-        series = database.execute("SELECT DISTINCT signal, specimen, unit FROM series").fetchall()
-    signal = _choose(signal, {name for name, _, _ in series}, "--signal", "readings", place)
+    series = list_series(run)
+    signal = _choose(signal, {one.signal for one in series}, "--signal", "readings", place)
     specimen = _choose(
-        specimen, {one for name, one, _ in series if name == signal}, "--specimen", "readings", place
+        specimen, {one.specimen for one in series if one.signal == signal}, "--specimen", "readings", place
     )
     loads, cycle = [], 0
     for reading in run.readings(signal=signal, specimen=specimen):
@@ -103,14 +103,15 @@ def count_readings(run: Run, signal: str | None, specimen: str | None) -> Counte
         _refuse_skipped(signal, cycle, reading["cycle"], place)
         cycle = reading["cycle"]
         loads.append(reading["value"])
-    ages = [one["life"] for one in result["specimens"] if one["id"] == specimen and one["unit"] == "cycles"]
+    own = [one for one in result["specimens"] if one["id"] == specimen and one["unit"] == "cycles"]
+    ages = [one["life"] for one in own if one["life"] is not None]
     _refuse_skipped(signal, cycle, int(min([result["cycles"], *ages])), place)
     cycles, warnings = rainflow(loads), []
     if (counted := sum(one.count for one in cycles)) < 0.9 * cycle - 1:
         warnings.append(f"the readings show {counted:g} of the run's {cycle} cycles, so they miss its peaks")
     if stops := sum(event["type"] in ("paused", "hold", "resumed") for event in run.events()):
         warnings.append(f"the load's swings to the safe state may be missing (interruptions: {stops})")
-    unit = next(unit for name, _, unit in series if name == signal)
+    unit = next(one.unit for one in series if one.signal == signal)
     return Counted(signal, unit, cycles, tuple(warnings))
 
 

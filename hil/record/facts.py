@@ -1,0 +1,107 @@
+"""The types and the keys of a run's facts, and the type of its position. Each is stored as JSON."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypedDict
+
+ABOUT, SETUP, STATUS, SIM = "about", "setup", "status", "sim"
+
+# The simulator's own state. The record keeps it for a resume, and does not look inside.
+SimState = dict[str, Any]
+
+
+class ConditionSummary(TypedDict):
+    """A failure criterion or an interlock, as plots and reports show it."""
+
+    name: str
+    signal: list[str]
+    tag: str | None
+    action: str
+    limit: float | None  # None if it depends on a baseline
+    text: str
+
+
+class InstrumentSummary(TypedDict):
+    """An instrument that the run used. `identity` is what it answered when asked."""
+
+    driver: str
+    resource: str
+    identity: str
+
+
+class CalibrationSummary(TypedDict):
+    """A calibration record that the run used. Dates are in ISO 8601."""
+
+    file: str
+    kind: str
+    date: str | None
+    due: str | None
+    instruments: dict[str, str]
+    uncertainty: str
+
+
+class RunIdentity(TypedDict):
+    """The part of `About` that a resume never changes."""
+
+    run_id: str
+    started: str
+    simulated: bool
+    seed: int | None
+
+
+class JobSummary(TypedDict):
+    """The part of `About` that comes from the sequence and the bench. Each resume stores it again."""
+
+    name: str
+    description: str
+    bench: str
+    rig: str
+    states: list[str]
+    life_unit: str
+    parameters: Mapping[str, str]
+    expected_s: float
+    failure: list[ConditionSummary]
+    interlocks: list[ConditionSummary]
+    instruments: dict[str, InstrumentSummary]
+    calibration: list[CalibrationSummary]
+    versions: dict[str, str]
+
+
+class About(RunIdentity, JobSummary):
+    """What `Run.about` returns: what was run, on what, and with which versions."""
+
+
+class StoredFiles(TypedDict):
+    """The text of a file and of the files that it includes. `root` is the main file's key in `texts`."""
+
+    root: str
+    texts: dict[str, str]
+    folder: str
+
+
+class Setup(TypedDict):
+    """All that a resume needs to load the run again."""
+
+    sequence: StoredFiles
+    bench: StoredFiles
+    faults: StoredFiles | None
+    overrides: Mapping[str, str]
+    levels: Sequence[tuple[str, float]]  # every output and level that a step names
+    specimens: Sequence[str]
+    speed: float | None
+    options: dict[str, Any]  # flags such as `mqtt`; they hold no secret
+
+
+class StoredPosition(TypedDict, total=False):
+    """How far the run has come. It is committed with every reading, and is empty in a new record."""
+
+    frame: dict[str, Any]  # each running step's own state
+    steps_ended: bool
+    levels: dict[str, float | str]  # what the steps last set, in that order
+    in_cycle: bool
+    cycles: int
+    rounded_up: bool  # `cycles` includes the cycle inside which the run completed
+    uncertain: int  # cycles that may or may not have been applied
+    in_flight: int  # cycles that an instrument was applying by itself
+    elapsed_s: float
+    steps_s: float
+    hours: float
