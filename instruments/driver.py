@@ -8,6 +8,7 @@ from typing import Any, ClassVar, TypeVar
 from instruments import replies
 from instruments.channels import Output, Reading, SafeAction, Signal, writing_safe_levels
 from instruments.errors import BadReply, InstrumentError, LinkFault, LinkLost, OutputsLost, Unanswered
+from instruments.expected_settings import ExpectedSettings
 from instruments.links.visa import VisaLink
 from instruments.settings import InstrumentSettings
 from notation.plugins import Catalogue
@@ -19,7 +20,7 @@ _READBACK_SHARE = 0.005
 _FIRST_CONTACT = 1.5
 
 
-class _Stranger(LinkFault):
+class _WrongInstrument(LinkFault):
     """Another instrument answers, so nothing may be sent to it."""
 
 
@@ -41,7 +42,8 @@ class Driver:
         self.signals: dict[str, Signal] = {}
         self.identity = ""
         self.retry_for = 30.0
-        self.restorations = 0
+        self.expected_settings: ExpectedSettings[Any, Any] = ExpectedSettings(name, self.on_settings_lost)
+        self.restorations = 0  # the engine repeats a reading during which this count changed
         self.requests = 0
         self.notify: Callable[..., None] = lambda event, **details: None
         self._lock = asyncio.Lock()
@@ -71,7 +73,16 @@ class Driver:
         return False
 
     def forget(self) -> None:
-        """The bench is going safe: a reconnection must not bring any output back."""
+        """Forget the expected settings, so that a reconnection brings no output back.
+
+        It is called when the bench goes safe, and when the instrument has lost its settings.
+        """
+        self.expected_settings.clear()
+
+    def on_settings_lost(self) -> None:
+        """Called by `expected_settings` when the instrument no longer holds them."""
+        self.forget()
+        self.restorations += 1
 
     def safe_actions(self) -> list[SafeAction]:
         """How the outputs go safe. By default each is written, which must confirm it."""
@@ -215,7 +226,7 @@ class Driver:
                 if not fault:
                     self.notify("link_fault", instrument=self.name, cause=str(again))
                 fault = again
-                if not isinstance(again, _Stranger):
+                if not isinstance(again, _WrongInstrument):
                     await self._send_last_resort()
             except InstrumentError as error:
                 if isinstance(error, OutputsLost) and fault:
@@ -239,9 +250,11 @@ class Driver:
         await self.link.open()
         identity = await self.identify()
         if self.identity and identity != self.identity:
-            raise _Stranger(f"another instrument answers: {identity[:100]!r} in place of {self.identity!r}")
+            raise _WrongInstrument(
+                f"another instrument answers: {identity[:100]!r} in place of {self.identity!r}"
+            )
         if objection := self.objection_to(identity):
-            raise _Stranger(f"the instrument that answers {objection}")
+            raise _WrongInstrument(f"the instrument that answers {objection}")
         await self.initialise()
 
 

@@ -1,6 +1,5 @@
 """Chamber controllers: set points and events that are read back and then watched."""
 
-import asyncio
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -13,7 +12,8 @@ from instruments.bases.chamber_settings import (
 )
 from instruments.channels import Output, Reading, SafeAction, Signal
 from instruments.driver import Driver
-from instruments.errors import OutputsLost, Unanswered
+from instruments.errors import Unanswered
+from instruments.expected_settings import ExpectedSettings
 from instruments.roles.chamber import EVENT_STATES, SAFING_TIME, Chamber, going_safe, resting_level
 from instruments.roles.switch import Switch
 from instruments.settings import InstrumentSettings
@@ -24,18 +24,19 @@ SET_POINT_TOLERANCE = 0.06
 # Air changes over minutes, and some controllers take only a few commands a second.
 _VERIFY_EVERY = 55.0
 
+# The value of a loop is its set point. An event is expected only while it is on, with the value 1.
+_Key = tuple[Literal["loop", "event"], int]
+
 
 class Controller(Driver, Chamber, Switch):
     """Its channels, as a switch, are its events. The abstract methods use the bare link."""
 
     Settings: ClassVar[type[InstrumentSettings]] = ControllerSettings
     loops: ClassVar[int] = 1
+    expected_settings: ExpectedSettings[_Key, float]
 
     def __init__(self, name: str, settings: Any) -> None:
         super().__init__(name, settings)
-        self.set_points: dict[int, float] = {}  # what must still be so, by loop
-        self._events_on: set[int] = set()
-        self._verified = -_VERIFY_EVERY
         self._claims: dict[int, Place] = {}
         for key, output in settings.outputs.items():
             self.outputs[key] = self._event_output(output) if output.event else self._set_point_output(output)
@@ -83,20 +84,24 @@ class Controller(Driver, Chamber, Switch):
     def declared_channels(self) -> Iterator[tuple[int, Place]]:
         return ((one.event, one.at("event")) for one in self.settings.outputs.values() if one.event)
 
+    def expected_set_points(self) -> list[tuple[_Key, float]]:
+        """The set points of the loops that must be running."""
+        return [(key, celsius) for key, celsius in self.expected_settings.items() if key[0] == "loop"]
+
     async def run_at(self, loop: int, celsius: float) -> None:
-        self.set_points.pop(loop, None)
+        self.expected_settings.discard(("loop", loop))
         await self.attempt(partial(self.start_loop, loop, celsius))
-        self.set_points[loop] = celsius
+        self.expected_settings.remember(("loop", loop), celsius)
 
     async def rest_at(self, loop: int, celsius: float) -> None:
-        self.set_points.pop(loop, None)
+        self.expected_settings.discard(("loop", loop))
         await self.attempt_safing(
             partial(self.start_loop, loop, celsius), self.commands_to_hold(loop, celsius)
         )
-        self.set_points[loop] = celsius
+        self.expected_settings.remember(("loop", loop), celsius)
 
     async def switch_off(self, loop: int) -> None:
-        self.set_points.pop(loop, None)
+        self.expected_settings.discard(("loop", loop))
         await self.attempt_safing(partial(self.stop_loop, loop), self.commands_to_stop(loop))
 
     async def measure_temperature(self, loop: int) -> Reading:
@@ -114,18 +119,14 @@ class Controller(Driver, Chamber, Switch):
             await self._rest_event(event, "off")
         for event in close:
             await self.attempt(partial(self.write_event, event, "on"))
-            self._events_on.add(event)
+            self.expected_settings.remember(("event", event), 1.0)
 
     async def initialise(self) -> None:
         await self._compare()
 
     async def verify(self) -> None:
-        if (self.set_points or self._events_on) and _now() - self._verified >= _VERIFY_EVERY:
+        if self.expected_settings and self.expected_settings.seconds_since_verified() >= _VERIFY_EVERY:
             await self.attempt(self._compare)
-
-    def forget(self) -> None:
-        self.set_points.clear()
-        self._events_on.clear()
 
     def safe_actions(self) -> list[SafeAction]:
         return [
@@ -141,25 +142,28 @@ class Controller(Driver, Chamber, Switch):
         ]
 
     async def _rest_event(self, event: int, state: Literal["off", "on"]) -> None:
-        self._events_on.discard(event)
+        self.expected_settings.discard(("event", event))
         await self.attempt_safing(
             partial(self.write_event, event, state), self.commands_to_switch(event, state)
         )
 
     async def _compare(self) -> None:
-        for loop, wanted in list(self.set_points.items()):
-            found = await self.read_set_point(loop)
-            if found is None or not abs(found - wanted) <= SET_POINT_TOLERANCE:
-                self._lose_if(self.set_points.get(loop) == wanted)
-        for event in list(self._events_on):
-            self._lose_if(not await self.is_event_on(event) and event in self._events_on)
-        self._verified = _now()
+        await self.expected_settings.verify(self._is_held, self._set_points_then_events())
 
-    def _lose_if(self, lost: bool) -> None:
-        if lost:
-            self.forget()
-            self.restorations += 1
-            raise OutputsLost(f"{self.name} lost its settings")
+    def _set_points_then_events(self) -> Iterator[tuple[_Key, float]]:
+        yield from self.expected_set_points()
+        for event in {number for (kind, number), _ in self.expected_settings.items() if kind == "event"}:
+            yield ("event", event), 1.0
+
+    async def _is_held(self, key: _Key, wanted: float) -> bool:
+        kind, number = key
+        if kind == "event":
+            agrees = await self.is_event_on(number)
+        else:
+            found = await self.read_set_point(number)
+            agrees = found is not None and abs(found - wanted) <= SET_POINT_TOLERANCE
+        # A setting that another task began to change during the read is not lost.
+        return agrees or self.expected_settings.get(key) != wanted
 
     def _check_loop(self, loop: int, place: Place) -> None:
         if loop > self.loops:
@@ -189,7 +193,3 @@ class Controller(Driver, Chamber, Switch):
     async def _read_declared(self, signal: ChamberSignal) -> Reading:
         reading = await self.measure_temperature(signal.loop)
         return reading if reading.problem else Reading(convert(reading.value, "°C", signal.unit))
-
-
-def _now() -> float:
-    return asyncio.get_running_loop().time()

@@ -8,7 +8,7 @@ from notation.problems import InputError, Place
 from notation.units import UnitError, convert, parse_unit
 
 
-class Declaring(Multichannel):
+class DeclaredChannels(Multichannel):
     settings: Any
 
     def declared_channels(self) -> Iterator[tuple[int, Place]]:

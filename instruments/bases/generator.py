@@ -4,7 +4,7 @@ from abc import abstractmethod
 from typing import Annotated, Literal
 
 from instruments import replies
-from instruments.bases.declared_channels import Declaring, base_unit, scale
+from instruments.bases.declared_channels import DeclaredChannels, base_unit, scale
 from instruments.bases.scpi_driver import ScpiDriver, Setting, setting
 from instruments.channels import Output
 from instruments.roles.burst_generator import BurstGenerator
@@ -34,7 +34,7 @@ class GeneratorSettings(InstrumentSettings):
     outputs: dict[Identifier, GeneratorOutput] = {}
 
 
-class ScpiGenerator(ScpiDriver, Declaring, BurstGenerator):
+class ScpiGenerator(ScpiDriver, DeclaredChannels, BurstGenerator):
     """`APPLy` is never used: it switches the output on and resets the trigger source."""
 
     Settings = GeneratorSettings
@@ -91,7 +91,7 @@ class ScpiGenerator(ScpiDriver, Declaring, BurstGenerator):
             self.operation_complete = False
             [is_on] = await self.ask([self._switch(channel, "1").query], ("*OPC",))
             if not replies.agrees(is_on, "1"):
-                raise self._lost()
+                raise self.expected_settings.lost()
             return not self.operation_complete
 
         return await self.attempt(poll)

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
 from instruments import replies
-from instruments.bases.declared_channels import Declaring, base_unit, scale
+from instruments.bases.declared_channels import DeclaredChannels, base_unit, scale
 from instruments.bases.scpi_driver import Refused, ScpiDriver
 from instruments.channels import Reading, Signal
 from instruments.errors import BadReply, Unanswered
@@ -82,7 +82,7 @@ class _Scan(NamedTuple):
     is_resistance: bool
 
 
-class ScpiMeter(ScpiDriver, Declaring, Meter):
+class ScpiMeter(ScpiDriver, DeclaredChannels, Meter):
     Settings: ClassVar[type[InstrumentSettings]] = MeterSettings
     settling: ClassVar[dict[float, float]] = {3.0: 7.0, 20.0: 1.0, 200.0: 0.1}  # by AC filter
     functions: tuple[Function, ...] = ("dc_volts", "ac_volts", "dc_amps", "ohms", "four_wire_ohms")

@@ -149,7 +149,7 @@ class Scanner(ScpiMeter, Switch):
     async def switch(self, *, open: Sequence[int] = (), close: Sequence[int] = ()) -> None:
         if open:
             for channel in open:
-                self.held.pop(_closed(channel).query, None)
+                self.expected_settings.discard(_closed(channel).query)
             # One list, since a matrix's relays as separate commands would overrun the input buffer.
             at = channel_list(open)
             await self.release([Setting(f"ROUT:OPEN {at}", f"ROUT:CLOS? {at}", ",".join("0" * len(open)))])

@@ -1,17 +1,18 @@
 """What the built-in SCPI drivers share: read-back, the error queue, and noticing a power cycle."""
 
-import asyncio
 from collections.abc import Sequence
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from instruments import replies
 from instruments.driver import Driver
-from instruments.errors import BadReply, InstrumentError, LinkFault, OutputsLost
+from instruments.errors import BadReply, InstrumentError, LinkFault
+from instruments.expected_settings import ExpectedSettings
 
 _OPERATION_COMPLETE, _ERRORS, _POWER_CYCLED = 1, 4 | 8 | 16 | 32, 128
 _MAX_ERRORS = 32
 _COMPARE_EVERY = 55.0
+_QUERIES_PER_MESSAGE = 8
 
 
 class Setting(NamedTuple):
@@ -38,12 +39,11 @@ class ScpiDriver(Driver):
     """`ask` and `put` use the bare link, so they belong inside `attempt` or `configure`."""
 
     needs_remote_on_serial = True
+    expected_settings: ExpectedSettings[str, Setting]  # by query
 
     def __init__(self, name: str, settings: Any) -> None:
         super().__init__(name, settings)
-        self.held: dict[str, Setting] = {}  # what the outputs must still be, by query
         self.operation_complete = False
-        self._compared = -_COMPARE_EVERY
 
     async def configure(self) -> None:
         """The model's own set-up, after every connection. It must leave the outputs as they are."""
@@ -55,24 +55,21 @@ class ScpiDriver(Driver):
         status = int(replies.number(events))
         self.operation_complete |= bool(status & _OPERATION_COMPLETE)
         await self._drain_errors()
-        if status & _POWER_CYCLED and self.held:
-            raise self._lost()
+        if status & _POWER_CYCLED and self.expected_settings:
+            raise self.expected_settings.lost()
         await self._compare()
         await self.configure()
 
     async def verify(self) -> None:
-        if self.held:
+        if self.expected_settings:
             await self.attempt(self._compare)
 
     async def check_idle(self) -> None:
         """A cheaper `verify`. A power cycle shows in `*ESR?`, so the settings are compared once a minute."""
-        if asyncio.get_running_loop().time() - self._compared >= _COMPARE_EVERY:
+        if self.expected_settings.seconds_since_verified() >= _COMPARE_EVERY:
             await self.verify()
-        elif self.held:
+        elif self.expected_settings:
             await self.attempt(partial(self.ask, ()))
-
-    def forget(self) -> None:
-        self.held.clear()
 
     async def ask(self, queries: Sequence[str], before: Sequence[str] = (), wait: float = 0.0) -> list[str]:
         """One reply for each query. They go as one message with `*ESR?`, so errors cost no round trip."""
@@ -96,41 +93,38 @@ class ScpiDriver(Driver):
 
     async def hold(self, settings: Sequence[Setting]) -> None:
         """Make the settings of an output true, sending only those that change, and keep watch on them."""
-        held = self.held
-        if changes := [one for one in settings if held.get(one.query) != one]:
+        expected = self.expected_settings
+        if changes := [one for one in settings if expected.get(one.query) != one]:
             for one in changes:
-                held.pop(one.query, None)
+                expected.discard(one.query)
             await self.attempt(partial(self.put, changes))
             for one in changes:
-                held[one.query] = one
+                expected.remember(one.query, one)
 
     async def release(self, settings: Sequence[Setting]) -> None:
         """Switch something off. The settings are always sent, and are no longer watched."""
         for one in settings:
-            self.held.pop(one.query, None)
+            self.expected_settings.discard(one.query)
         await self.attempt_safing(partial(self.put, settings), [one.command for one in settings])
 
     async def _take_events(self, events: str, sent: Sequence[str]) -> None:
         status = int(replies.number(events))
         self.operation_complete |= bool(status & _OPERATION_COMPLETE)
         if status & _POWER_CYCLED:
-            raise self._lost() if self.held else LinkFault("its power was cycled")
+            raise (
+                self.expected_settings.lost() if self.expected_settings else LinkFault("its power was cycled")
+            )
         if status & _ERRORS and (errors := await self._drain_errors()):
             raise Refused(f"{self.name} refused {'; '.join(sent)[:200]!r}: {'; '.join(errors)}")
 
     async def _compare(self) -> None:
-        held = list(self.held.values())
-        for start in range(0, len(held), 8):
-            some = held[start : start + 8]
-            for one, answer in zip(some, await self.ask([one.query for one in some]), strict=True):
-                if not replies.agrees(answer, one.wanted, one.tolerance):
-                    raise self._lost()
-        self._compared = asyncio.get_running_loop().time()
+        await self.expected_settings.verify_in_groups(self._are_held, _QUERIES_PER_MESSAGE)
 
-    def _lost(self) -> OutputsLost:
-        self.forget()
-        self.restorations += 1
-        return OutputsLost(f"{self.name} lost its settings")
+    async def _are_held(self, settings: Sequence[Setting]) -> bool:
+        for one, answer in zip(settings, await self.ask([one.query for one in settings]), strict=True):
+            if not replies.agrees(answer, one.wanted, one.tolerance):
+                return False
+        return True
 
     async def _drain_errors(self) -> list[str]:
         errors: list[str] = []

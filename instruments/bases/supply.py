@@ -6,7 +6,7 @@ from functools import partial
 from typing import Annotated, ClassVar
 
 from instruments import replies
-from instruments.bases.declared_channels import Declaring, base_unit, scale
+from instruments.bases.declared_channels import DeclaredChannels, base_unit, scale
 from instruments.bases.scpi_driver import Refused, ScpiDriver, Setting
 from instruments.channels import Output, Reading, Signal
 from instruments.errors import Unanswered
@@ -47,7 +47,7 @@ class SupplySettings(InstrumentSettings):
     signals: dict[Identifier, SupplySignal] = {}
 
 
-class ScpiSupply(ScpiDriver, Declaring, Supply):
+class ScpiSupply(ScpiDriver, DeclaredChannels, Supply):
     Settings = SupplySettings
     ratings: ClassVar[dict[int, tuple[float, float]]]
     channels = (1, 2, 3)

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from instruments import replies
 from instruments.bases.declared_channels import scale
 from instruments.bases.scpi_driver import Refused, Setting, setting
-from instruments.bases.source_meter import SourceMeterSettings
+from instruments.bases.source_meter_settings import SourceMeterSettings
 from instruments.bases.supply import ScpiSupply
 from instruments.channels import Reading, SafeAction, Signal
 from instruments.errors import BadReply, Unanswered
@@ -126,7 +126,7 @@ class Keithley2400(ScpiSupply, SourceMeter):
 
     async def _arm(self, pulse: Pulse) -> None:
         self._armed = None
-        self.held.clear()
+        self.expected_settings.clear()
         await self.put(
             [
                 setting("OUTP", "0"),

@@ -90,7 +90,7 @@ class WatlowF4T(Controller):
 
     async def stop_loop(self, loop: int) -> None:
         await self._write_word(_of(loop, _MODE), _OFF)
-        if self._run_event and not self.set_points:
+        if self._run_event and not self.expected_set_points():
             await self.write_event(self._run_event, "off")
 
     async def read_set_point(self, loop: int) -> float | None:
