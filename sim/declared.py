@@ -1,17 +1,17 @@
 """The `sim` key of a declared signal: a value that may follow the outputs, with lag, noise and wear."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any
+from random import Random
+from typing import Annotated, Any, Protocol
 
 from notation.problems import Place, suggest
 from notation.units import Quantity, UnitError, evaluate, names_in
 from notation.yaml import Context, Count, In, Interval, Section, field, place_of, validate
 from notation.yaml.fields import quantity_of
-
-if TYPE_CHECKING:
-    from sim.world import World
+from sim.layout import Layout
+from sim.true_failures import TrueFailures
 
 _WEAR_POWER = 8
 
@@ -37,8 +37,31 @@ class Behaviour(Section):
     wear: Wear | None = None
 
 
+class SignalWorld(Protocol):
+    """What a declared signal needs of the simulated bench."""
+
+    layout: Layout
+    noise: Random
+    true_failures: TrueFailures
+    operations: dict[str, int]
+    declared: dict[str, "DeclaredSignal"]
+
+    @property
+    def outputs(self) -> Mapping[str, object]: ...
+
+    def random(self, purpose: str) -> Random: ...
+
+    def level(self, output: str) -> float: ...
+
+    def unit(self, output: str) -> str: ...
+
+    def is_at_safe_level(self, output: str) -> bool: ...
+
+
 class DeclaredSignal:
-    def __init__(self, world: "World", instrument: str, name: str, settings: Any, context: Context) -> None:
+    def __init__(
+        self, world: SignalWorld, instrument: str, name: str, settings: Any, context: Context
+    ) -> None:
         self.name = f"{instrument}.{name}"
         self.unit: str = settings.unit
         self.stuck: float | None = None
@@ -112,7 +135,7 @@ class DeclaredSignal:
         if behaviour.wear and math.isfinite(value):
             sound = value
             value *= 1 + min(world.operations.get(self._worn_by, 0) / self._life, 100.0) ** _WEAR_POWER
-            world.witness.observe(self.name, "", value, sound)
+            world.true_failures.observe(self.name, "", value, sound)
         return value
 
     def read(self) -> float:

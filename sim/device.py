@@ -2,17 +2,14 @@
 
 import asyncio
 import re
-from collections.abc import Awaitable, Callable
-from typing import TYPE_CHECKING, Any, ClassVar
+from collections.abc import Callable
+from typing import Any, ClassVar, Protocol
 
 from notation.plugins import Catalogue
-from sim.links.in_process import TextConnection
+from sim.declared import DeclaredSignal
+from sim.links.in_process import LinkWorld, Reply, TextConnection
 from sim.links.wire import Wire, garble
 
-if TYPE_CHECKING:
-    from sim.world import World
-
-Reply = str | None | Awaitable[str | None]
 # The true value of a declared signal, in its own unit.
 Probe = Callable[[], float]
 
@@ -20,12 +17,23 @@ _TERMINATORS = {"LF": b"\n", "CR": b"\r", "CRLF": b"\r\n"}
 _MAX_MESSAGE = 1_000_000
 
 
+class DeviceWorld(LinkWorld, Protocol):
+    """What a simulated instrument needs of the simulated bench."""
+
+    time: float
+    declared: dict[str, DeclaredSignal]
+
+    def operated(self, output: str) -> None: ...
+
+    async def sleep(self, seconds: float) -> None: ...
+
+
 class Device:
     """Subclass it and write `respond`. `settings` is the instrument's section of the bench file."""
 
     kind: ClassVar[str]
 
-    def __init__(self, name: str, settings: Any, world: "World") -> None:
+    def __init__(self, name: str, settings: Any, world: DeviceWorld) -> None:
         self.name = name
         self.settings = settings
         self.world = world
@@ -82,16 +90,16 @@ class Device:
             await asyncio.sleep(self.busy)
         if reply is None:
             return
-        mishap = self.wire.next_mishap()
-        if mishap and mishap.kind == "timeout":
+        reply_fault = self.wire.next_fault()
+        if reply_fault and reply_fault.kind == "timeout":
             return
-        if mishap and mishap.kind == "garbage":
+        if reply_fault and reply_fault.kind == "garbage":
             reply = garble(reply, self.world.noise)
-        elif mishap:
-            head = len(reply) // 2 if mishap.kind == "split_reply" else 0
+        elif reply_fault:
+            head = len(reply) // 2 if reply_fault.kind == "split_reply" else 0
             writer.write(reply[:head].encode("latin-1"))
             reply = reply[head:]
-            await asyncio.sleep(mishap.delay)
+            await asyncio.sleep(reply_fault.delay)
         if not writer.is_closing():
             writer.write(reply.encode("latin-1", "replace") + _TERMINATORS[self.settings.read_terminator])
             await writer.drain()

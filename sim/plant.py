@@ -1,15 +1,37 @@
 """The base of the physics behind a rig's instruments."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, ClassVar
+from random import Random
+from typing import Any, ClassVar, Protocol, TypeVar
 
 from notation.plugins import Catalogue
 from notation.problems import InputError, suggest
 from notation.yaml import Section
+from sim.device import Device, DeviceWorld
+from sim.faults import Fault
+from sim.layout import Layout
+from sim.true_failures import TrueFailures
 
-if TYPE_CHECKING:
-    from sim.faults import Fault
-    from sim.world import World
+D = TypeVar("D")
+
+
+class PlantWorld(DeviceWorld, Protocol):
+    """What a plant needs of the simulated bench. `sim.world.World` describes each member."""
+
+    layout: Layout
+    positions: tuple[str, ...]
+    devices: dict[str, Device]
+    true_failures: TrueFailures
+
+    def device(self, port: Any, interface: type[D]) -> D: ...
+
+    def random(self, purpose: str) -> Random: ...
+
+    def rank(self) -> float: ...
+
+    def level(self, output: str) -> float: ...
+
+    def unit(self, output: str) -> str: ...
 
 
 class Plant:
@@ -23,7 +45,7 @@ class Plant:
     Settings: ClassVar[type[Section]] = Section
     faults: ClassVar[tuple[str, ...]] = ()
 
-    def __init__(self, world: "World", rig: Any, settings: Any) -> None:
+    def __init__(self, world: PlantWorld, rig: Any, settings: Any) -> None:
         self.world = world
         self.active: dict[str, list[Fault]] = {}  # the faults in force, by kind
 

@@ -1,8 +1,7 @@
 """One simulated bench: its instruments, the plant behind them, and the faults in store for them."""
 
 import asyncio
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable
 from random import Random
 from statistics import NormalDist
 from typing import Any, TypeVar
@@ -13,37 +12,29 @@ from notation.yaml import Context, Keys, read_yaml, validate
 from sim.clock import VirtualLoop
 from sim.declared import DeclaredSignal
 from sim.device import DEVICES, Device
+from sim.fault_injection import check_fault, schedule_fault
 from sim.faults import Fault, Scenario
+from sim.layout import Layout
 from sim.plant import PLANTS, Plant
-from sim.witness import Witness
+from sim.true_failures import TrueFailures
 
 D = TypeVar("D")
 
 _GOLDEN = 0x9E3779B97F4A7C15  # 2⁶⁴ divided by the golden ratio
 
 
-@dataclass(frozen=True)
-class Layout:
-    """The sections of a bench file, and what is mounted on it."""
-
-    instruments: Mapping[str, Any]
-    rig: Any
-    sim: Any
-    positions: tuple[str, ...] = ()  # those that hold a specimen
-    references: frozenset[str] = frozenset()  # those whose specimen is not stressed
-    groups: Mapping[str, str] = field(default_factory=dict)  # by position
-
-
 class World:
     """Errors in the files go to `context.problems`, or are raised as InputError."""
 
-    def __init__(self, layout: Layout, context: Context, seed: int, witness: Witness | None = None) -> None:
+    def __init__(
+        self, layout: Layout, context: Context, seed: int, true_failures: TrueFailures | None = None
+    ) -> None:
         self.layout = layout
         self.positions = layout.positions
         self.seed = seed
         self.time = 0.0
         self.noise = self.random("noise")
-        self.witness = witness or Witness()
+        self.true_failures = true_failures or TrueFailures()
         self.operations: dict[str, int] = {}
         self.skip: Callable[[float], bool] = lambda seconds: False
         self._now: Callable[[], float] = lambda: self.time
@@ -121,7 +112,7 @@ class World:
         self._faults = scenario.faults if scenario else ()
         for fault in self._faults:
             try:
-                fault.check_against(self)
+                check_fault(fault, self)
             except ValueError as error:
                 problems.error(fault.at(), str(error))
 
@@ -132,7 +123,7 @@ class World:
         if isinstance(loop, VirtualLoop):
             self.skip = loop.skip
         for fault in self._faults:
-            fault.schedule(self)
+            schedule_fault(fault, self)
 
     def call_at(self, time: float, callback: Callable[[], None]) -> None:
         self._loop.call_at(time - self._offset, callback)
@@ -157,7 +148,7 @@ class World:
             "time": self.time,
             "plant": self.plant.state(),
             "operations": self.operations,
-            "truth": self.witness.first,
+            "truth": self.true_failures.first,
             "hazards": [*energised, *self.plant.hazards()],
         }
 
@@ -165,5 +156,5 @@ class World:
         self.time = state["time"]
         self.noise.seed(f"{self.seed}/noise/{self.time}")
         self.operations = state["operations"]
-        self.witness.first = state["truth"]
+        self.true_failures.first = state["truth"]
         self.plant.restore(state["plant"])

@@ -18,10 +18,11 @@ from notation.yaml import Context, Section
 from sim.clock import VirtualLoop
 from sim.device import Device
 from sim.faults import Scenario
+from sim.layout import Layout
 from sim.plant import PLANTS, Plant
 from sim.server import serving
-from sim.witness import Limit, Witness
-from sim.world import Layout, World
+from sim.true_failures import Limit, TrueFailures
+from sim.world import World
 
 __all__ = [
     "Device",
@@ -106,7 +107,7 @@ class _SimulatedEnvironment(Environment):
         return loop
 
     def attach(self, record: RecordWriter, age: Callable[[], float]) -> None:
-        self._world.witness.age = age
+        self._world.true_failures.age = age
         record.before_flush = lambda: self._save(record)
 
     def waiting_for_person(self, waiting: bool) -> None:
@@ -114,7 +115,7 @@ class _SimulatedEnvironment(Environment):
 
     def _save(self, record: RecordWriter) -> None:
         record.set_fact("sim", {**self._world.state(), "wall": self.wall()})
-        first = self._world.witness.first
+        first = self._world.true_failures.first
         if len(first) != self._told:
             self._told = len(first)
             for ordinal, specimen in enumerate(self._specimens):
@@ -187,7 +188,7 @@ def _world(bench: Bench, plan: Plan | None, simulation: Simulation) -> World:
         if signal not in converted
     ]
     context = Context(Problems(), bench.source)
-    world = World(layout, context, simulation.seed, Witness(limits))
+    world = World(layout, context, simulation.seed, TrueFailures(limits))
     if simulation.faults:
         world.read_faults(simulation.faults, context)
     context.problems.raise_if_any()

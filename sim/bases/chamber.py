@@ -1,13 +1,11 @@
 """Chamber controllers. A plant gets the air of one with `chamber_air`, and reads `closed` for its events."""
 
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from notation.units import convert
-from sim.device import Device
+from sim.device import Device, DeviceWorld
 from sim.physics.chamber import ROOM, Air
-
-if TYPE_CHECKING:
-    from sim.world import World
+from sim.plant import PlantWorld
 
 _SENSOR_NOISE = 0.02
 
@@ -27,7 +25,7 @@ class Chamber(Device):
     loop_count: ClassVar[int] = 1
     limits = (-75.0, 200.0)
 
-    def __init__(self, name: str, settings: Any, world: "World") -> None:
+    def __init__(self, name: str, settings: Any, world: DeviceWorld) -> None:
         rate, lag = (settings.sim.rate, settings.sim.time_constant) if settings.sim else (10.0, 30.0)
         self.loops = {
             number: Loop(Air(lambda: world.time, rate / 60, lag)) for number in range(1, self.loop_count + 1)
@@ -88,7 +86,7 @@ class Chamber(Device):
         return self.is_running(loop) and abs(loop.set_point - loop.safe) < 0.1
 
 
-def chamber_air(world: "World", section: Any) -> Air:
+def chamber_air(world: PlantWorld, section: Any) -> Air:
     """The air behind a rig's chamber section. Its `safe` key then decides what counts as a hazard."""
     loop = world.device(section, Chamber).loops[section.loop]
     loop.safe = section.safe

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from sim.bases.multimeter import Multimeter
 from sim.bases.scpi_device import Arguments, command
 from sim.bases.scpi_syntax import ScpiError, argument, boolean, choice, real, within
-from sim.device import Reply
+from sim.links.in_process import Reply
 
 _MAINS_PERIOD = 0.02
 _DEAD_TIME = 20e-6

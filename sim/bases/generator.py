@@ -7,7 +7,8 @@ from typing import Any, ClassVar
 from notation.units import convert
 from sim.bases.scpi_device import Arguments, ScpiDevice, command
 from sim.bases.scpi_syntax import ScpiError, argument, boolean, choice, number, within
-from sim.device import Reply
+from sim.device import DeviceWorld
+from sim.links.in_process import Reply
 
 _SOURCE_OHMS = 50.0
 _HIGHEST = 10.0
@@ -66,7 +67,7 @@ class Generator(ScpiDevice):
     most_cycles: ClassVar[int]
     number_format: ClassVar[str]
 
-    def __init__(self, name: str, settings: Any, world: Any) -> None:
+    def __init__(self, name: str, settings: Any, world: DeviceWorld) -> None:
         self.connectors = {number + 1: Connector() for number in range(self.channel_count)}
         super().__init__(name, settings, world)
 

@@ -9,7 +9,7 @@ from notation.units import convert
 from sim.bases import scpi_syntax
 from sim.bases.scpi_device import Arguments, Handler, ScpiDevice, command
 from sim.bases.scpi_syntax import ScpiError, argument, boolean, number, real, within
-from sim.device import Probe
+from sim.device import DeviceWorld, Probe
 from sim.physics.platinum import platinum_ohms
 
 # The true value at a channel's terminals, given the function: VOLT, VOLT:AC, CURR, RES, FRES or TEMP.
@@ -78,7 +78,7 @@ class Meter(ScpiDevice):
 
     settling: ClassVar[dict[float, float]] = {3.0: 7.0, 20.0: 1.0, 200.0: 0.1}
 
-    def __init__(self, name: str, settings: Any, world: Any) -> None:
+    def __init__(self, name: str, settings: Any, world: DeviceWorld) -> None:
         self.inputs: dict[int, Input] = {}
         self._declared: dict[tuple[int, str], Probe] = {}
         super().__init__(name, settings, world)

@@ -36,18 +36,18 @@ class ModbusDevice(Device):
             request = await reader.readexactly(length - 1)
             self.world.advance()
             reply = self.respond_to(request)
-            mishap = self.wire.next_mishap()
-            if mishap and mishap.kind == "timeout":
+            reply_fault = self.wire.next_fault()
+            if reply_fault and reply_fault.kind == "timeout":
                 continue
-            if mishap and mishap.kind == "garbage":
+            if reply_fault and reply_fault.kind == "garbage":
                 # TCP lets no flipped bit through, so garbage is a frame that makes no sense.
                 reply = b"\x7f" + garble(reply.hex()[:20], self.world.noise).encode("latin-1")
             frame = _HEADER.pack(transaction, 0, len(reply) + 1, unit) + reply
-            if mishap and mishap.kind != "garbage":
-                head = len(frame) // 2 if mishap.kind == "split_reply" else 0
+            if reply_fault and reply_fault.kind != "garbage":
+                head = len(frame) // 2 if reply_fault.kind == "split_reply" else 0
                 writer.write(frame[:head])
                 frame = frame[head:]
-                await asyncio.sleep(mishap.delay)
+                await asyncio.sleep(reply_fault.delay)
             if not writer.is_closing():
                 writer.write(frame)
                 await writer.drain()
@@ -100,11 +100,11 @@ class RegisterConnection(Connection):
         return []
 
     async def _await_reply(self) -> None:
-        mishap, timeout = self.device.wire.next_mishap(), self.device.settings.timeout
-        if mishap and mishap.kind == "garbage":
+        reply_fault, timeout = self.device.wire.next_fault(), self.device.settings.timeout
+        if reply_fault and reply_fault.kind == "garbage":
             await self.spend(_EXCHANGE_TIME)
             raise BadReply("the reply was not a Modbus frame")
-        if mishap and mishap.delay > timeout:
+        if reply_fault and reply_fault.delay > timeout:
             raise await self.time_out(timeout)
-        await self.spend(mishap.delay if mishap else _EXCHANGE_TIME)
+        await self.spend(reply_fault.delay if reply_fault else _EXCHANGE_TIME)
         self.require_open()

@@ -5,7 +5,7 @@ from typing import ClassVar
 from sim.bases.meter import FUNCTIONS, Meter, Setup, for_each_function
 from sim.bases.scpi_device import Arguments, command
 from sim.bases.scpi_syntax import ScpiError, argument, choice, real, within
-from sim.device import Reply
+from sim.links.in_process import Reply
 
 
 class Multimeter(Meter):

@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 from sim.bases.meter import Meter, Setup, for_each_function
 from sim.bases.scpi_device import Arguments, command
 from sim.bases.scpi_syntax import ScpiError, argument, boolean, channel_list, choice, number, real
+from sim.device import DeviceWorld
 
 _SWITCHING_TIME = 0.006
 # By the last three digits of the model: the channels, and the offset of a four-wire pair (None: no meter).
@@ -23,7 +24,7 @@ class Scanner(Meter):
     default_card: ClassVar[str]
     queue_depth = 10
 
-    def __init__(self, name: str, settings: Any, world: Any) -> None:
+    def __init__(self, name: str, settings: Any, world: DeviceWorld) -> None:
         self.cards = {int(slot): model.upper() for slot, model in settings.cards.items()} or {
             1: self.default_card
         }

@@ -7,7 +7,8 @@ from typing import Any, ClassVar, TypeVar
 
 from sim.bases import scpi_syntax
 from sim.bases.scpi_syntax import ScpiError
-from sim.device import Device, Reply
+from sim.device import Device
+from sim.links.in_process import Reply
 
 Arguments = list[str]
 Handler = Callable[[Any, Arguments], Reply]

@@ -3,7 +3,7 @@
 from typing import Any
 
 from sim.bases.scpi_syntax import ScpiError, number
-from sim.bases.stored_settings import Stored, amount, flag, whole, word
+from sim.bases.stored_settings import StoredSetting, amount, flag, whole, word
 from sim.bases.supply import Supply
 
 _LEVEL = "[:LEVel][:IMMediate][:AMPLitude]"
@@ -20,8 +20,8 @@ def range_for(value: float, ranges: tuple[float, ...]) -> float:
     raise ScpiError(-222)
 
 
-def _range(pattern: str, default: float, ranges: tuple[float, ...]) -> Stored[float]:
-    return Stored(
+def _range(pattern: str, default: float, ranges: tuple[float, ...]) -> StoredSetting[float]:
+    return StoredSetting(
         pattern,
         default,
         lambda text: range_for(number(text, 0, ranges[-1], default), ranges),

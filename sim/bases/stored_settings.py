@@ -9,7 +9,7 @@ from sim.bases.scpi_syntax import argument, boolean, choice, within
 T = TypeVar("T")
 
 
-class Stored(Generic[T]):
+class StoredSetting(Generic[T]):
     """As a class attribute it is the command, its query, and the value."""
 
     def __init__(self, patterns: str, default: T, read: Callable[[str], T], show: Callable[[T], str]) -> None:
@@ -35,18 +35,20 @@ class Stored(Generic[T]):
         device.stored[self._name] = value
 
 
-def flag(patterns: str, default: bool) -> Stored[bool]:
-    return Stored(patterns, default, lambda text: text != "ONCE" and boolean(text), "{:d}".format)
+def flag(patterns: str, default: bool) -> StoredSetting[bool]:
+    return StoredSetting(patterns, default, lambda text: text != "ONCE" and boolean(text), "{:d}".format)
 
 
-def amount(patterns: str, default: float, low: float, high: float) -> Stored[float]:
-    return Stored(patterns, default, lambda text: within(text, low, high, default), "{:.6E}".format)
+def amount(patterns: str, default: float, low: float, high: float) -> StoredSetting[float]:
+    return StoredSetting(patterns, default, lambda text: within(text, low, high, default), "{:.6E}".format)
 
 
-def whole(patterns: str, default: int, low: int, high: int) -> Stored[int]:
-    return Stored(patterns, default, lambda text: int(within(text, low, high, default)), str)
+def whole(patterns: str, default: int, low: int, high: int) -> StoredSetting[int]:
+    return StoredSetting(patterns, default, lambda text: int(within(text, low, high, default)), str)
 
 
-def word(patterns: str, *keywords: str) -> Stored[str]:
+def word(patterns: str, *keywords: str) -> StoredSetting[str]:
     """The first keyword is the default."""
-    return Stored(patterns, choice(keywords[0].upper(), *keywords), lambda text: choice(text, *keywords), str)
+    return StoredSetting(
+        patterns, choice(keywords[0].upper(), *keywords), lambda text: choice(text, *keywords), str
+    )

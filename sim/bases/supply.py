@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from notation.units import convert
 from sim.bases.scpi_device import Arguments, ScpiDevice, command
 from sim.bases.scpi_syntax import argument, real, within
-from sim.device import Probe
+from sim.device import DeviceWorld, Probe
 
 _LEVEL = "[:LEVel][:IMMediate][:AMPLitude]"
 _MEASURING_TIME = 0.02
@@ -33,7 +33,7 @@ class Terminals:
 class Supply(ScpiDevice):
     ratings: ClassVar[dict[int, tuple[float, float]]]  # volts, with their sign, and amperes
 
-    def __init__(self, name: str, settings: Any, world: Any) -> None:
+    def __init__(self, name: str, settings: Any, world: DeviceWorld) -> None:
         self.terminals = {number: Terminals() for number in self.ratings}
         super().__init__(name, settings, world)
 

@@ -10,7 +10,7 @@ from sim.bases.meter import Meter
 from sim.bases.scpi_device import Arguments, command
 from sim.bases.scpi_syntax import ScpiError, argument, choice
 from sim.bases.source_meter import AMP_RANGES, VOLT_RANGES, SourceMeterSettings, range_for
-from sim.device import Probe
+from sim.device import DeviceWorld, Probe
 
 _ELEMENTS = ("VOLTage", "CURRent", "RESistance", "TIME", "STATus")
 _ORDER = ("VOLT", "CURR", "RES", "TIME", "STAT")
@@ -32,7 +32,7 @@ class Keithley2400(SourceMeterSettings):
     no_error = '0,"No error"'
     stops_at_any_error = True
 
-    def __init__(self, name: str, settings: Any, world: Any) -> None:
+    def __init__(self, name: str, settings: Any, world: DeviceWorld) -> None:
         self.on_text: Callable[[str], None] = lambda text: None  # what a person at the bench is shown
         self.window = (math.inf, 0.0)  # of the reading under way: seconds since switching on, and aperture
         self._declared: dict[str, Probe] = {}

@@ -5,7 +5,7 @@ import re
 from collections import deque
 from typing import Any
 
-from sim.device import Device
+from sim.device import Device, DeviceWorld
 
 _PLACEHOLDER = re.compile(r"\{value[^}]*\}")
 
@@ -14,10 +14,10 @@ def _plain(message: str) -> str:
     return " ".join(message.upper().split())
 
 
-class Declared(Device):
+class DeclaredDevice(Device):
     kind = "scpi"
 
-    def __init__(self, name: str, settings: Any, world: Any) -> None:
+    def __init__(self, name: str, settings: Any, world: DeviceWorld) -> None:
         super().__init__(name, settings, world)
         self._writes = [
             (

@@ -7,6 +7,7 @@ from typing import Any
 from instruments.links.modbus import ModbusRefusal
 from sim.bases.chamber import Chamber, Loop
 from sim.bases.modbus import ILLEGAL_ADDRESS, ILLEGAL_VALUE, ModbusDevice
+from sim.device import DeviceWorld
 
 _PART_NUMBER = dict(enumerate(b"F4T1L5EAA1C1AAA", start=16))
 _EVENTS = {16594: 1, 16596: 2, 16598: 3, 16600: 4, 16822: 5, 16824: 6, 16826: 7, 16828: 8}
@@ -28,7 +29,7 @@ class WatlowF4T(Chamber, ModbusDevice):
     kind = "watlow-f4t"
     loop_count = 4
 
-    def __init__(self, name: str, settings: Any, world: Any) -> None:
+    def __init__(self, name: str, settings: Any, world: DeviceWorld) -> None:
         super().__init__(name, settings, world)
         truth = settings.sim
         self._fahrenheit = bool(truth) and truth.units == "°F"

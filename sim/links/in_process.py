@@ -1,15 +1,15 @@
 """The in-process link from a real driver to a simulated text instrument."""
 
 import asyncio
-from collections.abc import Awaitable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Awaitable, Callable, Sequence
+from random import Random
+from typing import Protocol
 
 from instruments.errors import LinkFault
 from instruments.timing import until
-from sim.links.wire import garble
+from sim.links.wire import Wire, garble
 
-if TYPE_CHECKING:
-    from sim.device import Device
+Reply = str | None | Awaitable[str | None]
 
 _CLOSED = "the instrument closed the connection"
 _MESSAGE_TIME = 0.0002
@@ -17,10 +17,31 @@ _MESSAGE_TIME = 0.0002
 _SHORTEST_WAIT = 0.005
 
 
+class LinkWorld(Protocol):
+    """What a link needs of the simulated bench."""
+
+    noise: Random
+    skip: Callable[[float], bool]
+
+    def advance(self) -> None: ...
+
+
+class LinkedDevice(Protocol):
+    """What a link needs of the simulated instrument at its end."""
+
+    wire: Wire
+    busy: float
+
+    @property
+    def world(self) -> LinkWorld: ...
+
+    def respond(self, message: str) -> Reply: ...
+
+
 class Connection:
     """What every in-process link shares: opening, being dropped, and the time that an exchange takes."""
 
-    def __init__(self, device: "Device") -> None:
+    def __init__(self, device: LinkedDevice) -> None:
         self.device = device
         self.is_open = False
         self._owed = 0.0
@@ -63,7 +84,7 @@ class Connection:
 
 
 class TextConnection(Connection):
-    def __init__(self, device: "Device") -> None:
+    def __init__(self, device: LinkedDevice) -> None:
         super().__init__(device)
         # As on a socket, a reply that nobody waited for is what the next query gets.
         self._unread: list[str] = []
@@ -102,12 +123,14 @@ class TextConnection(Connection):
 
     def _deliver(self, reply: str, timeout: float) -> str:
         device = self.device
-        mishap = device.wire.next_mishap()
-        assert mishap
-        if mishap.kind == "garbage":
+        reply_fault = device.wire.next_fault()
+        assert reply_fault
+        if reply_fault.kind == "garbage":
             return garble(reply, device.world.noise)
-        device.busy += mishap.delay
-        return reply[len(reply) // 2 :] if mishap.kind == "split_reply" and device.busy > timeout else reply
+        device.busy += reply_fault.delay
+        return (
+            reply[len(reply) // 2 :] if reply_fault.kind == "split_reply" and device.busy > timeout else reply
+        )
 
 
 async def _within(timeout: float, reply: Awaitable[str | None]) -> str | None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 _GARBAGE = "#?~@%&\x7f\xfe\xff"
 
 
-class Mishap(NamedTuple):
+class ReplyFault(NamedTuple):
     """What befalls one reply: `timeout`, `late_reply`, `split_reply` or `garbage`."""
 
     kind: str
@@ -19,8 +19,8 @@ class Mishap(NamedTuple):
 class Wire:
     def __init__(self) -> None:
         self.down = 0  # connections are refused while this is above zero
-        self.lasting: list[Mishap] = []
-        self.once: deque[Mishap] = deque()
+        self.lasting: list[ReplyFault] = []
+        self.once: deque[ReplyFault] = deque()
         self.connections: set[Callable[[], None]] = set()  # each closes one
 
     def drop_connections(self) -> None:
@@ -28,7 +28,7 @@ class Wire:
             close()
         self.connections.clear()
 
-    def next_mishap(self) -> Mishap | None:
+    def next_fault(self) -> ReplyFault | None:
         return self.lasting[-1] if self.lasting else self.once.popleft() if self.once else None
 
 

@@ -1,16 +1,10 @@
 """A load cell, from force to bridge voltages. It shares no equation with the controller's conversion."""
 
-import math
-from collections.abc import Callable, Sequence
-from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any
+from collections.abc import Sequence
+from typing import Annotated, Any
 
 from notation.problems import InputError, suggest
 from notation.yaml import In, Interval, Name, Number, Section
-from sim.bases.meter import Meter
-
-if TYPE_CHECKING:
-    from sim.world import World
 
 # R0(t) = R0 (1 + a (t − 25) + b (t − 25)²), typical of N-type silicon.
 _A, _B = 1.2e-3, 5e-6
@@ -102,49 +96,6 @@ class Beam:
             rest += _FOIL_OHMS / (4 * self.shunt + 2 * _FOIL_OHMS)
         slope = 0.0 if name in self.broken else per_newton
         return [true.supply * (rest + slope * force) for force in forces]
-
-
-class WiredCell:
-    """A beam on its meters. `wiring` is the rig's `load_cell` section, and `force` gives the force now."""
-
-    faults = ("open_gauge", "detached_gauge")
-
-    def __init__(self, world: "World", wiring: Any, truth: LoadCellTruth, force: Callable[[], float]) -> None:
-        self.beam = Beam(wiring.calibration, truth)
-        self._world = world
-        self._truth = truth
-        self._force = force
-        self._weight = 0.0
-        self._aged_at = -math.inf
-        random = world.random("load cell")
-        self._drifts = {name: random.gauss(0.0, truth.drift) for name in self.beam.offsets}
-        for name, port in wiring.inputs.items():
-            world.device(port, Meter).inputs[port.channel or 1] = partial(self._input, name)
-
-    def handle(self, action: str, value: float) -> bool:
-        """`hang` puts newtons on the cell, and `shunt` puts ohms across each gauge. Zero takes either off."""
-        if action == "hang":
-            self._weight = value
-        elif action == "shunt":
-            self.beam.shunt = value
-        return action in ("hang", "shunt")
-
-    def strike(self, active: Sequence[str]) -> None:
-        """A fault breaks the first gauge."""
-        kinds = [fault.removesuffix("_gauge") for fault in self.faults if fault in active]
-        self.beam.broken = dict(zip(self._drifts, kinds[:1], strict=False))
-
-    def volts(self, name: str, forces: Sequence[float]) -> list[float]:
-        now, truth = self._world.time, self._truth
-        if now > self._aged_at + 1:
-            self._aged_at = now
-            swing = truth.temperature_swing / 2 * math.sin(2 * math.pi * now / truth.swing_period)
-            self.beam.celsius = truth.temperature + swing
-            self.beam.offsets = {gauge: rate * math.sqrt(now / 3600) for gauge, rate in self._drifts.items()}
-        return self.beam.volts(name, [force + self._weight for force in forces] if self._weight else forces)
-
-    def _input(self, name: str, function: str) -> float:
-        return self.volts(name, (self._force(),))[0] if function == "VOLT" else 0.0
 
 
 def _given(section: Section | None, *keys: str) -> dict[str, float]:

@@ -1,17 +1,14 @@
 """A bench with no rig has no physics beyond the `sim` keys of its declared signals."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from sim.plant import Plant
-
-if TYPE_CHECKING:
-    from sim.world import World
+from sim.plant import Plant, PlantWorld
 
 
 class Generic(Plant):
     kind = "generic"
 
-    def __init__(self, world: "World", rig: Any, settings: Any) -> None:
+    def __init__(self, world: PlantWorld, rig: Any, settings: Any) -> None:
         super().__init__(world, rig, settings)
         self._lagging = [signal for signal in world.declared.values() if signal.lag]
         self.advance(0.0)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from pydantic import Field
 
@@ -10,16 +10,14 @@ from notation.yaml import In, Interval, Section
 from sim.bases.chamber import chamber_air
 from sim.bases.meter import Meter
 from sim.bases.supply import Supply
-from sim.physics.board import Board, BoardSettings
+from sim.parts.board import Board, BoardSettings
+from sim.parts.detector import CircuitSettings, DetectorCircuit
+from sim.parts.load_cell import WiredCell
+from sim.parts.pneumatics import AirSettings, Pneumatics
 from sim.physics.creep import Joint, damage_per_creep
-from sim.physics.detector import CircuitSettings, DetectorCircuit
-from sim.physics.load_cell import LoadCellTruth, WiredCell
+from sim.physics.load_cell import LoadCellTruth
 from sim.physics.platinum import platinum_ohms
-from sim.physics.pneumatics import AirSettings, Pneumatics
-from sim.plant import Plant
-
-if TYPE_CHECKING:
-    from sim.world import World
+from sim.plant import Plant, PlantWorld
 
 _LONGEST_STEP, _SLOW_STEP = 2.0, 5.0
 _CRACK_GROWTH = 0.016  # about 40 cycles at ±82 N
@@ -60,7 +58,7 @@ class Pneumatic(Plant):
         *WiredCell.faults,
     )
 
-    def __init__(self, world: "World", rig: Any, settings: PneumaticTruth) -> None:
+    def __init__(self, world: PlantWorld, rig: Any, settings: PneumaticTruth) -> None:
         super().__init__(world, rig, settings)
         self._truth = settings
         self.air = Pneumatics(world, rig, settings.air)
@@ -111,7 +109,7 @@ class Pneumatic(Plant):
         self.air.is_stuck = "stuck_valve" in self.active
         self.board.is_cut = "open_string" in self.active
         if self._cell:
-            self._cell.strike(list(self.active))
+            self._cell.apply_faults(list(self.active))
         self._update_heating()
 
     def advance(self, seconds: float) -> None:
@@ -127,7 +125,7 @@ class Pneumatic(Plant):
             board.damage += self._damage_per_creep * self._joint.hold(force, seconds)
         self._time += seconds
         if board.damage > board.sound_until or board.is_cut:
-            self._circuit.tell_witness()
+            self._circuit.note_failures()
             self._update_heating()
         elif self._time >= self._update_due or board.terminals.amps != self._heating_amps:
             self._update_heating()

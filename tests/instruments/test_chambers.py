@@ -17,9 +17,10 @@ from instruments.links.modbus import ModbusLink
 from notation.problems import Problems
 from notation.yaml import Context
 from sim.clock import VirtualLoop
-from sim.links.wire import Mishap
+from sim.layout import Layout
+from sim.links.wire import ReplyFault
 from sim.server import serving
-from sim.world import Layout, World
+from sim.world import World
 
 CHAMBERS = ("watlow-f4t", "espec-p300")
 STEPS = """
@@ -229,7 +230,7 @@ async def test_a_mute_f4t_is_switched_off_over_a_socket(tmp_path):
     async with f4t_on_a_socket(tmp_path) as (oven, device):
         await oven.run_at(1, 85.0)
         await oven.switch(close=[2])
-        device.wire.lasting.append(Mishap("timeout", math.inf))
+        device.wire.lasting.append(ReplyFault("timeout", math.inf))
         oven.forget()
         oven.retry_for = 0
         for action in oven.safe_actions():
@@ -247,7 +248,7 @@ async def test_modbus_recovers_from_faults_on_a_socket(tmp_path, fault):
         if fault == "disconnect":
             device.wire.drop_connections()
         else:
-            device.wire.once.append(Mishap(fault, 0.4))
+            device.wire.once.append(ReplyFault(fault, 0.4))
         readings = [(await oven.measure_temperature(1)).value for _ in range(3)]
     assert readings == pytest.approx([23] * 3, abs=0.2)
     assert told[:2] == ["link_fault", "link_restored"]

@@ -3,7 +3,7 @@
 from random import Random
 
 from hil.record.reader import fact
-from sim.plants.thermal_shock import ThermalShockTruth
+from sim.plants.thermal_shock.plant import ThermalShockTruth
 from support import EXAMPLES
 
 EXAMPLE = EXAMPLES / "thermal_shock.yaml"

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from sim.plants.led_ageing.led import Led, maintenance
-from sim.witness import Witness
+from sim.true_failures import TrueFailures
 
 _MOST_DAMAGE = 100.0
 # How early, as a share of its life, noise can show an LED as failed, in standard deviations of a reading.
@@ -13,11 +13,11 @@ _NOISE_REACH = 30
 _REFERENCE_SECONDS = 30.0
 
 
-class Witnessing:
+class FailureAges:
     """Criteria are relative to a first reading, so the truth is relative to that one without its noise."""
 
-    def __init__(self, witness: Witness, noise: float) -> None:
-        self._witness = witness
+    def __init__(self, true_failures: TrueFailures, noise: float) -> None:
+        self._true_failures = true_failures
         self._near = 1 - min(_NOISE_REACH * noise, 0.5)
         self.first: dict[str, dict[str, tuple[float, float]]] = {}  # value and damage, by position and signal
         self.lit: dict[str, float] = {}  # seconds since the first reading, by position
@@ -32,7 +32,7 @@ class Witnessing:
         # If it is judged early it may be switched off, and never arrive. So the last stretch is projected.
         fatal = self._fatal.get(position, math.inf)
         if fatal * self._near < led.damage < fatal:
-            self.failed(position, -self._witness.age() * 3600 * (fatal / led.damage - 1))
+            self.failed(position, -self._true_failures.age() * 3600 * (fatal / led.damage - 1))
 
     def saw_dark(self, position: str) -> None:
         """A reference run begins in the dark. If the test has not begun, it replaces the last one."""
@@ -51,14 +51,14 @@ class Witnessing:
             self.failed(position, ago + seconds * (led.damage - fatal) / (led.damage - before))
 
     def failed(self, position: str, ago: float = 0.0) -> None:
-        if position not in self._witness.first:
-            self._witness.first[position] = round(max(0.0, self._witness.age() - ago / 3600), 9)
+        if position not in self._true_failures.first:
+            self._true_failures.first[position] = round(max(0.0, self._true_failures.age() - ago / 3600), 9)
 
     def _fatal_damage(self, position: str, led: Led) -> float:
         fatal = math.inf
         for signal, (sound, damage) in self.first.get(position, {}).items():
             course = maintenance if signal == "light" else led.growth
-            for limit in self._witness.limits(signal, position):
+            for limit in self._true_failures.limits(signal, position):
                 fatal = min(fatal, _first_meeting(limit.is_met, course, sound, damage))
         return fatal
 

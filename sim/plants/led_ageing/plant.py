@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from notation.units import convert
 from sim.bases.chamber import chamber_air
@@ -11,14 +11,11 @@ from sim.bases.meter import Meter
 from sim.bases.supply import Supply
 from sim.physics.chamber import ROOM
 from sim.physics.platinum import platinum_ohms
-from sim.plant import Plant
+from sim.plant import Plant, PlantWorld
 from sim.plants.led_ageing.chain import Chain
-from sim.plants.led_ageing.failure_ages import Witnessing
+from sim.plants.led_ageing.failure_ages import FailureAges
 from sim.plants.led_ageing.led import Led, Truth
 from sim.plants.led_ageing.light_sensors import sensor_output
-
-if TYPE_CHECKING:
-    from sim.world import World
 
 # The LEDs catch up once the air has moved by this much, and a reading may be this stale.
 _AIR_STEP, _FRESH = 0.2, 0.05
@@ -30,12 +27,12 @@ class LedAgeing(Plant):
     Settings = Truth
     faults = ("open_led", "shorted_led", "cut_cable", "stray_light", "dead_light_sensor", "open_pt100")
 
-    def __init__(self, world: "World", rig: Any, settings: Truth) -> None:
+    def __init__(self, world: PlantWorld, rig: Any, settings: Truth) -> None:
         super().__init__(world, rig, settings)
         self._sensor = rig.light_sensor
         self._truth = settings
         self._air = chamber_air(world, rig.chamber) if rig.chamber else None
-        self._witnessing = Witnessing(world.witness, settings.noise / 100)
+        self._failure_ages = FailureAges(world.true_failures, settings.noise / 100)
         self._time = self._air_seconds = self._lit_seconds = 0.0
         self._air_then = ROOM
         self._chains: list[Chain] = []
@@ -102,11 +99,11 @@ class LedAgeing(Plant):
             for position, led in chain.leds.items():
                 before = led.damage
                 led.advance(seconds, chain.amps, air)
-                self._witnessing.aged(position, led, before, seconds, ago)
+                self._failure_ages.aged(position, led, before, seconds, ago)
                 if before < led.opens_at <= led.damage:
                     led.is_open = True
                     since = seconds * (led.damage - led.opens_at) / (led.damage - before)
-                    self._witnessing.failed(position, ago + since)
+                    self._failure_ages.failed(position, ago + since)
         chain.applied = chain.limits()
         chain.solve()
 
@@ -118,7 +115,7 @@ class LedAgeing(Plant):
     def _sense(self, chain: Chain, position: str, key: str, function: str) -> float:
         led = self._fresh(chain).leds[position]
         if key == "pt100":
-            if self._strikes("open_pt100", position):
+            if self._has_fault("open_pt100", position):
                 return math.inf
             return platinum_ohms(led.celsius, 100.0) + (0.0 if function == "FRES" else led.leads)
         signal, value = (
@@ -127,29 +124,29 @@ class LedAgeing(Plant):
             else ("light", led.lux(chain.amps))
         )
         if chain.amps and not chain.outside:
-            self._witnessing.saw(signal, position, value, led)
+            self._failure_ages.saw(signal, position, value, led)
         if key == "voltage":
             return value
         if not chain.amps:
-            self._witnessing.saw_dark(position)
-        value *= not self._strikes("dead_light_sensor", position)
+            self._failure_ages.saw_dark(position)
+        value *= not self._has_fault("dead_light_sensor", position)
         value *= self.world.noise.gauss(1.0, self._truth.noise / 100)
-        value += _STRAY_LUX if self._strikes("stray_light", position) else 0.0
+        value += _STRAY_LUX if self._has_fault("stray_light", position) else 0.0
         return sensor_output(self._sensor, value, infrared=key == "infrared")
 
-    def _strikes(self, kind: str, position: str) -> bool:
+    def _has_fault(self, kind: str, position: str) -> bool:
         """A fault with no position strikes everywhere."""
         return kind in self.active and any(fault.position in (None, position) for fault in self.active[kind])
 
     def faults_changed(self) -> None:
         for chain in self._chains:
             self._catch_up(chain)
-            chain.is_cut = any(self._strikes("cut_cable", position) for position in chain.leds)
+            chain.is_cut = any(self._has_fault("cut_cable", position) for position in chain.leds)
             for position, led in chain.leds.items():
-                led.is_open = self._strikes("open_led", position) or led.damage >= led.opens_at
-                led.is_shorted = self._strikes("shorted_led", position)
+                led.is_open = self._has_fault("open_led", position) or led.damage >= led.opens_at
+                led.is_shorted = self._has_fault("shorted_led", position)
                 if led.is_open or led.is_shorted:
-                    self._witnessing.failed(position)
+                    self._failure_ages.failed(position)
             chain.solve()
 
     def state(self) -> dict[str, Any]:
@@ -158,8 +155,8 @@ class LedAgeing(Plant):
             "air": self._air.temperature if self._air else ROOM,
             "air_seconds": self._air_seconds,
             "lit_hours": self._lit_seconds / 3600,
-            "first": self._witnessing.first,
-            "lit": self._witnessing.lit,
+            "first": self._failure_ages.first,
+            "lit": self._failure_ages.lit,
             "chains": [(chain.time, chain.air_seconds, chain.amps) for chain in self._chains],
             "leds": {
                 position: {"damage": led.damage, "celsius": led.celsius}
@@ -171,7 +168,7 @@ class LedAgeing(Plant):
     def restore(self, state: dict[str, Any]) -> None:
         self._time, self._air_seconds = state["time"], state["air_seconds"]
         self._lit_seconds = state["lit_hours"] * 3600
-        self._witnessing.first, self._witnessing.lit = state["first"], state["lit"]
+        self._failure_ages.first, self._failure_ages.lit = state["first"], state["lit"]
         if self._air:
             self._air.temperature = self._air_then = state["air"]
         for chain, kept in zip(self._chains, state["chains"], strict=False):

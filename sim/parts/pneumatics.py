@@ -1,14 +1,12 @@
 """A regulator with lag and a dead band, a 5/2 valve, a dump valve, and a cylinder with friction."""
 
 import math
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from notation.yaml import In, Interval, Section
 from sim.bases.generator import Generator
 from sim.bases.supply import Supply
-
-if TYPE_CHECKING:
-    from sim.world import World
+from sim.plant import PlantWorld
 
 _DUMP_TIME = 0.1
 _SETTLED = 1e-4
@@ -30,7 +28,7 @@ class AirSettings(Section):
 class Pneumatics:
     """Pressures are in bar. `force` is what the specimen gets."""
 
-    def __init__(self, world: "World", rig: Any, settings: AirSettings) -> None:
+    def __init__(self, world: PlantWorld, rig: Any, settings: AirSettings) -> None:
         self.supply = settings.supply
         self.pressure = self.force = 0.0
         self.pulls = self.is_stuck = False

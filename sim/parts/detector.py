@@ -2,16 +2,14 @@
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from notation.problems import InputError
 from notation.yaml import In, Section
 from sim.bases.generator import Generator
 from sim.bases.meter import Meter
-from sim.physics.board import Board
-
-if TYPE_CHECKING:
-    from sim.world import World
+from sim.parts.board import Board
+from sim.plant import PlantWorld
 
 _GENERATOR_OHMS = 50.0
 _CHOKE_OHMS, _CHOKE_HENRIES = 2.0, 0.1
@@ -29,7 +27,7 @@ class CircuitSettings(Section):
 class DetectorCircuit:
     """`wiring` is the rig's `detector` section."""
 
-    def __init__(self, world: "World", wiring: Any, settings: CircuitSettings, board: Board) -> None:
+    def __init__(self, world: PlantWorld, wiring: Any, settings: CircuitSettings, board: Board) -> None:
         self._world = world
         self._wiring = wiring
         self._settings = settings
@@ -59,18 +57,18 @@ class DetectorCircuit:
         amps = min(terminals.amps, terminals.volts / ohms)
         return amps * ohms, amps
 
-    def tell_witness(self, age: float | None = None) -> None:
+    def note_failures(self, age: float | None = None) -> None:
         """Call it when the force or the damage has changed. `age` is the plant's own count, if it has one."""
-        board, witness = self._board, self._world.witness
+        board, true_failures = self._board, self._world.true_failures
         if not board.is_cracked:
             return
         sound, count = board.sound_ohms(self._wiring.bias), len(board.lives)
         whole = sound * count + sum(map(board.crack_ohms, range(count)))
         if not self._wiring.taps:
-            witness.observe("resistance", "", whole, sound * count, age)
-        witness.observe("string_resistance", "", whole, sound * count, age)
+            true_failures.observe("resistance", "", whole, sound * count, age)
+        true_failures.observe("string_resistance", "", whole, sound * count, age)
         for led, position in enumerate(self._wiring.taps):
-            witness.observe("resistance", position, sound + board.crack_ohms(led), sound, age)
+            true_failures.observe("resistance", position, sound + board.crack_ohms(led), sound, age)
 
     def _volts(self, across: str | int, function: str) -> float:
         source, board, settings = self._connector, self._board, self._settings

@@ -13,7 +13,7 @@ class Limit(NamedTuple):
     level: Callable[[float], float | None]
 
 
-class Witness:
+class TrueFailures:
     """`age` gives the run's age in its own unit, for a plant that does not count for itself."""
 
     def __init__(self, limits: Sequence[Limit] = (), age: Callable[[], float] = lambda: 0.0) -> None:

@@ -1,13 +1,11 @@
 """An LED board whose solder joints crack. A plant adds the damage, and sets the force and the temperature."""
 
 import math
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from notation.yaml import Count, In, Section
 from sim.bases.supply import Terminals
-
-if TYPE_CHECKING:
-    from sim.world import World
+from sim.plant import PlantWorld
 
 _THERMAL_VOLTS_PER_KELVIN = 8.617333e-5
 _RATED_AMPS = 0.35
@@ -31,7 +29,9 @@ class BoardSettings(Section):
 class Board:
     """`damage` is the used share of the median life. A crack shows for the last `growth` of a life."""
 
-    def __init__(self, world: "World", settings: BoardSettings, terminals: Terminals, growth: float) -> None:
+    def __init__(
+        self, world: PlantWorld, settings: BoardSettings, terminals: Terminals, growth: float
+    ) -> None:
         self.settings = settings
         self.terminals = terminals
         self.damage = 0.0

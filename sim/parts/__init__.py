@@ -1,0 +1,1 @@
+"""Simulated hardware that several plants share. Each part connects itself to the simulated instruments."""
