@@ -88,7 +88,7 @@ def rows(work, calls, target):
     met = True
     for name, (seconds, theirs) in measured.items():
         difference = np.abs(theirs / answer - 1).max()
-        figures = f"{seconds * 1000:,.1f} | {seconds / ours:,.1f} | {difference:.0e}"
+        figures = f"{seconds * 1000:.1f} | {seconds / ours:.1f} | {difference:.0e}"
         print(f"| {work} | {name} {version(name)} | {figures} |", flush=True)
         met &= name == "hil" or (seconds / ours > target and difference < 1e-3)
     return met
@@ -100,14 +100,14 @@ def main():
     large = sample(LARGE)
     fits = (fit_hil, fit_surpyval, fit_lifelines, fit_reliability, fit_scipy)
     calls = {fit.__name__.removeprefix("fit_"): lambda fit=fit: lambda: fit(*large) for fit in fits}
-    met = rows(f"Fit of {LARGE:,} units", calls, 1)
+    met = rows(f"Fit of {LARGE} units", calls, 1)
     for units in (30, 1000, LARGE):
         data = sample(units)
         calls = {
             "hil": lambda data=data: bounds_hil(*data),
             "surpyval": lambda data=data: bounds_surpyval(*data),
         }
-        met &= rows(f"Likelihood-ratio bounds on shape and scale, {units:,} units", calls, 10)
+        met &= rows(f"Likelihood-ratio bounds on shape and scale, {units} units", calls, 10)
     sys.exit(0 if met else 1)
 
 

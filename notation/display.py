@@ -1,29 +1,50 @@
-"""Numbers, times and ages as a reader expects them."""
+"""How numbers, ages, times and columns of text are shown to a reader.
+
+A number has a decimal point and no separator of thousands, as in 12345.6. It therefore means the same in
+every country, and hil accepts it as input.
+"""
 
 import math
 import re
-
-from notation.units import show
+from collections.abc import Sequence
 
 # A place, such as `tests/wear.yaml:12`, begins a message or follows a colon.
 _FOLDERS = re.compile(r"(?:^|(?<=: ))(?:[A-Za-z]:)?[^:]*[\\/](?=[^\\/:]+\.ya?ml:\d)", re.IGNORECASE)
 
 
+def rounded(value: float, digits: int) -> str:
+    """The value to `digits` significant digits, with no trailing zeros and no negative zero."""
+    return f"{value + 0.0:.{digits}g}"
+
+
+def amount(value: float, unit: str = "", digits: int = 4) -> str:
+    """A value and its unit as plain text. An infinite value is "no limit".
+
+    A value below 1e12 keeps all of its whole digits, because 123456 is easier to read than 1.235e+05.
+    """
+    if math.isinf(value):
+        return "no limit"
+    text = f"{value:.0f}" if 10 ** (digits - 1) <= abs(value) < 1e12 else rounded(value, digits)
+    return with_unit(text, unit)
+
+
+def with_unit(text: str, unit: str, space: str = " ") -> str:
+    """A number's text followed by its unit. The unit "1" is a plain number, and is not shown."""
+    return text if unit in ("", "1") else f"{text}{space}{unit}".strip()
+
+
 def number(value: float | None, digits: int = 4) -> str:
-    """Thousands are parted by a narrow space, which no country reads as a decimal sign."""
+    """The digits of `amount` for a page, with typeset signs for minus, infinity and a missing value."""
     if value is None or math.isnan(value):
         return "–"
     if math.isinf(value):
         return "∞" if value > 0 else "−∞"
-    if 10 ** (digits - 1) <= abs(value) < 1e12:
-        text = f"{value:,.0f}".replace(",", "\u202f" if abs(value) >= 9999.5 else "")
-    else:
-        text = show(value, digits=digits)
-    return text.replace("-", "−")
+    return amount(value, digits=digits).replace("-", "−")
 
 
 def quantity(value: float | None, unit: str, digits: int = 5) -> str:
-    return number(value, digits) + ("" if value is None or unit in ("", "1") else f"\u00a0{unit}")
+    """A `number` and its unit, joined by a space at which a line cannot break."""
+    return with_unit(number(value, digits), "" if value is None else unit, "\u00a0")
 
 
 def age(value: float | None, unit: str) -> str:
@@ -39,10 +60,16 @@ def moment(iso_time: str) -> str:
 
 
 def without_folders(message: str) -> str:
-    """A customer has no use for the folders of the PC that ran the test."""
+    """Remove the folders from the file names in a message, since they mean nothing on another PC."""
     return _FOLDERS.sub("", message)
 
 
 def shortened(text: str, length: int) -> str:
     text = " ".join("".join(char if char.isprintable() else " " for char in text).split())
     return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Indented lines for a terminal, with the cells in columns."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

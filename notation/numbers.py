@@ -1,4 +1,8 @@
-"""Numbers as a spreadsheet writes them, in any country. What could be read in two ways is refused."""
+"""Reads numbers with a decimal point or a decimal comma, in tables and in typed values.
+
+A text such as 1,500 is 1.5 in some countries and 1500 in others. It is refused unless other numbers in the
+same file show what the mark means.
+"""
 
 import math
 import re
@@ -23,14 +27,8 @@ _FORMS = {
 
 
 def readings(text: str) -> dict[str, float]:
-    """What the text means under each decimal mark that can read it."""
-    text, found = text.translate(_SIGNS), {}
-    for mark, form in _FORMS.items():
-        if match := form.fullmatch(text):
-            number = float((text.replace(match["by"], "") if match["by"] else text).replace(",", "."))
-            if math.isfinite(number):
-                found[mark] = number
-    return found
+    """The finite value of the text under each decimal mark, "." or ",", with which it is a number."""
+    return {mark: value for mark, value in _values(text).items() if math.isfinite(value)}
 
 
 def is_number(cell: str | float) -> bool:
@@ -38,7 +36,10 @@ def is_number(cell: str | float) -> bool:
 
 
 def marks_shown(texts: Iterable[str]) -> set[str]:
-    """Each mark that is beyond doubt decimal ("." or ","), or a separator of thousands (".000" or ",000")."""
+    """How these numbers use points and commas, judged by those that have only one meaning.
+
+    The set has "." or "," for a decimal mark, and ".000" or ",000" for a separator of thousands.
+    """
     shown = set()
     for text in texts:
         if len(found := readings(text)) == 1:
@@ -47,7 +48,10 @@ def marks_shown(texts: Iterable[str]) -> set[str]:
 
 
 def parse(text: str, decimal: Decimal | None, shown: set[str]) -> float:
-    """The number, or a ValueError whose text follows the cell's in a message."""
+    """The number in a table's cell, or a ValueError whose text completes a sentence about the cell.
+
+    `decimal` is the mark that the user named. Without it, `shown` decides; see `marks_shown`.
+    """
     found = readings(text)
     if not found:
         raise ValueError("is not a number")
@@ -55,12 +59,48 @@ def parse(text: str, decimal: Decimal | None, shown: set[str]) -> float:
         if _MARKS[decimal] not in found:
             raise ValueError(f"is not a number with a decimal {decimal}")
         return found[_MARKS[decimal]]
-    if len(set(found.values())) == 1:
-        return next(iter(found.values()))
-    mark, other = ".," if "." in text else ",."
-    if (mark in shown) != (f"{mark}000" in shown):
-        return found[mark if mark in shown else other]
+    if (value := _unambiguous(text, found, shown)) is not None:
+        return value
+    mark, other = _marks_in(text)
     raise ValueError(
         f"could be {found[mark]:g} or {found[other]:g}; "
         f"give --decimal {_NAMES[mark]} for the first, or --decimal {_NAMES[other]} for the second"
     )
+
+
+def parse_typed(text: str) -> float:
+    """A number in a YAML file or a flag, or a ValueError that says how to write it.
+
+    Here a point is always decimal, and only spaces or underscores may separate thousands.
+    """
+    digits = text.replace(" ", "").replace("_", "")
+    if digits.count(",") + digits.count(".") > 1:
+        raise ValueError(f"{text} is ambiguous; write it with no thousands separator")
+    if not (found := _values(digits)):
+        raise ValueError(f"{text} is not a number")
+    if (value := _unambiguous(digits, found, {"."})) is None:
+        raise ValueError(f"{text} is ambiguous; write {text.replace(',', '')} or {text.replace(',', '.')}")
+    return value
+
+
+def _values(text: str) -> dict[str, float]:
+    text, found = text.translate(_SIGNS), {}
+    for mark, form in _FORMS.items():
+        if match := form.fullmatch(text):
+            found[mark] = float((text.replace(match["by"], "") if match["by"] else text).replace(",", "."))
+    return found
+
+
+def _unambiguous(text: str, found: dict[str, float], shown: set[str]) -> float | None:
+    """The only value in `found`, or the one that the `shown` marks select. None if they select neither."""
+    if len(set(found.values())) == 1:
+        return next(iter(found.values()))
+    mark, other = _marks_in(text)
+    if (mark in shown) != (f"{mark}000" in shown):
+        return found[mark if mark in shown else other]
+    return None
+
+
+def _marks_in(text: str) -> tuple[str, str]:
+    """The mark that an ambiguous text contains, and the other one."""
+    return (".", ",") if "." in text else (",", ".")

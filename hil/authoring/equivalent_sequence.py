@@ -12,6 +12,7 @@ from ruamel.yaml import YAML
 from hil.authoring.examples import examples_folder
 from hil.life.models.acceleration import ThermalCycle
 from hil.life.models.equivalent import Equivalent
+from notation.display import amount
 from notation.problems import InputError, Place, Problem
 
 # Boards scatter about the expected life, and the run ends by itself once all have failed.
@@ -54,7 +55,7 @@ def write_sequence(
     text.write(
         f"# From `hil life equivalent`: {found.creep:.3g} of creep in a cycle, as in the thermal cycle.\n"
     )
-    text.write(f"# The expected life is {found.life:,.0f} cycles.\n")
+    text.write(f"# The expected life is {amount(found.life, 'cycles')}.\n")
     text.writelines(f"# Extrapolated: {one}.\n" for one in found.outside)
     yaml.dump(sequence, text)
     _create({**files, path: text.getvalue()}, lambda: _checked(path, found, check))

@@ -10,9 +10,12 @@ from calibration.records import Record
 from calibration.records.load_cell import BENDING
 from hil.bench.traceability import today
 from hil.calibrate.storage import load_record
+from notation.numbers import Decimal
 from notation.problems import InputError, Place, Problem, Problems
 from notation.sources import FileSet
-from notation.tables.reader import Column, Decimal, Sheet, key_of, read_sheet
+from notation.tables.headings import HeadingUnits
+from notation.tables.reader import read_sheet
+from notation.tables.sheet import Column, Sheet
 from notation.tables.writer import write_file
 from notation.units import UnitError, convert, parse_unit
 
@@ -35,14 +38,14 @@ def apply_record(
     """RAW with the converted column added. A refused row has none, and says why in a further column."""
     record = load_record(FileSet.on_disk(record_file).root)
     wanted = (*record.columns, *record.optional_columns)
-    known = [heading for name in wanted for heading in _headings(record, name)]
+    known = [heading for name in wanted for heading in _units(record, name).headings(name)]
     sheet = read_sheet(raw, known, decimal=decimal, sheet=sheet_name)
     problems, table = Problems(), _as_given(sheet)
     readings: dict[str, list[float]] = {}
     refused: dict[int, str] = {}
     for name in wanted:
         find = sheet.require if name in record.columns else sheet.find
-        if column := find(*_headings(record, name)):
+        if column := find(*_units(record, name).headings(name)):
             numbers = sheet.numbers(column, empty=math.nan, problems=problems)
             table[column.heading] = [_plain(*pair) for pair in zip(column.texts(), numbers, strict=True)]
             scale, zero = _scale(record, name, column, sheet)
@@ -107,19 +110,18 @@ def _plain(text: str, number: float) -> str:
         return text and repr(number)
 
 
-def _headings(record: Record, name: str) -> dict[str, str]:
-    """What a column may be called, each with the unit that this implies."""
+def _units(record: Record, name: str) -> HeadingUnits:
+    """The units that may follow the column's name without brackets, as in `T2_mV`."""
     unit = record.unit_of(name)
     spellings = {"V": ("V",), "Ω": ("Ω", "ohm")}.get(unit)
     units = [prefix + one for one in spellings for prefix in _PREFIXES] if spellings else [unit] * bool(unit)
-    return {name: unit, **{f"{name}_{one}": one for one in units}}
+    return HeadingUnits.of(units)
 
 
 def _scale(record: Record, name: str, column: Column, sheet: Sheet) -> tuple[float, float]:
     """The factor and the offset from the column's unit to the record's."""
     wanted = record.unit_of(name)
-    implied = {key_of(heading): unit for heading, unit in _headings(record, name).items()}
-    unit = column.unit or implied[key_of(column.heading)]
+    unit = _units(record, name).unit_of(column.heading) or wanted
     try:
         if parse_unit(unit).dimension == parse_unit(wanted).dimension:
             return convert(1.0, unit, wanted, difference=True), convert(0.0, unit, wanted)

@@ -6,8 +6,8 @@ from hil.campaign.plan import Campaign, PlannedRun
 from hil.campaign.store import Store
 from hil.record.campaign import LIVES
 from hil.record.reader import Row
+from notation.display import aligned
 from notation.problems import InputError
-from notation.tables.writer import aligned
 from notation.units import show_duration
 
 # The campaign's outcome is the first of these that one of its runs calls for.

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from notation.tables.reader import text_of
-from notation.tables.writer import aligned
+from notation.display import aligned, amount
+from notation.tables.cells import text_of
 
 Result = dict[str, Any]
 
@@ -90,7 +90,7 @@ def bound_text(result: Result) -> str:
 def plan_text(result: Result) -> str:
     allowed = f"at most {result['failures']} may fail" if result["failures"] else "none may fail"
     return (
-        f"Test {result['units']:,} units for {_amount(result['duration'], result['unit'])}; {allowed}.\n"
+        f"Test {result['units']} units for {_amount(result['duration'], result['unit'])}; {allowed}.\n"
         f"That shows, with {100 * result['confidence']:g} % confidence, "
         f"that {100 * result['reliability']:g} % survive {_amount(result['life'], result['unit'])} in use."
     )
@@ -103,7 +103,7 @@ def simulation_notice(result: Result) -> list[str]:
 def _heading(result: Result, title: str) -> list[str]:
     return [
         *simulation_notice(result),
-        f"{title}: {result['failures']:,} of {result['units']:,} units failed",
+        f"{title}: {result['failures']} of {result['units']} units failed",
     ]
 
 
@@ -131,10 +131,7 @@ def _range(estimate: Result, *, percent: bool = False) -> str:
 
 
 def _amount(value: float, unit: str = "") -> str:
-    if math.isinf(value):
-        return "no limit"
-    digits = 6 if abs(value) >= 1000 else 5
-    return (f"{value:.0f} {unit}" if 1e5 <= abs(value) < 1e12 else f"{value:.{digits}g} {unit}").strip()
+    return amount(value, unit, 6 if abs(value) >= 1000 else 5)
 
 
 def _percent(fraction: float) -> str:

@@ -1,7 +1,5 @@
 """`specimens`: names, ranges of names, or a table of them."""
 
-import csv
-import io
 import itertools
 import math
 import re
@@ -10,6 +8,7 @@ from typing import Any
 
 from instruments.channels import Specimen
 from notation.problems import InputError, Place
+from notation.sources import Source
 from notation.yaml import Context, Keys, Name, Section, Text, place_of, validate
 
 MAX_SPECIMENS = 100_000
@@ -67,11 +66,10 @@ def _specimens(nodes: Sequence[Any], context: Context) -> Iterator[Specimen]:
         entry = validate(SpecimenEntry, node, context)
         try:
             if entry and entry.file:
-                source = context.source.named(entry.file)
-                yield from _specimens(list(_rows(source.text(), source.name)), context)
+                yield from _specimens(_entries(context.source.named(entry.file)), context)
             elif entry:
                 yield from _expand(entry)
-        except (ValueError, csv.Error) as error:
+        except ValueError as error:
             context.problems.error(place_of(node, Place()), str(error))
 
 
@@ -100,30 +98,22 @@ def expand_ranges(pattern: str) -> list[tuple[str, ...]]:
     return list(itertools.product(*choices, [pieces[-1]]))
 
 
-def _rows(text: str, name: str) -> Iterator[Keys]:
-    """A table's rows as specimen entries. Whatever stands above the header is a title."""
-    lines = text.split("\n")
-    for start, line in enumerate(lines[:50]):
-        delimiter = max(",;\t|", key=line.count)
-        header = [
-            _COLUMNS.get(cell.strip().lower()) for cell in next(csv.reader([line], delimiter=delimiter), [])
-        ]
-        if "id" in header:
-            reader = csv.reader(
-                io.StringIO("\n".join(lines[start + 1 :])), delimiter=delimiter, skipinitialspace=True
-            )
-            break
-    else:
-        raise ValueError(f"{name} has no header with the column `id`")
-    for cells in reader:
-        place = Place(name, start + 1 + reader.line_num)
-        row = Keys()
-        for column, cell in zip(header, cells, strict=False):
-            if column and cell.strip():
-                row.setdefault(_text(column, place), _text(cell.strip(), place))
-        row.place = place
-        if row:
-            yield row
+def _entries(source: Source) -> list[Keys]:
+    """A table's rows as specimen entries. If two columns give the same key, the first filled cell is used."""
+    from notation.tables.reader import read_sheet  # most sequences have no table, and start faster without it
+
+    try:
+        sheet = read_sheet(source, [name for name, key in _COLUMNS.items() if key == "id"], verbatim=True)
+    except InputError as error:
+        raise ValueError(str(error)) from None
+    entries = [Keys() for _ in range(len(sheet))]
+    for column in sheet.columns:
+        if key := _COLUMNS.get(column.heading.lower()):
+            for row, cell in enumerate(column.texts()):
+                if cell:
+                    entries[row].place = place = sheet.place(row)
+                    entries[row].setdefault(_text(key, place), _text(cell, place))
+    return [entry for entry in entries if entry]
 
 
 def _text(text: str, place: Place) -> Text:

@@ -1,9 +1,8 @@
-"""A file's cells, before anything is known about a header: delimited text, or the sheets of a workbook."""
+"""Splits delimited text or a workbook into rows of cells, before the header is known."""
 
 import csv
 import io
 import warnings
-import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,11 +14,15 @@ Row = tuple[int, list[Cell]]  # the line or row as an editor numbers it, and its
 
 MAX_BYTES = 50_000_000
 MAX_CELLS = 10_000_000
-# The comma is last of the true delimiters, so that a single column keeps its decimal commas.
+# The comma is tried late, so that a table of one column keeps its decimal commas.
 DELIMITERS = (";", "\t", "|", ",", " ")
 
 _MAX_UNPACKED_BYTES = 10 * MAX_BYTES
 _SHEET_ROWS = 1_048_576
+
+
+def text_of(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
 def is_workbook(path: Path) -> bool:
@@ -29,7 +32,7 @@ def is_workbook(path: Path) -> bool:
         with path.open("rb") as stream:
             start = stream.read(4)
     except (OSError, ValueError):
-        return False  # reading it as text gives the reason
+        return False  # reading it as text will report the cause
     if start == b"\xd0\xcf\x11\xe0":
         raise InputError(
             "this is an old or password-protected workbook; save it as plain .xlsx or CSV", Place(str(path))
@@ -37,32 +40,42 @@ def is_workbook(path: Path) -> bool:
     return start == b"PK\x03\x04"
 
 
-def text_of(path: Path) -> str:
+def file_text(path: Path) -> str:
+    """The text of a table, in Unicode or any Windows code page."""
     try:
         return read_text(path, limit=MAX_BYTES)
     except InputError as error:
         if "not a text file" not in str(error) or b"\0" in (data := path.read_bytes()):
             raise
-    # Another Windows code page. Digits and headings are ASCII in all of them, and names stay distinct.
+    # Read any other code page as Latin-1. Digits are the same in all, and different names stay different.
     return decode(data.decode("latin-1").encode(), Place(str(path)))
 
 
-def text_rows(text: str, delimiter: str, name: str) -> Iterator[Row]:
-    """The rows that are not empty."""
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    line, total = 1, 0
+def text_rows(
+    text: str, delimiter: str, name: str, *, first_line: int = 1, skip_spaces: bool = True
+) -> Iterator[Row]:
+    """The rows that are not empty. With `skip_spaces`, a quoted cell may have spaces before its quote."""
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=skip_spaces)
+    line, total = first_line, 0
     try:
         for cells in reader:
-            total = _counted(total + len(cells), name)
-            if any(row := [_clean(cell) for cell in cells]):
+            total = within_limit(total + len(cells), name)
+            if any(row := [cell.strip() for cell in cells]):
                 yield line, list(row)
-            line = reader.line_num + 1
+            line = first_line + reader.line_num
     except csv.Error:
         raise InputError("a cell is far too long; is a quote left open?", Place(name, line)) from None
 
 
+def without_guard(cell: Cell) -> Cell:
+    """Remove the apostrophe that an export puts before text that a spreadsheet would run as a formula."""
+    return cell[1:] if isinstance(cell, str) and cell.startswith(("'=", "'+", "'-", "'@")) else cell
+
+
 def workbook_rows(path: Path) -> dict[str, list[Row]]:
     """The rows that are not empty, for each sheet. A formula gives the value that was last shown."""
+    import zipfile
+
     from openpyxl import load_workbook
 
     name, total = str(path), 0
@@ -77,7 +90,7 @@ def workbook_rows(path: Path) -> dict[str, list[Row]]:
                 rows = sheets[sheet.title] = []
                 sheet.reset_dimensions()  # some programs state a wrong size
                 for line, values in enumerate(sheet.iter_rows(values_only=True, max_row=_SHEET_ROWS), 1):
-                    total = _counted(total + len(values), name)
+                    total = within_limit(total + len(values), name)
                     cells = [_from_workbook(value) for value in values]
                     if any(cell != "" for cell in cells):
                         rows.append((line, cells))
@@ -88,16 +101,11 @@ def workbook_rows(path: Path) -> dict[str, list[Row]]:
     return sheets
 
 
-def _counted(total: int, name: str) -> int:
+def within_limit(total: int, name: str) -> int:
+    """The number of cells so far, or an InputError if the table has too many."""
     if total > MAX_CELLS:
-        raise InputError(f"the table has more than the limit of {MAX_CELLS:,} cells", Place(name))
+        raise InputError(f"the table has more than the limit of {MAX_CELLS} cells", Place(name))
     return total
-
-
-def _clean(text: str) -> str:
-    """A leading apostrophe is how exported text is kept from being taken for a formula."""
-    text = text.strip()
-    return text[1:] if text.startswith(("'=", "'+", "'-", "'@")) else text
 
 
 def _from_workbook(value: object) -> Cell:

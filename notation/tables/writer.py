@@ -1,4 +1,4 @@
-"""Writes rows as CSV, TSV, JSON, xlsx, Parquet or aligned text. Text stays text in a spreadsheet."""
+"""Writes rows as CSV, TSV, JSON, xlsx or Parquet. Text stays text in a spreadsheet."""
 
 import csv
 import itertools
@@ -38,12 +38,6 @@ def write_file(columns: Sequence[str], rows: Rows, path: Path) -> None:
             write(columns, rows, draft)
     except OSError as error:
         raise InputError(f"cannot write the file: {error.strerror or error}", Place(str(path))) from None
-
-
-def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
-    """Indented lines for a terminal, with the cells in columns."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
 def _guard(value: Any) -> Any:

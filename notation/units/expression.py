@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 
+from notation.numbers import parse_typed
 from notation.units.quantity import Quantity
 from notation.units.unit import TIME, UNIT_PATTERN, UnitError
 
@@ -59,12 +60,10 @@ def _look_up(name: str, names: Mapping[str, Value]) -> Value:
 
 
 def _number(text: str) -> float:
-    digits = text.replace(" ", "").replace("_", "")
-    if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", text):
-        raise UnitError(f"{text} is ambiguous; write {text.replace(',', '')} or {text.replace(',', '.')}")
-    if digits.count(",") + digits.count(".") > 1:
-        raise UnitError(f"{text} is ambiguous; write it with no thousands separator")
-    return float(digits.replace(",", "."))
+    try:
+        return parse_typed(text)
+    except ValueError as error:
+        raise UnitError(str(error)) from None
 
 
 @lru_cache(maxsize=4096)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
+from notation.display import rounded, with_unit
 from notation.units.unit import (
     RESISTANCE,
     TEMPERATURE,
@@ -118,7 +119,8 @@ def convert(number: float, unit: str, to: str, *, difference: bool = False) -> f
 
 
 def show(number: float, unit: str = "", *, digits: int = 6) -> str:
-    return f"{number + 0.0:.{digits}g} {'' if unit == '1' else unit}".strip()
+    """A number and its unit for a message or a record. Runs store this text, so its form must not change."""
+    return with_unit(rounded(number, digits), unit)
 
 
 def show_duration(seconds: float) -> str:

@@ -10,7 +10,9 @@ import numpy as np
 from hil.life.data.status_words import STATUS_NAMES, failed_flags, status_column
 from hil.life.data.table import LONGEST, MAX_COUNT, SHORTEST, LifeTable
 from notation.problems import InputError, Problems
-from notation.tables.reader import Cell, Column, Sheet, key_of, text_of
+from notation.tables.cells import Cell, text_of
+from notation.tables.headings import HeadingUnits, key_of
+from notation.tables.sheet import Column, Sheet
 
 _UNITS = {
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), "h"),
@@ -19,6 +21,7 @@ _UNITS = {
     **dict.fromkeys(("s", "sec", "second", "seconds"), "s"),
     **dict.fromkeys(("d", "day", "days"), "d"),
 }
+_AGE_UNITS = HeadingUnits(_UNITS, anywhere=True)
 _TIMES = (
     *("life", "lifetime", "age", "ttf", "failure time", "time to failure", "state end time"),
     *("cycles", "cycles to failure", "hours", "hours to failure"),
@@ -94,13 +97,11 @@ def _time_column(sheet: Sheet) -> Column:
 
 
 def _unit(sheet: Sheet, time: Column, column: Column | None, last_ok: Column | None) -> str:
-    def in_heading(one: Column) -> str:
-        return one.unit or next((word for word in key_of(one.heading).split("_") if word in _UNITS), "")
-
     texts = column.texts() if column else []
     if len(set(texts)) > 2 and not any(text.lower() in _UNITS for text in texts):
         texts = []  # the column numbers the units under test
-    stated = [(None, in_heading(time)), (None, in_heading(last_ok) if last_ok else ""), *enumerate(texts)]
+    in_headings = [(None, _AGE_UNITS.unit_of(one.heading)) for one in (time, last_ok) if one]
+    stated = [*in_headings, *enumerate(texts)]
     spelt = {text: _spelling(text) for text in {text for _, text in stated}}
     unit = ""
     for row, text in stated:

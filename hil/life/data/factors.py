@@ -5,13 +5,23 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from hil.record.reader import LIFE_COLUMNS, Row
+from notation.tables.headings import HeadingUnits
 from notation.units import Quantity, UnitError, read_value
 from notation.units.unit import TEMPERATURE
 
 _SPELLED = {"°": "", "deg": "", "Ω": "Ohm", "\u2126": "Ohm", "µ": "u", "μ": "u", "%": "percent", "/": "_per_"}
 _TAKEN = (*LIFE_COLUMNS, "run", "source")
-# Not every unit, since the end of `board_a` or `lot_t` is none.
-_SUFFIX = re.compile(r"_([kMGmµu]?(?:V|A|N|W|Pa|Hz|K|bar|Ω|Ohm|m|s)|C|%|percent|min|h|lbf|psi)$")
+_PREFIXED = ("V", "A", "N", "W", "Pa", "Hz", "K", "bar", "Ω", "Ohm", "m", "s")
+_SYMBOLS = (
+    *(prefix + unit for prefix in ("", *"kMGmµu") for unit in _PREFIXED),
+    "%",
+    "min",
+    "h",
+    "lbf",
+    "psi",
+)
+# The usual units that `factor_of` puts at the end of a heading. Letter case matters: `board_a` has no unit.
+FACTOR_UNITS = HeadingUnits({**{unit: unit for unit in _SYMBOLS}, "C": "°C", "percent": "%"}, match_case=True)
 
 
 @dataclass(frozen=True)
@@ -60,12 +70,6 @@ def factors_of(settings: Sequence[Mapping[str, str]]) -> dict[str, Factor]:
     """For each name that any of these runs sets."""
     names = dict.fromkeys(name for own in settings for name in own)
     return {name: factor_of(name, [own[name] for own in settings if name in own]) for name in names}
-
-
-def unit_in_heading(heading: str) -> str:
-    """The unit that `factor_of` puts at the end of a heading, or "" if it is none of the usual ones."""
-    found = _SUFFIX.search(heading)
-    return {"C": "°C", "percent": "%"}.get(found[1], found[1]) if found else ""
 
 
 def setting_of(heading: str) -> str:

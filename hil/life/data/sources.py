@@ -13,8 +13,12 @@ from hil.life.data.table import LifeTable
 from hil.record import schema
 from hil.record.campaign import LIVES, is_campaign
 from hil.record.reader import Run
+from notation.numbers import Decimal
 from notation.problems import InputError, Place
-from notation.tables.reader import Cell, Column, Decimal, Sheet, key_of, read_sheet
+from notation.tables.cells import Cell
+from notation.tables.headings import key_of
+from notation.tables.reader import read_sheet
+from notation.tables.sheet import Column, Sheet
 
 Source = str | os.PathLike[str] | Run
 

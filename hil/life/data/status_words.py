@@ -1,7 +1,8 @@
 """The words for a unit that failed and for one that did not."""
 
 from notation.problems import InputError, Place, Problems
-from notation.tables.reader import Column, Sheet, key_of
+from notation.tables.headings import key_of
+from notation.tables.sheet import Column, Sheet
 
 STATUS_NAMES = (
     *("status", "state", "state F or S", "F/S", "F or S", "censored", "censoring", "censor", "suspended"),

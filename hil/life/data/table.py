@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from hil.life.data.factors import setting_of
 from notation.problems import InputError, Place, suggest
-from notation.tables.reader import Cell, key_of, text_of
+from notation.tables.cells import Cell, text_of
+from notation.tables.headings import key_of
 
 LABELS = ("source", "run", "specimen")
 MAX_COUNT = 1e9

@@ -32,6 +32,11 @@ def require(name: str, value: float, limit: Limit = "positive", unit: str = "") 
     return value
 
 
+def within(limit: Limit) -> Callable[[str, float, str], float]:
+    """`require` with this limit, as the check on a column of quantities."""
+    return lambda name, value, unit: require(name, value, limit, unit)
+
+
 class Input(NamedTuple):
     """`counted` names the measure of a rainflow cycle that this input takes in Miner's sum."""
 

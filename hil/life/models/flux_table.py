@@ -4,13 +4,16 @@ import os
 from collections import defaultdict
 from statistics import fmean
 
-from hil.life.models.columns import headings, quantities
+from hil.life.models.definition import within
 from hil.life.models.lumen import Projection, tm21
+from notation.numbers import Decimal
 from notation.problems import InputError, Place
-from notation.tables.reader import Decimal, Sheet, read_sheet
+from notation.tables.quantities import USUAL_UNITS, quantities
+from notation.tables.reader import read_sheet
+from notation.tables.sheet import Sheet
 
-_TIME = headings("time", "hours")
-_TEMPERATURE = headings("temperature")
+_TIME = USUAL_UNITS.headings("time", "hours")
+_TEMPERATURE = USUAL_UNITS.headings("temperature")
 # For each temperature and specimen: the flux at each time.
 _Tests = dict[float | None, dict[str, dict[float, float]]]
 
@@ -45,8 +48,10 @@ def project_table(
 def _read(table: Sheet) -> _Tests:
     time, temperature = table.require(*_TIME), table.find(*_TEMPERATURE)
     flux, specimen = table.find("flux"), table.find("specimen")
-    hours = quantities(table, time, "h", "zero or more", assumed="h")
-    temperatures = quantities(table, temperature, "°C", "above absolute zero") if temperature else None
+    hours = quantities(table, time, "h", within("zero or more"), assumed="h")
+    temperatures = (
+        quantities(table, temperature, "°C", within("above absolute zero")) if temperature else None
+    )
     others = [column for column in table.columns if column not in (time, temperature)]
     columns = [table.require("flux")] if flux or specimen or not others else others
     names = specimen.texts() if specimen else None

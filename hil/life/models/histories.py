@@ -7,15 +7,16 @@ from datetime import UTC, datetime
 from itertools import pairwise
 from statistics import median
 
-from hil.life.models.columns import headings, unit_of
 from hil.life.models.damage import Cycle, rainflow
 from hil.record.reader import Run
 from hil.record.readings import list_series
 from notation import numbers
 from notation.problems import InputError, Place, suggest
-from notation.tables.reader import Cell, Column, Sheet
+from notation.tables.cells import Cell
+from notation.tables.quantities import USUAL_UNITS
+from notation.tables.sheet import Column, Sheet
 
-_TIME = headings("time", "elapsed", "t")
+_TIME = USUAL_UNITS.headings("time", "elapsed", "t")
 _GAP = "a history with a gap cannot be counted"
 
 
@@ -36,7 +37,7 @@ def count_table(table: Sheet, signal: str | None) -> Counted:
         raise InputError(
             f"name the column of the load with --signal; there are {names or 'none'}", table.place()
         )
-    column = table.require(*headings(signal)) if signal else others[0]
+    column = table.require(*USUAL_UNITS.headings(signal)) if signal else others[0]
     loads = []
     for row, cell in enumerate(column.cells):
         try:
@@ -47,7 +48,7 @@ def count_table(table: Sheet, signal: str | None) -> Counted:
             raise InputError(f"{column.heading} {cause}", table.place(row)) from None
     if not (time and _check_times(table, time)):
         _refuse_empty_rows(table)
-    return Counted(column.name, unit_of(column), rainflow(loads))
+    return Counted(column.name, USUAL_UNITS.unit_of(column.heading), rainflow(loads))
 
 
 def _check_times(table: Sheet, time: Column) -> bool:

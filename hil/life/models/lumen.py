@@ -62,7 +62,7 @@ def tm21(
     if units < _LEAST_UNITS:
         raise InputError(f"TM-21 needs at least {_LEAST_UNITS} units, and there are {units}")
     if duration < _LEAST_HOURS:
-        raise InputError(f"TM-21 needs at least {_LEAST_HOURS:,} h, and the readings end at {duration:,g} h")
+        raise InputError(f"TM-21 needs at least {_LEAST_HOURS} h, and the readings end at {duration:g} h")
     if len({time for time, _ in points}) < len(points):
         raise InputError("a time occurs twice; give one mean for each time")
     if (highest := max(flux)) > 2:
@@ -74,7 +74,7 @@ def tm21(
     alpha, b = -slope, math.exp(intercept)
     crossing = _crossing(points, percent / 100)
     gap = max(later[0] - earlier[0] for earlier, later in pairwise(window))
-    sparse = f"readings are up to {gap:,g} h apart, where LM-80 allows 1,000 h"
+    sparse = f"readings are up to {gap:g} h apart, where LM-80 allows 1000 h"
     return Projection(
         percent,
         temperature,
@@ -122,7 +122,7 @@ def _window(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
     """The last 5,000 h or the last half, from the reading at or before its start, and none before 1,000 h."""
     usable, duration = [point for point in points if point[0] >= 1000], points[-1][0]
     if len(usable) < 2:
-        raise InputError("TM-21 needs a reading every 1,000 h, and there is only one from 1,000 h on")
+        raise InputError("TM-21 needs a reading every 1000 h, and there is only one from 1000 h on")
     start = duration / 2 if duration > 10_000 else duration - 5000
     first = max((time for time, _ in usable if time <= start), default=0)
     return [point for point in usable if point[0] >= first]

@@ -3,11 +3,12 @@
 import os
 
 from hil.life.models.acceleration import ThermalCycle
-from hil.life.models.columns import headings, quantities
-from hil.life.models.definition import Limit
+from hil.life.models.definition import Limit, within
 from hil.life.models.equivalent import Simulation
+from notation.numbers import Decimal
 from notation.problems import InputError, Place
-from notation.tables.reader import Decimal, read_sheet
+from notation.tables.quantities import USUAL_UNITS, quantities
+from notation.tables.reader import read_sheet
 
 MAX_ROWS = 50
 _COLUMNS: dict[str, tuple[str, Limit]] = {
@@ -28,15 +29,15 @@ _OPTIONAL = ("dwell", "life")
 def read_simulations(
     path: str | os.PathLike[str], *, decimal: Decimal | None = None, sheet: str | None = None
 ) -> list[Simulation]:
-    table = read_sheet(path, headings(*_COLUMNS), decimal=decimal, sheet=sheet)
+    table = read_sheet(path, USUAL_UNITS.headings(*_COLUMNS), decimal=decimal, sheet=sheet)
     if len(table) > MAX_ROWS:
         raise InputError(
             f"keep the {MAX_ROWS} rows nearest to your profile; that is the limit", Place(table.file)
         )
     found = {
-        name: quantities(table, table.require(*headings(name)), unit, limit)
+        name: quantities(table, table.require(*USUAL_UNITS.headings(name)), unit, within(limit))
         for name, (unit, limit) in _COLUMNS.items()
-        if name not in _OPTIONAL or table.find(*headings(name))
+        if name not in _OPTIONAL or table.find(*USUAL_UNITS.headings(name))
     }
     simulations = []
     for index in range(len(table)):

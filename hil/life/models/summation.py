@@ -9,13 +9,15 @@ from typing import Any
 from hil.life.data.from_runs import is_simulated
 from hil.life.models import histories
 from hil.life.models.catalogue import every_model, find_model
-from hil.life.models.columns import quantities
 from hil.life.models.damage import miner
-from hil.life.models.definition import LOAD, Model
+from hil.life.models.definition import LOAD, Model, within
 from hil.life.models.typed import model_values
 from hil.record.reader import Run
+from notation.numbers import Decimal
 from notation.problems import InputError, Place
-from notation.tables.reader import Decimal, Sheet, read_sheet
+from notation.tables.quantities import quantities
+from notation.tables.reader import read_sheet
+from notation.tables.sheet import Sheet
 from notation.units import UnitError, convert, parse_unit
 
 
@@ -105,8 +107,8 @@ def _life(curve: Model, values: Mapping[str, Any], span: float, mean: float) -> 
 
 
 def _blocks(table: Sheet) -> dict[str, Any]:
-    cycles = quantities(table, table.require("cycles"), "", "zero or more")
-    lives = quantities(table, table.require("life"), "")
+    cycles = quantities(table, table.require("cycles"), "", within("zero or more"))
+    lives = quantities(table, table.require("life"), "", within("positive"))
     return {"cycles": math.fsum(cycles), "warnings": [], **_damage(miner(zip(cycles, lives, strict=True)))}
 
 

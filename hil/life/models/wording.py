@@ -1,20 +1,13 @@
 """The results of the commands for models, as text."""
 
-import math
 from collections.abc import Sequence
 
 from hil.life.models.results import Result
 from hil.life.wording import simulation_notice
-from notation.tables.writer import aligned
+from notation.display import aligned, amount
 from notation.units import show, show_duration
 
 _SHOWN_COUNTS = 12
-
-
-def _amount(value: float, unit: str = "") -> str:
-    if value == math.inf:
-        return "no limit"
-    return f"{value:,.0f} {unit}".strip() if 1000 <= value < 1e10 else show(value, unit, digits=4)
 
 
 def listing_text(models: Sequence[Result]) -> str:
@@ -39,22 +32,22 @@ def description_text(model: Result) -> str:
 
 
 def evaluation_text(result: Result) -> str:
-    return f"{result['model']}: {_amount(result['value'], result['unit'])}"
+    return f"{result['model']}: {amount(result['value'], result['unit'])}"
 
 
 def acceleration_text(result: Result) -> str:
     constants = ", ".join(f"{name} {value:.4g}" for name, value in result["constants"].items())
-    lines = [f"acceleration factor: {_amount(result['factor'])} ({result['model']}; {constants})"]
+    lines = [f"acceleration factor: {amount(result['factor'])} ({result['model']}; {constants})"]
     if "years" in result:
-        test, field = (_amount(result[key], result["unit"]) for key in ("life", "field_life"))
-        lines.append(f"{test} in the test: {field} or {_amount(result['years'], 'years')} in the field")
+        test, field = (amount(result[key], result["unit"]) for key in ("life", "field_life"))
+        lines.append(f"{test} in the test: {field} or {amount(result['years'], 'years')} in the field")
     return "\n".join(lines)
 
 
 def miner_text(result: Result) -> str:
     lines = simulation_notice(result)
     lines.append(
-        f"{_amount(result['cycles'])} cycles" + (f" of {result['signal']}" if "signal" in result else "")
+        f"{amount(result['cycles'])} cycles" + (f" of {result['signal']}" if "signal" in result else "")
     )
     if counts := result.get("counts"):
         rows = [
@@ -63,9 +56,9 @@ def miner_text(result: Result) -> str:
         ]
         lines += aligned([("range", "mean", "count"), *rows])
         if len(counts) > _SHOWN_COUNTS:
-            lines.append(f"  and {len(counts) - _SHOWN_COUNTS:,} smaller ones, which --json lists")
+            lines.append(f"  and {len(counts) - _SHOWN_COUNTS} smaller ones, which --json lists")
     if result.get("damage"):
-        repeats = _amount(result["repeats"])
+        repeats = amount(result["repeats"])
         lines.append(f"damage: {result['damage']:.4g}; it reaches 1 after {repeats} times this load")
     elif "damage" in result:
         lines.append("damage: 0")
@@ -77,19 +70,26 @@ def projections_text(result: Result) -> str:
     for one in filter(None, [*result["tests"], result["interpolated"]]):
         case = "-" if one["temperature_C"] is None else show(one["temperature_C"], "°C")
         case += ", interpolated" if one is result["interpolated"] else ""
-        life = _amount(one["calculated_h"], "h") + (", observed" if one["observed"] else "")
+        life = amount(one["calculated_h"], "h") + (", observed" if one["observed"] else "")
         rows.append(
-            (case, str(one["units"]), f"{one['alpha_per_h']:.4g}", f"{one['b']:.4f}", life, one["reported"])
+            (
+                case,
+                str(one["units"]),
+                f"{one['alpha_per_h']:.4g}",
+                f"{one['b']:.4f}",
+                life,
+                one["reported"].replace(",", ""),
+            )
         )
     return "\n".join([f"By the method of {result['edition']}:", *aligned(rows)])
 
 
 def equivalence_text(result: Result) -> str:
     thermal, errors = result["thermal"], result["leave_one_out"]
-    test, chamber = (_amount(result[key] / 3600, "h") for key in ("test_time_s", "thermal_time_s"))
+    test, chamber = (amount(result[key] / 3600, "h") for key in ("test_time_s", "thermal_time_s"))
     rows = [
         ("creep per cycle", f"{result['creep']:.3g}"),
-        ("expected life", _amount(result["life"], "cycles")),
+        ("expected life", amount(result["life"], "cycles")),
         ("test time", f"{test}, in place of {chamber}"),
         (
             "calibration",

@@ -9,6 +9,7 @@ from scipy import special
 
 from hil.life.data.table import MAX_COUNT, LifeTable
 from hil.life.stats.argument_checks import check_fraction, check_percent, check_positive, check_shape
+from notation.display import amount
 from notation.problems import InputError, Place
 
 
@@ -92,7 +93,9 @@ def plan(
     sizes = range(failures + 1, int(MAX_COUNT) + 1)
     index = bisect.bisect_left(sizes, True, key=lambda tested: hazard_shown(tested) <= allowed)
     if index == len(sizes):
-        raise InputError(f"this takes more than {MAX_COUNT:,.0f} units; test for longer", Place("--duration"))
+        raise InputError(
+            f"this takes more than {amount(MAX_COUNT)} units; test for longer", Place("--duration")
+        )
     return Demonstration(sizes[index], duration, failures)
 
 

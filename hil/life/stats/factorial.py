@@ -19,7 +19,7 @@ from hil.life.stats.likelihood import Likelihood
 from hil.life.stats.significance import Significance, solve
 from hil.life.stats.solution import Bounds, Estimate, Solution, exponential_of
 from notation.problems import InputError, Place
-from notation.tables.reader import Cell, text_of
+from notation.tables.cells import Cell, text_of
 
 Term = tuple[str, ...]
 

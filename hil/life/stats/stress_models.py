@@ -8,17 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hil.life.constants import BOLTZMANN, ZERO_CELSIUS
-from hil.life.data.factors import unit_in_heading
+from hil.life.data.factors import FACTOR_UNITS
 from hil.life.data.table import LABELS, LifeTable
 from hil.life.stats.distributions import Floats
 from notation import numbers
 from notation.problems import InputError, Place, Problems
-from notation.tables.reader import Cell, Column, key_of, text_of
+from notation.tables.cells import Cell, text_of
+from notation.tables.headings import HeadingUnits
 from notation.units import UnitError, convert, evaluate, show
 
 ModelName = Literal["arrhenius", "power"]
 
-_SCALES = {"c": "°C", "k": "K", "f": "°F"}
+_SCALES = HeadingUnits.of(("°C", "K", "°F"))
 _TEMPERATURES = ("temperature_C", "temperature", "temp_C", "temp", "T_C")
 
 
@@ -93,9 +94,7 @@ def _usual_column(table: LifeTable, model: ModelName) -> str:
 
 def _unit_of(column: str, model: ModelName) -> str:
     """From a heading such as `Force (N)` or `current_mA`."""
-    if model == "arrhenius":
-        return _SCALES.get(key_of(column).rpartition("_")[2], "") if "_" in key_of(column) else ""
-    return Column(column).unit or unit_in_heading(column)
+    return _SCALES.in_words(column) if model == "arrhenius" else FACTOR_UNITS.unit_of(column)
 
 
 def _unit_in(cell: Cell) -> str:

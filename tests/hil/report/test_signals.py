@@ -35,7 +35,7 @@ def test_one_odd_reading_among_many_survives(recorded, report, monkeypatch, raw_
     assert [x for x, _ in figure.points(RED)] == [pytest.approx(20_000, abs=600)]
     assert "1 open circuit; 1 invalid (the first: no reply)" in figure.text
     assert [x for x, _ in figure.points(f"stroke: {INK}")] == [pytest.approx(30_000, abs=600)]
-    assert page.rows("readings") == [["ohms", "measure", "50 000", "1 Ω", "9 Ω", "1", "1"]]
+    assert page.rows("readings") == [["ohms", "measure", "50000", "1 Ω", "9 Ω", "1", "1"]]
     assert page.path.stat().st_size < 60_000
 
 

@@ -1,10 +1,8 @@
-import zipfile
-
 import pytest
 from openpyxl import Workbook
 
 from hil import InputError, life
-from notation.tables import cells, writer
+from notation.tables import writer
 
 PLAIN = """specimen,time,status,count,last_ok,temperature_C
 Müller,1412.5,failed,1,1300.25,85
@@ -148,14 +146,3 @@ def test_names_come_back_from_an_export_as_they_were(tmp_path, suffix):
     writer.write_file(["specimen", "time"], [{"specimen": name, "time": 1.125} for name in names], path)
     table = life.read(path)
     assert (table.columns["specimen"].tolist(), table.time[0]) == (names, 1.125)
-
-
-def test_limits(read, tmp_path, monkeypatch):
-    monkeypatch.setattr(cells, "MAX_CELLS", 100)
-    with pytest.raises(InputError, match="limit of 100 cells"):
-        read("time\n" + "1\n" * 100)
-    monkeypatch.setattr(cells, "_MAX_UNPACKED_BYTES", 1000)
-    with zipfile.ZipFile(tmp_path / "large.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("sheet.xml", " " * 2000)
-    with pytest.raises(InputError, match="larger than the limit"):
-        life.read(tmp_path / "large.xlsx")

@@ -36,7 +36,7 @@ def test_a_table_of_readings_is_normalised_averaged_fitted_and_interpolated(comm
     assert [one["b"] for one in results] == approx([0.993880, 0.994304, 0.994092], rel=1e-6)
     assert [one["calculated_h"] for one in results] == approx([84_034, 35_545, 53_634], abs=1)
     assert [one["reported"] for one in results[:2]] == ["L70(6k) > 36,000 h", "L70(6k) = 35,545 h"]
-    assert "L90(6k) = 15,205 h" in command("tm21 flux.csv --temperature 70C --level 90%").out
+    assert "L90(6k) = 15205 h" in command("tm21 flux.csv --temperature 70C --level 90%").out
     assert "hottest test" in command("tm21 flux.csv --temperature 90C", code=2).err
     assert "which is for 55 °C" in command("tm21 flux.csv --temperature 25C").err
     (tmp_path / "flux.csv").write_text("\n".join(["time,temperature_C,specimen,flux", *rows[:-1]]))
@@ -47,7 +47,7 @@ def test_a_column_for_each_unit(command, tmp_path):
     columns = [["Hours", 0, *HOURS], *([f"LED {unit}", *readings(85, unit)] for unit in range(20))]
     text = "\n".join(";".join(map(str, row)) for row in zip(*columns, strict=True))
     (tmp_path / "flux.csv").write_text("LM-80\n" + text.replace(".", ","), encoding="utf-16")
-    assert "L70(6k) = 35,545 h" in command("tm21 flux.csv").out
+    assert "L70(6k) = 35545 h" in command("tm21 flux.csv").out
 
 
 def test_means_need_the_number_of_units(command, tmp_path):
@@ -55,7 +55,7 @@ def test_means_need_the_number_of_units(command, tmp_path):
     (tmp_path / "flux.csv").write_text("\n".join(["time (h),flux (%)", *rows]))
     assert "--units" in command("tm21 flux.csv", code=2).err
     assert "at least 10 units" in command("tm21 flux.csv --units 9", code=2).err
-    assert "L70(6k) > 33,000 h" in command("tm21 flux.csv --units 19").out
+    assert "L70(6k) > 33000 h" in command("tm21 flux.csv --units 19").out
 
 
 @pytest.mark.parametrize(
@@ -85,5 +85,5 @@ def test_a_rising_flux_gives_the_cap_and_leaves_the_other_test_to_stand_alone():
 
 
 def test_a_short_test_is_refused():
-    with pytest.raises(InputError, match="6,000 h"):
+    with pytest.raises(InputError, match="6000 h"):
         tm21(HOURS[:5], MEANS[55][:5], units=20)
