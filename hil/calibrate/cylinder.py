@@ -89,7 +89,9 @@ class CylinderProcedure(Procedure):
 
     async def _point(self, bar: float, direction: float) -> Point:
         limits = self._settings.cylinder
-        await self._cylinder.press(bar)
+        # Rounding can put the highest point just beyond the regulator's range.
+        size = min(abs(bar), self._settings.regulator.full_scale)
+        await self._cylinder.set_pressure(math.copysign(size, bar))
         await asyncio.sleep(max(_SETTLING, _SETTLING_IN_RAMP_INTERVALS * limits.ramp_interval))
 
         async def read() -> dict[str, Reading]:

@@ -30,8 +30,9 @@ class DetectorProcedure(Procedure):
     def __init__(self, bench: Bench, resistors: list[str], tolerance: str) -> None:
         self.key, settings = procedure.part_of(bench, DetectorSettings, "`detector`")
         _, leds = procedure.part_of(bench, StringSettings, "`leds`")
-        wiring = procedure.own_wiring(bench)
-        self._settings, self._detector = settings, CrackDetector(settings, LedString(leds, wiring), wiring)
+        wiring, guard = procedure.own_wiring(bench), bench.rig.guard
+        self._settings = settings
+        self._detector = CrackDetector(settings, LedString(leds, wiring, guard), wiring, guard)
         self._position = WHOLE_BOARD if settings.board else self._detector.positions[0]
         self.ports = [settings.sense, settings.board or settings.taps[self._position]]
         self.current, self.hands = settings.calibration, SimulatedOperator("replace_board", -1.0)

@@ -12,6 +12,7 @@ from typing import Annotated
 from calibration.records import record_file
 from calibration.records.detector import DetectorRecord
 from calibration.sensors.ac_resistance import ac_resistance, carries_signal
+from hil.rigs.output_guard import OutputGuard
 from hil.rigs.parts.led_string import LEAST_CURRENT, LedString
 from hil.rigs.wiring import Port, Wiring
 from hil.sequence.context import RunContext
@@ -57,11 +58,14 @@ class DetectorSettings(Section):
 
 
 class CrackDetector:
-    def __init__(self, settings: DetectorSettings, string: LedString, wiring: Wiring) -> None:
+    def __init__(
+        self, settings: DetectorSettings, string: LedString, wiring: Wiring, guard: OutputGuard
+    ) -> None:
         self.settings = settings
         self._string = string
         self._generator: Generator = wiring.instrument(settings.generator, Generator)
         self._output = wiring.claim(settings.generator)
+        self._check_amplitude = guard.checker("detector signal", "V", settings.amplitude)
         self._source_volts = settings.amplitude / (2 * math.sqrt(2))
         self._measurement = Measurement("ac_volts", self._source_volts, lowest_frequency=settings.frequency)
 
@@ -95,6 +99,7 @@ class CrackDetector:
 
     async def read(self, position: str) -> Reading:
         settings = self.settings
+        self._check_amplitude(settings.amplitude)
         await self._generator.play(self._output, Waveform("sine", settings.frequency, settings.amplitude))
         async with self._string.biased(settings.bias):
             await asyncio.sleep(settings.settle)
@@ -105,7 +110,7 @@ class CrackDetector:
         leads = constants.leads if position == WHOLE_BOARD else 0.0
         return ac_resistance(across_volts, sense_volts, constants.sense_resistor) - leads
 
-    async def retire_open_string(self, run: RunContext) -> None:
+    async def handle_open_string(self, run: RunContext) -> None:
         """The specimen at the break has failed. The others on its string cannot go on, and are suspended."""
         mounted = [specimen for specimen in run.specimens if run.is_under_test(specimen)]
         broken: list[Specimen] = []

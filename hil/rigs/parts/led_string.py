@@ -5,8 +5,9 @@ import contextlib
 from collections.abc import AsyncIterator
 from typing import Annotated
 
+from hil.rigs.output_guard import OutputGuard
 from hil.rigs.wiring import Port, Wiring
-from instruments.channels import Reading, SafeAction
+from instruments.channels import Output, Reading, SafeAction
 from instruments.roles.supply import Supply
 from notation.units import show
 from notation.yaml import In
@@ -22,12 +23,14 @@ class StringSettings(Port):
 
 
 class LedString:
-    def __init__(self, settings: StringSettings, wiring: Wiring) -> None:
+    def __init__(self, settings: StringSettings, wiring: Wiring, guard: OutputGuard) -> None:
         self.settings = settings
         self.amps = 0.0
         self._supply: Supply = wiring.instrument(settings, Supply)
         self._channel = wiring.claim(settings)
-        self._borrowed = asyncio.Lock()
+        self._in_use = asyncio.Lock()
+        output = Output("A", self._send, 0.0, 0.0, settings.max_current)
+        self._apply = guard.protect("LED current", output).write
         if self._channel in self._supply.channels:
             volts, amps = self._supply.limits(self._channel)
             if settings.voltage_limit > volts or settings.max_current > amps:
@@ -40,21 +43,21 @@ class LedString:
         return [SafeAction("LED current", self.settings.instrument, self._switch_off)]
 
     async def drive(self, amps: float) -> None:
-        async with self._borrowed:
+        async with self._in_use:
             await self._apply(amps)
             self.amps = amps
 
     @contextlib.asynccontextmanager
     async def biased(self, amps: float) -> AsyncIterator[None]:
         """Hold a current for a moment. After an error it is left as it is: the safe state follows."""
-        async with self._borrowed:
+        async with self._in_use:
             await self._apply(amps)
             yield
             await self._apply(self.amps)
 
     async def is_open(self) -> bool:
         """Whether the current that is asked for does not flow, though the supply tries."""
-        async with self._borrowed:
+        async with self._in_use:
             if self.amps < LEAST_CURRENT or not (await self.current()).value < self.amps / 5:
                 return False
             return await self.is_at_voltage_limit()
@@ -68,11 +71,9 @@ class LedString:
     async def voltage(self) -> Reading:
         return await self._supply.measure_voltage(self._channel)
 
-    async def _apply(self, amps: float) -> None:
+    async def _send(self, amps: float) -> None:
         if amps > 0:
-            await self._supply.apply(
-                self._channel, self.settings.voltage_limit, min(amps, self.settings.max_current)
-            )
+            await self._supply.apply(self._channel, self.settings.voltage_limit, amps)
         else:
             await self._supply.switch_off(self._channel)
 

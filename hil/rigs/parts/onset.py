@@ -4,8 +4,9 @@ Taking the difference cancels drift. A CUSUM then weighs each difference against
 """
 
 import math
-from typing import Annotated, Any
+from typing import Annotated, Literal, TypedDict
 
+from hil.record import memory
 from hil.sequence.context import RunContext
 from instruments.channels import Reading, Specimen
 from notation.units import show
@@ -23,23 +24,40 @@ class OnsetSettings(Section):
     """The least scatter that is assumed, as a share of the flat resistance."""
 
 
+class RiseStatistics(TypedDict):
+    """The normal rise of the resistance, in ohms, under forces of one sign."""
+
+    count: int
+    mean: float
+    squares: float  # the sum of the squared deviations from the mean
+    sum: float  # the CUSUM, in standard deviations
+
+
+class OnsetState(TypedDict, total=False):
+    """What the run stores of one specimen. Old records hold these fields, so they must not change."""
+
+    flat: float  # the latest resistance at zero force
+    push: RiseStatistics
+    pull: RiseStatistics
+    found: bool
+
+
 class Onset:
     def __init__(self, settings: OnsetSettings) -> None:
         self._settings = settings
 
     def observe(self, run: RunContext, specimen: Specimen, force: float, reading: Reading) -> None:
         """Take a valid resistance, and the force in newtons at which it was read."""
-        key = f"onset {specimen.id}"
-        state: dict[str, Any] = run.recall(key) or {}
+        key = memory.onset_key(specimen.id)
+        state: OnsetState = run.recall(key, {})
         if state.get("found") or not run.is_under_test(specimen):
             return
         if abs(force) < _FLAT_FORCE:
             if math.isfinite(reading.value):
                 state["flat"] = reading.value
         elif "flat" in state:
-            side = state.setdefault(
-                "push" if force > 0 else "pull", {"count": 0, "mean": 0.0, "squares": 0.0, "sum": 0.0}
-            )
+            direction: Literal["push", "pull"] = "push" if force > 0 else "pull"
+            side = state.setdefault(direction, RiseStatistics(count=0, mean=0.0, squares=0.0, sum=0.0))
             rise = reading.value - state["flat"] - side["mean"]
             if self._is_alarm(side, rise, abs(state["flat"])):
                 state["found"] = True
@@ -57,7 +75,7 @@ class Onset:
                 run.event("crack_onset", specimen=specimen.id, message=message, **details)
         run.remember(key, state)
 
-    def _is_alarm(self, side: dict[str, float], rise: float, flat: float) -> bool:
+    def _is_alarm(self, side: RiseStatistics, rise: float, flat: float) -> bool:
         if math.isinf(rise):
             return True
         if side["count"] >= self._settings.learn:

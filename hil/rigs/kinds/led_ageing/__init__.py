@@ -1,4 +1,4 @@
-"""LEDs aged by current and heat, after Soltani et al. 2018."""
+"""The LED-ageing rig."""
 
 from hil.rigs.kinds.led_ageing.rig import LedAgeing
 

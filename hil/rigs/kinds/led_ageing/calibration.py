@@ -3,22 +3,20 @@
 import math
 from collections.abc import Sequence
 from statistics import fmean
-from typing import TYPE_CHECKING
 
 from calibration.sensors.rtd import rtd_ratio
-from hil.rigs.kinds.led_ageing.group import Group, Look
+from hil.record import memory
+from hil.rigs.kinds.led_ageing.group import ProfileGroup, StringReading
+from hil.rigs.kinds.led_ageing.hardware import LedAgeingHardware
+from hil.rigs.kinds.led_ageing.reference import LedReference
 from hil.rigs.kinds.led_ageing.sensors import PT100
 from hil.rigs.kinds.led_ageing.states import phase
-from hil.rigs.kinds.led_ageing.strings import String
+from hil.rigs.kinds.led_ageing.strings import SeriesString
 from hil.sequence.concurrency import together
 from hil.sequence.context import Abort, RunContext
 from instruments.channels import Specimen
 from notation.units import convert, show
 
-if TYPE_CHECKING:
-    from hil.rigs.kinds.led_ageing.rig import LedAgeing
-
-LEADS, REFERENCE = "led leads", "led reference"
 _AMBIENT_READINGS = 10
 _TRIES = 3
 # In ohms. Less means that the sensor is colder than the air, and more is no multiplexer's doing.
@@ -28,7 +26,7 @@ _LEAST_CONTRAST, _LEAST_LUX, LEAST_VOLTS = 2.0, 1.0, 0.5
 _LISTED = 8
 
 
-def on_two_wires(rig: "LedAgeing", specimens: Sequence[Specimen]) -> list[Specimen]:
+def on_two_wires(rig: LedAgeingHardware, specimens: Sequence[Specimen]) -> list[Specimen]:
     """Those whose leads are calibrated. A reference is not in the chamber's air."""
     sockets = rig.sockets if rig.settings.pt100_wires == "2" else {}
     return [
@@ -38,19 +36,14 @@ def on_two_wires(rig: "LedAgeing", specimens: Sequence[Specimen]) -> list[Specim
     ]
 
 
-def _refuse(what: str, faults: list[str]) -> Abort:
+def _abort_with_faults(what: str, faults: list[str]) -> Abort:
     more = f"; and {len(faults) - _LISTED} more" if faults[_LISTED:] else ""
     return Abort(f"{what}: {'; '.join(faults[:_LISTED])}{more}; mend this, then run `hil resume`")
 
 
-def other_current(what: str, first: float, amps: float) -> str:
-    before, now = (show(one * 1000, "mA") for one in (first, amps))
-    return f"{what} would be read at {now}, but judged against a reference taken at {before}"
-
-
-async def calibrate_leads(run: RunContext, ambient: str, settle: float) -> None:
+async def calibrate_leads(run: RunContext[LedAgeingHardware], ambient: str, settle: float) -> None:
     """Dark LEDs are at the air's temperature, so what their Pt100s have beyond that is the leads."""
-    rig: LedAgeing = run.rig
+    rig = run.rig
     leds = on_two_wires(rig, run.specimens)
     with phase(rig.machine, "calibrating_temperature"):
         leads: dict[str, float] = {}
@@ -61,24 +54,24 @@ async def calibrate_leads(run: RunContext, ambient: str, settle: float) -> None:
                 if not faults:
                     break
             else:
-                raise _refuse("the temperature calibration failed", faults)
+                raise _abort_with_faults("the temperature calibration failed", faults)
             span = f"{min(leads.values()):.3f} to {max(leads.values()):.3f} Ω"
             run.event("leads_calibrated", ohms=leads, message=f"the Pt100s' leads have {span}")
-        rig.sensing.leads = leads
-        run.remember(LEADS, leads)
+        rig.sensors.leads = leads
+        run.remember(memory.LED_LEADS, leads)
     run.commit()
 
 
 async def _measure_leads(
-    run: RunContext, leds: list[Specimen], ambient: str
+    run: RunContext[LedAgeingHardware], leds: list[Specimen], ambient: str
 ) -> tuple[dict[str, float], list[str]]:
-    rig: LedAgeing = run.rig
+    rig = run.rig
     readings = [await run.read(ambient, source="calibration") for _ in range(_AMBIENT_READINGS)]
     if not (valid := [reading.value for reading in readings if math.isfinite(reading.value)]):
         return {}, [f"{ambient} cannot be read ({readings[-1].problem or 'open circuit'})"]
     air = convert(fmean(valid), run.signals[ambient].unit, "°C")
     expected = PT100 * rtd_ratio(air)
-    raw = await rig.sensing.read([rig.sockets[led.position] for led in leds], ["led_temperature"])
+    raw = await rig.sensors.read([rig.sockets[led.position] for led in leds], ["led_temperature"])
     leads, faults = {}, []
     for led in leds:
         reading = raw[led.position, "pt100"]
@@ -92,13 +85,15 @@ async def _measure_leads(
     return leads, faults
 
 
-async def calibrate_reference(run: RunContext, groups: Sequence[Group], settle: float) -> None:
+async def calibrate_reference(
+    run: RunContext[LedAgeingHardware], groups: Sequence[ProfileGroup], settle: float
+) -> None:
     """The readings become baselines only once a person has accepted them. The LEDs are off meanwhile."""
-    rig: LedAgeing = run.rig
+    rig = run.rig
     while True:
         with phase(rig.machine, "calibrating_reference"):
-            looks = await _reference_run(run, groups, settle)
-        found = {position: own for look in looks.values() for position, own in look.readings.items()}
+            results = await _reference_run(run, groups, settle)
+        found = {position: own for result in results.values() for position, own in result.readings.items()}
         light, volts = (
             [own[signal].value for own in found.values()] for signal in ("light", "forward_voltage")
         )
@@ -108,9 +103,9 @@ async def calibrate_reference(run: RunContext, groups: Sequence[Group], settle: 
         )
         if await run.ask(question, ("continue", "repeat")) == "continue":
             break
-    reference = {}
+    reference: dict[str, LedReference] = {}
     for group in groups:
-        for led in (led for leds in group.loads.values() for led in leds):
+        for led in (led for leds in group.leds_by_string.values() for led in leds):
             own = found[led.position]
             for signal, reading in own.items():
                 run.submit(signal, led, "", reading)
@@ -119,31 +114,35 @@ async def calibrate_reference(run: RunContext, groups: Sequence[Group], settle: 
                 "volts": own["forward_voltage"].value,
                 "lux": own["light"].value,
             }
-    run.remember(REFERENCE, reference)
+    run.remember(memory.LED_REFERENCE, reference)
 
 
-async def _reference_run(run: RunContext, groups: Sequence[Group], settle: float) -> dict[String, Look]:
-    rig: LedAgeing = run.rig
-    raw = await rig.sensing.read([rig.sockets[led.position] for led in run.specimens], ["light"])
-    dark = {led.position: rig.sensing.convert("light", led.position, raw).value for led in run.specimens}
-    looks: dict[String, Look] = {}
+async def _reference_run(
+    run: RunContext[LedAgeingHardware], groups: Sequence[ProfileGroup], settle: float
+) -> dict[SeriesString, StringReading]:
+    rig = run.rig
+    raw = await rig.sensors.read([rig.sockets[led.position] for led in run.specimens], ["light"])
+    dark = {led.position: rig.sensors.convert("light", led.position, raw).value for led in run.specimens}
+    results: dict[SeriesString, StringReading] = {}
     faults: list[str] = []
     origin = run.now()
 
-    async def take(group: Group) -> None:
+    async def take(group: ProfileGroup) -> None:
         await group.play(origin, origin + group.profile.settled_instant(settle))
         for _ in range(_TRIES):
-            seen = await group.look(group.loads, every_led=True)
+            latest = await group.read(group.leds_by_string, every_led=True)
             found = [
-                fault for string in seen for fault in _faults(string, group.loads[string], seen[string], dark)
+                fault
+                for string in latest
+                for fault in _faults(string, group.leds_by_string[string], latest[string], dark)
             ]
             if not found:
                 break
         faults.extend(found)
-        looks.update(seen)
-        for string, leds in group.loads.items():
+        results.update(latest)
+        for string, leds in group.leds_by_string.items():
             for led in leds:
-                for signal, reading in seen[string].readings[led.position].items():
+                for signal, reading in latest[string].readings[led.position].items():
                     run.submit(signal, led, "", reading, "reference")
             await string.drive(0.0)
 
@@ -151,16 +150,18 @@ async def _reference_run(run: RunContext, groups: Sequence[Group], settle: float
     await together([take(group) for group in groups])
     rig.stress.switch(False)
     if faults:
-        raise _refuse("the reference run failed", faults)
-    return looks
+        raise _abort_with_faults("the reference run failed", faults)
+    return results
 
 
-def _faults(string: String, leds: list[Specimen], look: Look, dark: dict[str, float]) -> list[str]:
-    if fault := string.fault(look.current):
+def _faults(
+    string: SeriesString, leds: list[Specimen], result: StringReading, dark: dict[str, float]
+) -> list[str]:
+    if fault := string.fault(result.current):
         return [f"{fault}, so check the wiring of {string.name} and `voltage_limit`"]
     faults = []
     for led in leds:
-        light, volts = (look.readings[led.position][signal] for signal in ("light", "forward_voltage"))
+        light, volts = (result.readings[led.position][signal] for signal in ("light", "forward_voltage"))
         if problem := light.problem or volts.problem:
             faults.append(f"{led.id} cannot be read ({problem})")
         elif not LEAST_VOLTS <= volts.value < math.inf:

@@ -2,57 +2,58 @@
 
 from collections import Counter
 
-from hil.rigs.kinds.led_ageing.calibration import LEAST_VOLTS, REFERENCE
-from hil.rigs.kinds.led_ageing.group import Group, Look
-from hil.rigs.kinds.led_ageing.strings import String
+from hil.rigs.kinds.led_ageing.calibration import LEAST_VOLTS
+from hil.rigs.kinds.led_ageing.group import ProfileGroup, StringReading
+from hil.rigs.kinds.led_ageing.reference import stored_references
+from hil.rigs.kinds.led_ageing.strings import SeriesString
 from instruments.channels import Reading
 
 # This many LEDs that conduct do not fall below this share of their light between two readings, all at once.
-_TOGETHER, _DARK = 3, 0.02
-_ROUNDS_UNSEEN = 3
+_LEAST_DARK_LEDS, _DARK_SHARE = 3, 0.02
+_MOST_INVALID_ROUNDS = 3
 
 
-def void_dead_sensors(group: Group, looks: dict[String, Look]) -> None:
+def invalidate_dead_sensors(group: ProfileGroup, results: dict[SeriesString, StringReading]) -> None:
     """Where a whole module or profile conducts and yet is dark, an amplifier or a plug is the cause."""
-    reference = group.run.recall(REFERENCE)
+    reference = stored_references(group.run)
     conducting = {
         position: own
-        for string, look in looks.items()
-        if not string.fault(look.current)
-        for position, own in look.readings.items()
+        for string, result in results.items()
+        if not string.fault(result.current)
+        for position, own in result.readings.items()
         if own["forward_voltage"].value >= LEAST_VOLTS and not own["light"].problem
     }
-    dark = [at for at, own in conducting.items() if own["light"].value < _DARK * reference[at]["lux"]]
-    if len(dark) < _TOGETHER:
+    dark = [at for at, own in conducting.items() if own["light"].value < _DARK_SHARE * reference[at]["lux"]]
+    if len(dark) < _LEAST_DARK_LEDS:
         return
     sockets = group.rig.sockets
     read, unlit = (Counter(sockets[at].module for at in some) for some in (conducting, dark))
     for position in dark:
         module, own = sockets[position].module, conducting[position]
-        if unlit == read or unlit[module] == read[module] >= _TOGETHER:
+        if unlit == read or unlit[module] == read[module] >= _LEAST_DARK_LEDS:
             own["light"] = Reading.invalid(f"no sensor of {module} sees any light", own["light"].raw)
 
 
-def warn_of_unseen(group: Group, looks: dict[String, Look]) -> None:
+def warn_of_unread_leds(group: ProfileGroup, results: dict[SeriesString, StringReading]) -> None:
     """The engine warns only if no LED at all can be read."""
-    run, unseen = group.run, dict[str, list[str]]()
-    for string, look in looks.items():
-        for led in filter(run.is_under_test, group.loads[string]):
-            problem = string.fault(look.current) or look.readings[led.position]["light"].problem
-            group.unseen[led.id] = group.unseen[led.id] + 1 if problem else 0
-            if group.unseen[led.id] == _ROUNDS_UNSEEN:
-                unseen.setdefault(problem, []).append(led.id)
-    for problem, names in unseen.items():
+    run, unread = group.run, dict[str, list[str]]()
+    for string, result in results.items():
+        for led in filter(run.is_under_test, group.leds_by_string[string]):
+            problem = string.fault(result.current) or result.readings[led.position]["light"].problem
+            group.invalid_rounds[led.id] = group.invalid_rounds[led.id] + 1 if problem else 0
+            if group.invalid_rounds[led.id] == _MOST_INVALID_ROUNDS:
+                unread.setdefault(problem, []).append(led.id)
+    for problem, names in unread.items():
         message = (
-            f"the light of {', '.join(names)} was invalid {_ROUNDS_UNSEEN} times in a row ({problem}), "
+            f"the light of {', '.join(names)} was invalid {_MOST_INVALID_ROUNDS} times in a row ({problem}), "
             "so no failure can be seen; check the sensors and their wiring"
         )
         run.event("warning", signal="light", specimens=names, message=message)
 
 
-def suspend_unseen(group: Group) -> None:
+def suspend_unread_leds(group: ProfileGroup) -> None:
     """At the end. Hours in which no failure could have been seen are not hours survived."""
-    for leds in group.loads.values():
+    for leds in group.leds_by_string.values():
         for led in leds:
-            if group.unseen[led.id] >= _ROUNDS_UNSEEN:
+            if group.invalid_rounds[led.id] >= _MOST_INVALID_ROUNDS:
                 group.run.suspend_unread(led, "light", "its light could not be read from then on")

@@ -1,127 +1,135 @@
 """One round of readings in the test, and what a string without its current means for its LEDs."""
 
-from hil.rigs.kinds.led_ageing.calibration import REFERENCE
-from hil.rigs.kinds.led_ageing.dead_sensors import void_dead_sensors, warn_of_unseen
-from hil.rigs.kinds.led_ageing.group import Group, Look
-from hil.rigs.kinds.led_ageing.strings import String
+from hil.record import memory
+from hil.rigs.kinds.led_ageing.dead_sensors import invalidate_dead_sensors, warn_of_unread_leds
+from hil.rigs.kinds.led_ageing.group import ProfileGroup, StringReading
+from hil.rigs.kinds.led_ageing.hardware import LedAgeingHardware
+from hil.rigs.kinds.led_ageing.reference import stored_references
+from hil.rigs.kinds.led_ageing.strings import SeriesString
 from hil.sequence.context import Abort, RunContext
 from instruments.channels import Reading, Specimen
 
-_SECOND_LOOKS = 3
+_MOST_REPEATS = 3
 
 
-async def take_round(group: Group) -> None:
+async def take_round(group: ProfileGroup) -> None:
     """Nothing is recorded before the last `await`, so a round is on record whole or not at all."""
-    looks = await _confirmed_looks(group, group.wanted())
-    void_dead_sensors(group, looks)
-    await _conclude(group, looks)
-    warn_of_unseen(group, looks)
+    results = await _read_confirmed(group, group.measured_strings())
+    invalidate_dead_sensors(group, results)
+    await _record_results(group, results)
+    warn_of_unread_leds(group, results)
 
 
-async def look_in(group: Group) -> None:
+async def check_lit_strings(group: ProfileGroup) -> None:
     """Between rounds that are far apart, so that a dark string is not credited with the hours."""
-    lit = [string for string in group.wanted() if string.level]
+    lit = [string for string in group.measured_strings() if string.level]
     if dark := [string for string in lit if string.is_dark((await string.current()).value)]:
-        await _conclude(group, _starved(await _confirmed_looks(group, dark)))
+        await _record_results(group, _off_level(await _read_confirmed(group, dark)))
 
 
-def _starved(looks: dict[String, Look]) -> dict[String, Look]:
+def _off_level(results: dict[SeriesString, StringReading]) -> dict[SeriesString, StringReading]:
     return {
-        string: look
-        for string, look in looks.items()
-        if string.fault(look.current) and not look.current.problem
+        string: result
+        for string, result in results.items()
+        if string.fault(result.current) and not result.current.problem
     }
 
 
-async def _conclude(group: Group, looks: dict[String, Look]) -> None:
-    starved = _starved(looks)
-    culprits = {string: _culprits(group, string, look) for string, look in starved.items()}
-    lost = [string for string in starved if any(map(group.run.is_under_test, group.loads[string]))]
-    if lost and not any(culprits.values()) and not await _is_any_lit(group):
+async def _record_results(group: ProfileGroup, results: dict[SeriesString, StringReading]) -> None:
+    off_level = _off_level(results)
+    failed_leds = {string: _failed_leds(group, string, result) for string, result in off_level.items()}
+    lost = [string for string in off_level if any(map(group.run.is_under_test, group.leds_by_string[string]))]
+    if lost and not any(failed_leds.values()) and not await _is_any_lit(group):
         raise Abort(
-            f"{lost[0].fault(looks[lost[0]].current)}, and no LED is the cause; "
+            f"{lost[0].fault(results[lost[0]].current)}, and no LED is the cause; "
             "check the cables and `voltage_limit`, then run `hil resume`"
         )
-    for string, look in looks.items():
-        _record(group, string, look)
-        if string in starved:
-            _retire(group, string, look, culprits[string])
+    for string, result in results.items():
+        _record(group, string, result)
+        if string in off_level:
+            _take_out_of_test(group, string, result, failed_leds[string])
 
 
-async def _confirmed_looks(group: Group, strings: list[String]) -> dict[String, Look]:
+async def _read_confirmed(
+    group: ProfileGroup, strings: list[SeriesString]
+) -> dict[SeriesString, StringReading]:
     """A contact can flicker, so bad news must be the same twice in a row."""
-    looks = await group.look(strings)
-    news = dict.fromkeys(looks, "")
-    for _ in range(_SECOND_LOOKS):
-        latest = {string: _bad_news(group, string, looks[string]) for string in news}
-        news = {string: bad for string, bad in latest.items() if bad not in ("", news[string])}
-        if not news:
+    results = await group.read(strings)
+    suspected = dict.fromkeys(results, "")
+    for _ in range(_MOST_REPEATS):
+        latest = {string: _suspected_fault(group, string, results[string]) for string in suspected}
+        suspected = {
+            string: fault for string, fault in latest.items() if fault not in ("", suspected[string])
+        }
+        if not suspected:
             break
         # An LED that has failed already may be the one that opened.
-        looks |= await group.look(news, every_led=True)
-    return looks
+        results |= await group.read(suspected, every_led=True)
+    return results
 
 
-def _bad_news(group: Group, string: String, look: Look) -> str:
-    if string.fault(look.current):
+def _suspected_fault(group: ProfileGroup, string: SeriesString, result: StringReading) -> str:
+    if string.fault(result.current):
         return "current"
     failing = any(
         group.run.would_fail(signal, led, "", reading.value)
-        for led in group.loads[string]
-        for signal, reading in look.readings.get(led.position, {}).items()
+        for led in group.leds_by_string[string]
+        for signal, reading in result.readings.get(led.position, {}).items()
     )
     return "failure" if failing else ""
 
 
-async def _is_any_lit(group: Group) -> bool:
+async def _is_any_lit(group: ProfileGroup) -> bool:
     """A reference is outside the chamber, and says nothing of the cables into it."""
-    for string in group.rig.loads([led for led in group.run.specimens if not led.reference]):
+    for string in group.rig.leds_by_string([led for led in group.run.specimens if not led.reference]):
         if string.level and not string.fault(await string.current()):
             return True
     return False
 
 
-def _culprits(group: Group, string: String, look: Look) -> list[Specimen]:
+def _failed_leds(group: ProfileGroup, string: SeriesString, result: StringReading) -> list[Specimen]:
     """In a dark string, only an open LED has a voltage. In a dim one, it is an LED whose voltage fails it."""
-    run, reference = group.run, group.run.recall(REFERENCE)
+    run, reference = group.run, stored_references(group.run)
 
-    def is_culprit(led: Specimen) -> bool:
-        volts = look.readings[led.position]["forward_voltage"].value
-        if string.is_dark(look.current.value):
+    def has_failed(led: Specimen) -> bool:
+        volts = result.readings[led.position]["forward_voltage"].value
+        if string.is_dark(result.current.value):
             return bool(volts > reference[led.position]["volts"])
         return run.would_fail("forward_voltage", led, "", volts)
 
-    return [*filter(is_culprit, group.loads[string])]
+    return [*filter(has_failed, group.leds_by_string[string])]
 
 
-def _record(group: Group, string: String, look: Look) -> None:
-    run, fault = group.run, string.fault(look.current)
-    for led in filter(run.is_measured, group.loads[string]):
-        readings = look.readings.get(led.position, {})
+def _record(group: ProfileGroup, string: SeriesString, result: StringReading) -> None:
+    run, fault = group.run, string.fault(result.current)
+    for led in filter(run.is_measured, group.leds_by_string[string]):
+        readings = result.readings.get(led.position, {})
         if not fault and "led_temperature" in readings and run.is_under_test(led):
             _note_temperature(run, led, readings["led_temperature"])
         for signal, reading in readings.items():
-            void = fault and signal != "led_temperature"
+            is_invalid = fault and signal != "led_temperature"
             raw = reading.raw if signal == "light" or reading.problem else {"volts": reading.value}
-            run.submit(signal, led, "", Reading.invalid(fault, raw) if void else reading)
+            run.submit(signal, led, "", Reading.invalid(fault, raw) if is_invalid else reading)
 
 
-def _retire(group: Group, string: String, look: Look, culprits: list[Specimen]) -> None:
-    run, is_dark = group.run, string.is_dark(look.current.value)
-    names = " and ".join(led.id for led in culprits)
-    for led in culprits:
+def _take_out_of_test(
+    group: ProfileGroup, string: SeriesString, result: StringReading, failed_leds: list[Specimen]
+) -> None:
+    run, is_dark = group.run, string.is_dark(result.current.value)
+    names = " and ".join(led.id for led in failed_leds)
+    for led in failed_leds:
         run.fail(led, "open circuit" if is_dark else "its forward voltage took the source to its limit")
-    if culprits:
-        cause = f"{names} {'opened' if is_dark else 'starved'} its string"
+    if failed_leds:
+        cause = f"{names} {'opened' if is_dark else 'off_level'} its string"
     else:
-        cause = f"its string lost its current ({string.fault(look.current)})"
-    for led in group.loads[string]:
+        cause = f"its string lost its current ({string.fault(result.current)})"
+    for led in group.leds_by_string[string]:
         run.suspend(led, cause)
 
 
-def _note_temperature(run: RunContext, led: Specimen, reading: Reading) -> None:
+def _note_temperature(run: RunContext[LedAgeingHardware], led: Specimen, reading: Reading) -> None:
     if not reading.problem:
-        key = f"led temperature {led.position}"
+        key = memory.led_temperature_key(led.position)
         total, count = run.recall(key, (0.0, 0))
         run.remember(key, (total + reading.value, count + 1))
         run.note_stresses(led, temperature_C=round((total + reading.value) / (count + 1), 3))

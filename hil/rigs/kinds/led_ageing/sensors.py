@@ -18,10 +18,10 @@ PT100 = 100.0
 TAPS = {"light": ("light", "infrared"), "forward_voltage": ("voltage",), "led_temperature": ("pt100",)}
 UNITS = {"light": "lx", "forward_voltage": "V", "led_temperature": "°C"}
 
-Raw = dict[tuple[str, str], Reading]  # by position and key
+RawReadings = dict[tuple[str, str], Reading]  # by position and key
 
 
-class Sensing:
+class LedSensors:
     def __init__(self, rig: LedAgeingSettings, sockets: Iterable[Socket], wiring: Wiring) -> None:
         self.leads: dict[str, float] = {}  # ohms, by position
         self._sensor = rig.light_sensor.converter()
@@ -81,9 +81,9 @@ class Sensing:
             default=0.0,
         )
 
-    async def read(self, sockets: Sequence[Socket], signals: Iterable[str] = TAPS) -> Raw:
+    async def read(self, sockets: Sequence[Socket], signals: Iterable[str] = TAPS) -> RawReadings:
         """The instruments work side by side."""
-        raw: Raw = {}
+        raw: RawReadings = {}
 
         async def scan(instrument: str, keys: dict[str, list[str]]) -> None:
             for key, positions in keys.items():
@@ -100,7 +100,7 @@ class Sensing:
         await together([scan(*job) for job in self._by_instrument(sockets, signals).items()])
         return raw
 
-    def convert(self, signal: str, position: str, raw: Raw) -> Reading:
+    def convert(self, signal: str, position: str, raw: RawReadings) -> Reading:
         first = raw.get((position, TAPS[signal][0]))
         if first is None:
             return Reading.invalid("this LED has no Pt100")

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import TypeVar
 
 from hil.rigs.kinds.led_ageing.settings import LedAgeingSettings, Socket, Tap
+from hil.rigs.output_guard import OutputGuard
 from hil.rigs.wiring import Wiring
 from instruments.channels import Output, Reading, SafeAction, Signal
 from instruments.driver import Driver
@@ -30,20 +31,22 @@ def declared(tap: Tap, offered: Mapping[str, T], unit: str) -> tuple[T, float]:
         raise InputError(f"{tap} has the wrong unit for this; {fix}", tap.place) from None
 
 
-class String:
+class SeriesString:
     """`level` is the current that it was last told to give."""
 
-    def __init__(self, source: Tap, sockets: list[Socket]) -> None:
+    def __init__(self, source: Tap, sockets: list[Socket], max_current: float, guard: OutputGuard) -> None:
         self.source = source
         self.sockets = sockets
         self.name = sockets[0].position + (f" to {sockets[-1].position}" if sockets[1:] else "")
         self.level = 0.0
+        output = Output("A", self._send, 0.0, 0.0, max_current)
+        self._write = guard.protect(f"the current of {self.name}", output, part_of="current").write
 
     async def drive(self, amps: float) -> None:
-        await self._apply(amps)
+        await self._write(amps)
         self.level = amps
 
-    async def _apply(self, amps: float) -> None:
+    async def _send(self, amps: float) -> None:
         raise NotImplementedError
 
     async def current(self) -> Reading:
@@ -68,9 +71,11 @@ class String:
         return f"{self.source} gives {found}, not {wanted}"
 
 
-class SupplyString(String):
-    def __init__(self, source: Tap, sockets: list[Socket], rig: LedAgeingSettings, wiring: Wiring) -> None:
-        super().__init__(source, sockets)
+class SupplyString(SeriesString):
+    def __init__(
+        self, source: Tap, sockets: list[Socket], rig: LedAgeingSettings, wiring: Wiring, guard: OutputGuard
+    ) -> None:
+        super().__init__(source, sockets, rig.max_current, guard)
         self._supply: Supply = wiring.instrument(source.port, Supply)
         self._channel = wiring.claim(source.port)
         self._volts = rig.voltage_limit
@@ -83,7 +88,7 @@ class SupplyString(String):
                     "use another channel, or lower `voltage_limit` or `max_current`",
                 )
 
-    async def _apply(self, amps: float) -> None:
+    async def _send(self, amps: float) -> None:
         if amps:
             await self._supply.apply(self._channel, self._volts, amps)
         else:
@@ -93,11 +98,13 @@ class SupplyString(String):
         return await self._supply.measure_current(self._channel)
 
 
-class DeclaredString(String):
+class DeclaredString(SeriesString):
     """A declared output confirms its current only as a setting."""
 
-    def __init__(self, source: Tap, sockets: list[Socket], rig: LedAgeingSettings, wiring: Wiring) -> None:
-        super().__init__(source, sockets)
+    def __init__(
+        self, source: Tap, sockets: list[Socket], rig: LedAgeingSettings, wiring: Wiring, guard: OutputGuard
+    ) -> None:
+        super().__init__(source, sockets, rig.max_current, guard)
         driver: Driver = wiring.instrument(source.port, Driver)
         self._output, self._amps = declared(source, driver.outputs, "A")
         output, error = self._output, wiring.context.problems.error
@@ -110,7 +117,7 @@ class DeclaredString(String):
             )
             error(source.place, message)
 
-    async def _apply(self, amps: float) -> None:
+    async def _send(self, amps: float) -> None:
         await self._output.write(amps / self._amps)
 
     async def current(self) -> Reading:

@@ -7,6 +7,7 @@ from functools import partial
 from calibration.sensors.cylinder import Piston
 from hil.rigs.kinds.pneumatic.settings import PneumaticSettings
 from hil.rigs.machine import RigMachine
+from hil.rigs.output_guard import OutputGuard
 from hil.rigs.parts.sensors import PressureSensor
 from hil.rigs.wiring import Port, Wiring
 from hil.sequence.context import Abort
@@ -18,12 +19,14 @@ from notation.units import show
 _SIGNAL_AMPS = 0.02
 _POLL = 0.05
 # Enough pressure to tell by which side of the piston it went.
-_TELLING_PRESSURE = 0.5
+_VALVE_CHECK_PRESSURE = 0.5
 _VALVE_CHECKS = 3
 
 
 class Cylinder:
-    def __init__(self, settings: PneumaticSettings, wiring: Wiring, machine: RigMachine) -> None:
+    def __init__(
+        self, settings: PneumaticSettings, wiring: Wiring, machine: RigMachine, guard: OutputGuard
+    ) -> None:
         self._settings = settings
         self._limits = limits = settings.cylinder
         self._machine = machine
@@ -32,11 +35,15 @@ class Cylinder:
         self.trims = [1.0, 1.0]  # factors on the force, for pushing and for pulling
         self._regulator: Supply = wiring.instrument(settings.regulator, Supply)
         self._regulator_channel = wiring.claim(settings.regulator)
+        pressure = Output("bar", self._send_pressure, 0.0, 0.0, settings.regulator.full_scale)
+        self._write_pressure = guard.protect("the regulator's pressure", pressure).write
         self._valve: Generator = wiring.instrument(settings.valve, Generator)
         self._valve_channel = wiring.claim(settings.valve)
+        self._check_valve_level = guard.checker("5/2 valve", "V", settings.valve.level)
         self._dump: tuple[Supply, int] | None = None
         if settings.dump_valve:
             self._dump = wiring.instrument(settings.dump_valve, Supply), wiring.claim(settings.dump_valve)
+            self._check_dump_level = guard.checker("dump valve", "V", settings.dump_valve.level)
         self.sensors = {
             name: PressureSensor(sensor, wiring)
             for name in ("pressure", "pull_pressure", "supply_pressure")
@@ -81,11 +88,11 @@ class Cylinder:
         self._bar_set = 0.0
         self._pulls = False
         self._is_vented = True
-        self._valve_is_proven = False
+        self._valve_is_confirmed = False
 
     async def set_force(self, force: float) -> None:
-        if not self._valve_is_proven and self._bar_set > _TELLING_PRESSURE:
-            await self._prove_valve()
+        if not self._valve_is_confirmed and self._bar_set > _VALVE_CHECK_PRESSURE:
+            await self._confirm_valve()
         if force and (force < 0) != self._pulls:
             await self._reverse()
         if force != self.force:
@@ -98,7 +105,7 @@ class Cylinder:
         self.trims[self._pulls] = factor
         await self._regulate(self._bar(self.force, rising=rising))
 
-    async def press(self, bar: float) -> None:
+    async def set_pressure(self, bar: float) -> None:
         """For a calibration: a pressure, whatever force it gives. A negative one pulls."""
         if (bar < 0) != self._pulls:
             await self._reverse()
@@ -110,7 +117,7 @@ class Cylinder:
 
     async def alternate(self, force: float, frequency: float) -> None:
         """Hold the pressure that pushes with `force`, and let the generator swing the valve."""
-        level = self._settings.valve.level
+        level = self._check_valve_level(self._settings.valve.level)
         await self._regulate(self._bar(force, rising=True))
         await self._valve.play(self._valve_channel, Waveform("square", frequency, level, level / 2))
 
@@ -135,9 +142,9 @@ class Cylinder:
     def valve_off(self) -> list[SafeAction]:
         """A regulator can hold its pressure at 0 V, so the sensor has the last word."""
         settings, wait = self._settings, self._limits.vent_time
-        witness = settings.pressure.instrument if settings.pressure else "the cylinder"
+        confirmed_by = settings.pressure.instrument if settings.pressure else "the cylinder"
         return [
-            SafeAction("force (pressure)", witness, self._await_venting, deadline=wait + 5, lead=wait),
+            SafeAction("force (pressure)", confirmed_by, self._await_venting, deadline=wait + 5, lead=wait),
             SafeAction(
                 "force (valve)",
                 settings.valve.instrument,
@@ -149,13 +156,18 @@ class Cylinder:
         return self.piston.pressure_for(force * self.trims[force < 0], rising=rising)
 
     async def _regulate(self, bar: float) -> None:
-        regulator, dump = self._settings.regulator, self._settings.dump_valve
+        dump = self._settings.dump_valve
         if self._is_vented and self._dump and dump:
-            await self._dump[0].apply(self._dump[1], dump.level, dump.current_limit)
+            supply, channel = self._dump
+            await supply.apply(channel, self._check_dump_level(dump.level), dump.current_limit)
         self._is_vented = False
-        volts = round(min(bar / regulator.full_scale, 1.0) * regulator.volts, 3)
-        await self._regulator.apply(self._regulator_channel, volts, _SIGNAL_AMPS)
+        await self._write_pressure(bar)
         self._bar_set = bar
+
+    async def _send_pressure(self, bar: float) -> None:
+        regulator = self._settings.regulator
+        volts = round(bar / regulator.full_scale * regulator.volts, 3)
+        await self._regulator.apply(self._regulator_channel, volts, _SIGNAL_AMPS)
 
     async def _reverse(self) -> None:
         self._machine.fire("reverse")
@@ -163,10 +175,9 @@ class Cylinder:
             await self._regulate(0.0)
             await self._await_venting()
         valve = self._settings.valve
-        self.force, self._pulls, self._valve_is_proven = 0.0, not self._pulls, False
-        await self._valve.play(
-            self._valve_channel, Waveform("dc", offset=valve.level if self._pulls else 0.0)
-        )
+        self.force, self._pulls, self._valve_is_confirmed = 0.0, not self._pulls, False
+        level = self._check_valve_level(valve.level if self._pulls else 0.0)
+        await self._valve.play(self._valve_channel, Waveform("dc", offset=level))
         await asyncio.sleep(valve.switching_time)
         self._machine.fire("reversed")
 
@@ -188,20 +199,21 @@ class Cylinder:
                 raise Abort(f"the cylinder has not vented within {limits.vent_time:g} s ({seen})")
             await asyncio.sleep(_POLL)
 
-    async def _prove_valve(self) -> None:
+    async def _confirm_valve(self) -> None:
         if "pull_pressure" not in self.sensors:
-            self._valve_is_proven = True
+            self._valve_is_confirmed = True
             return
         for _ in range(_VALVE_CHECKS):
-            fed = (await self.sensors["pressure"].read()).value
+            regulated = (await self.sensors["pressure"].read()).value
             rod_side = (await self.sensors["pull_pressure"].read()).value
-            if not fed > _TELLING_PRESSURE / 2 or math.isnan(rod_side):
+            if not regulated > _VALVE_CHECK_PRESSURE / 2 or math.isnan(rod_side):
                 return  # no air, or no reading: the next level will tell
-            if (rod_side > fed / 2) == self._pulls:
-                self._valve_is_proven = True
+            if (rod_side > regulated / 2) == self._pulls:
+                self._valve_is_confirmed = True
                 return
             await asyncio.sleep(0.2)
         wanted = "pull" if self._pulls else "push"
         raise Abort(
-            f"the 5/2 valve is stuck: it should {wanted}, but the rod has {rod_side:.2f} of {fed:.2f} bar"
+            f"the 5/2 valve is stuck: it should {wanted}, "
+            f"but the rod has {rod_side:.2f} of {regulated:.2f} bar"
         )

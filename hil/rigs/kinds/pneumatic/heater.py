@@ -51,14 +51,15 @@ class Heater:
                     reading = await self.read()
                 bad = bad + 1 if reading.problem else 0
                 amps = 0.0 if bad else self._current_for(self.target - reading.value)
-                if abs(amps - string.amps) >= _SMALLEST_STEP:
-                    await string.drive(round(amps, 3))
+                if abs(amps - round(string.amps, 3)) >= _SMALLEST_STEP:
+                    # Rounding to the supply's resolution must not take the current past its limit.
+                    await string.drive(min(round(amps, 3), string.settings.max_current))
                 if bad >= _BAD_READINGS:
                     raise Abort(
                         f"the board's temperature cannot be read ({reading.problem}), so the heating is off"
                     )
                 if amps >= string.settings.max_current and self.target - reading.value > _STALL_ERROR:
-                    await self._notice_stall(self.target, reading.value, loop.time())
+                    await self._check_for_stall(self.target, reading.value, loop.time())
                 else:
                     self._stall = None
             await until(loop, loop.time() + settings.every)
@@ -75,7 +76,7 @@ class Heater:
         amps = min(proportional + integral, most)
         return amps if amps >= LEAST_CURRENT else 0.0
 
-    async def _notice_stall(self, target: float, celsius: float, now: float) -> None:
+    async def _check_for_stall(self, target: float, celsius: float, now: float) -> None:
         if self._stall is None or celsius - self._stall[1] >= _STALL_RISE:
             self._stall = now, celsius
         elif now - self._stall[0] >= self._settings.stall_time:

@@ -5,6 +5,7 @@ import math
 from collections.abc import Awaitable, Callable
 
 from hil.rigs.kinds.shaker.settings import ShakerSettings
+from hil.rigs.output_guard import OutputGuard
 from hil.rigs.parts.load_cell import LoadCell
 from hil.rigs.wiring import Wiring
 from hil.sequence.context import Abort
@@ -15,26 +16,27 @@ from notation.units import show
 
 LOST_FORCE = "the board or the linkage may be broken, or the amplifier off"
 # Force per volt below these shares of the stated and of the proven one is a loss of force.
-OF_STATED, OF_PROVEN = 0.25, 0.5
+LEAST_OF_STATED_GAIN, LEAST_OF_MEASURED_GAIN = 0.25, 0.5
 
 _HALVINGS = 5
 _TRIMS = 6
 _READ_TRIES, _READ_PAUSE = 5, 1.0
 # A smaller force says too little about the gain.
-_TELLING_FORCE = 1.0
+_LEAST_FORCE_FOR_GAIN = 1.0
 _FIRST_SHARE, _GROWTH = 0.25, 3.0
 
 
 class Actuator:
     """Hold `moving` while the force changes: the gauges are read in turn, and would disagree."""
 
-    def __init__(self, settings: ShakerSettings, cell: LoadCell, wiring: Wiring) -> None:
+    def __init__(self, settings: ShakerSettings, cell: LoadCell, wiring: Wiring, guard: OutputGuard) -> None:
         self.settings = settings
         self.generator: BurstGenerator = wiring.instrument(settings.drive, BurstGenerator)
         self.channel = wiring.claim(settings.drive)
         self.moving = asyncio.Lock()
         self.move_time = (_HALVINGS + 1) * settings.drive.settling + cell.duration
         self._cell = cell
+        self._check_drive = guard.checker("shaker drive", "V", settings.drive.max)
         self.reset()
 
     def reset(self) -> None:
@@ -43,7 +45,7 @@ class Actuator:
         self.waveform = Waveform("sine", 10.0, self.generator.least_amplitude, 0.0)
         self._cycles = 1
         self._gains: dict[bool, float] = {}  # by whether the force is positive
-        self._reach = 0.0
+        self._largest_force = 0.0
 
     def gain(self, force: float) -> float:
         """Newtons per volt. A board need not be equally stiff both ways."""
@@ -60,21 +62,21 @@ class Actuator:
 
     async def tare(self) -> None:
         async with self.moving:
-            await self._valid(self._cell.tare)
+            await self._read_valid(self._cell.tare)
 
     async def set_force(self, force: float) -> None:
         if force == 0:
             async with self.moving:
-                await self._glide(0.0)
-                await self._valid(self._cell.tare)
+                await self._move_to(0.0)
+                await self._read_valid(self._cell.tare)
         else:
             # The stated gain is only a guess, so a new force is approached in measured stages.
-            while abs(force) > max(_GROWTH * self._reach, 1.5 * _TELLING_FORCE):
-                stage = max(_GROWTH * self._reach, _FIRST_SHARE * abs(force), _TELLING_FORCE)
-                await self._try(math.copysign(stage, force) / self.gain(force))
-                self._reach = stage
+            while abs(force) > max(_GROWTH * self._largest_force, 1.5 * _LEAST_FORCE_FOR_GAIN):
+                stage = max(_GROWTH * self._largest_force, _FIRST_SHARE * abs(force), _LEAST_FORCE_FOR_GAIN)
+                await self._measure_at(math.copysign(stage, force) / self.gain(force))
+                self._largest_force = stage
             await self._settle_on(force)
-            self._reach = max(self._reach, abs(force))
+            self._largest_force = max(self._largest_force, abs(force))
         self.force = force
 
     def refuse_over_force(self, *forces: float) -> None:
@@ -87,7 +89,7 @@ class Actuator:
     async def _settle_on(self, force: float) -> None:
         volts = force / self.gain(force)
         for _ in range(_TRIMS):
-            error = force - await self._try(volts)
+            error = force - await self._measure_at(volts)
             if abs(error) <= self.settings.drive.tolerance:
                 return
             volts += error / self.gain(force)
@@ -96,19 +98,21 @@ class Actuator:
             "check the linkage for play, or raise the drive's `tolerance` or `settling`"
         )
 
-    async def _try(self, volts: float) -> float:
+    async def _measure_at(self, volts: float) -> float:
         async with self.moving:
-            await self._glide(volts)
-            force = await self._valid(self._cell.force)
+            await self._move_to(volts)
+            force = await self._read_valid(self._cell.force)
         self.refuse_over_force(force)
         stated, side = self.settings.drive.gain, volts * self.settings.drive.gain > 0
         expected = volts * self.gain(volts * stated)
-        if abs(expected) >= _TELLING_FORCE * (1 - 1e-9):
+        if abs(expected) >= _LEAST_FORCE_FOR_GAIN * (1 - 1e-9):
             gain = force / volts
-            if gain / stated < OF_STATED or (side in self._gains and force / expected < OF_PROVEN):
+            if gain / stated < LEAST_OF_STATED_GAIN or (
+                side in self._gains and force / expected < LEAST_OF_MEASURED_GAIN
+            ):
                 await self.generator.is_bursting(self.channel)  # it raises if the generator is the cause
                 seen = f"{volts:.2f} V gives {force:.2f} N, not {expected:.2f} N"
-                if gain / stated < -OF_STATED:
+                if gain / stated < -LEAST_OF_STATED_GAIN:
                     raise Abort(
                         f"the force goes the wrong way: {seen}; change the sign of the drive's `gain`"
                     )
@@ -116,7 +120,7 @@ class Actuator:
             self._gains[side] = gain
         return force
 
-    async def _glide(self, volts: float) -> None:
+    async def _move_to(self, volts: float) -> None:
         """A step rings by at most its own size, so going half of the way each time never overshoots."""
         drive = self.settings.drive
         self._require_drive(abs(volts) + self.generator.least_amplitude / 2)
@@ -136,8 +140,9 @@ class Actuator:
                 f"the force would need {volts:.2f} V, beyond the drive's max of {show(most, 'V')}; "
                 "the board has softened, or the amplifier's gain is too low"
             )
+        self._check_drive(volts)
 
-    async def _valid(self, read: Callable[[], Awaitable[Reading]]) -> float:
+    async def _read_valid(self, read: Callable[[], Awaitable[Reading]]) -> float:
         for _ in range(_READ_TRIES - 1):
             if not (reading := await read()).problem:
                 return reading.value

@@ -1,6 +1,6 @@
 """Chooses each burst's drive from what the earlier ones measured."""
 
-from hil.rigs.kinds.shaker.actuator import LOST_FORCE, OF_PROVEN, OF_STATED
+from hil.rigs.kinds.shaker.actuator import LEAST_OF_MEASURED_GAIN, LEAST_OF_STATED_GAIN, LOST_FORCE
 from hil.sequence.context import Abort
 
 # Shares of the range. The first is small enough for a burst on a resonance with a Q of 10.
@@ -15,26 +15,26 @@ class AmplitudeLoop:
 
     def __init__(self, static_gain: float) -> None:
         self.gain = abs(static_gain)
-        self._proven = 0.0
+        self._measured_range = 0.0
         self._trims: dict[tuple[float, float], float] = {}
 
     def next_range(self, wanted: float) -> float:
         """The whole of `wanted`, or the next stage of the soft start."""
         stages = (share * wanted for share in _SOFT_START)
-        return next((stage for stage in stages if self._proven < 0.9 * stage), wanted)
+        return next((stage for stage in stages if self._measured_range < 0.9 * stage), wanted)
 
     def trim(self, low: float, high: float) -> float:
         """What the mean needs beyond the static force, in newtons."""
         return self._trims.get((low, high), 0.0)
 
     def learn(self, low: float, high: float, asked: float, gain: float, middle: float) -> None:
-        self.gain = max(gain, _SLOWEST_FALL * self.gain) if self._proven else gain
-        self._proven = max(self._proven, asked)
+        self.gain = max(gain, _SLOWEST_FALL * self.gain) if self._measured_range else gain
+        self._measured_range = max(self._measured_range, asked)
         self._trims[low, high] = self.trim(low, high) + _MEAN_CORRECTION * ((low + high) / 2 - middle)
 
 
 def refuse_lost_force(gain: float, first: float | None, stated: float) -> None:
     """`first` is the gain of the run's first whole burst at this frequency."""
-    expected, least = (first, OF_PROVEN) if first else (abs(stated), OF_STATED)
+    expected, least = (first, LEAST_OF_MEASURED_GAIN) if first else (abs(stated), LEAST_OF_STATED_GAIN)
     if gain < least * expected:
         raise Abort(f"loss of force: a burst gives {gain:.3g} N/V, not {expected:.3g} N/V; {LOST_FORCE}")

@@ -16,7 +16,7 @@ _MARGIN = 0.03
 _OVERDUE = 2.0
 
 
-class Shaking:
+class BurstRun:
     def __init__(self, actuator: Actuator, sampler: Sampler, waveform: Waveform, cycles: int) -> None:
         self.cycles = cycles
         self.certain = 0
@@ -26,16 +26,16 @@ class Shaking:
         self._sampler = sampler
         self._waveform = waveform
         self._clock = asyncio.get_running_loop().time
-        self._not_before = math.inf
+        self._earliest_start = math.inf
 
     @property
     def possible(self) -> int:
         """The most cycles that can have been applied by now."""
-        seconds = max(self._clock() - self._not_before, 0.0)
+        seconds = max(self._clock() - self._earliest_start, 0.0)
         return max(self.certain, min(self.cycles, math.ceil(seconds * self._waveform.frequency)))
 
     async def run(
-        self, judge: Callable[[Capture], None], announce: Callable[[], None] | None = None
+        self, check_samples: Callable[[Capture], None], announce: Callable[[], None] | None = None
     ) -> Capture:
         """`judge` gets the samples while the burst still runs, and can raise to cut it short."""
         actuator, frequency = self._actuator, self._waveform.frequency
@@ -45,26 +45,26 @@ class Shaking:
             await self._sampler.expect(self.window)
             if announce:
                 announce()
-            self._not_before = self._clock()
+            self._earliest_start = self._clock()
             try:
                 await generator.trigger(channel)
                 has_begun = True
             except Unanswered:
                 has_begun = False  # unless the meters or the generator show otherwise
-            not_after = self._clock()
+            latest_start = self._clock()
             await asyncio.sleep(self.window.last_cycle / frequency + _MARGIN)
             capture = self.capture = await self._sampler.collect(self.window)
             # A generator that was reset must raise here, and not pass for a loss of force.
             is_running = await generator.is_bursting(channel)
             has_begun = has_begun or is_running or not capture.problem
             if not capture.problem:
-                judge(capture)
-            ends = not_after + self.cycles / frequency
+                check_samples(capture)
+            ends = latest_start + self.cycles / frequency
             while is_running:
                 await asyncio.sleep(min(_POLL, max(ends - self._clock(), _MARGIN)))
                 asked = self._clock()
                 if is_running := await generator.is_bursting(channel):
-                    self.certain = min(self.cycles, math.floor((asked - not_after) * frequency))
+                    self.certain = min(self.cycles, math.floor((asked - latest_start) * frequency))
                     if asked > ends + _OVERDUE:
                         raise Abort(f"{generator.name} has not ended its burst of {self.cycles} cycles")
             # One that is over too soon was stopped by hand.

@@ -9,7 +9,7 @@ from instruments.channels import Reading
 ATTEMPTS = 5
 
 
-def verdict(
+def accepted_reading(
     tries: Sequence[Reading], expected: float | None, fails: Callable[[float], bool], repeatability: float
 ) -> Reading | None:
     """The reading to believe, or None if the contact must be made once more.
@@ -18,8 +18,10 @@ def verdict(
     counts only if it comes at all tries but one, however much it scatters: so does a crack.
     """
     *earlier, latest = tries
-    witnesses = [one.value for one in earlier] or ([] if expected is None else [expected])
-    if any(abs(latest.value - other) <= repeatability for other in witnesses) and not fails(latest.value):
+    earlier_values = [one.value for one in earlier] or ([] if expected is None else [expected])
+    if any(abs(latest.value - other) <= repeatability for other in earlier_values) and not fails(
+        latest.value
+    ):
         return latest
     if len(tries) < ATTEMPTS:
         return None

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from hil.rigs.kinds.thermal_shock.settings import Selector, ThermalShockSettings
+from hil.rigs.output_guard import OutputGuard
 from hil.rigs.wiring import Wiring
 from instruments.channels import Reading, SafeAction, Specimen
 from instruments.roles.source_meter import Pulse, SourceMeter
@@ -22,10 +23,11 @@ def board_and_led(specimen: Specimen) -> tuple[int, int]:
 class Fixture:
     """A position is BOARD-LED, both from 1. A seat is what is placed in one go: a board, or an LED."""
 
-    def __init__(self, settings: ThermalShockSettings, wiring: Wiring) -> None:
+    def __init__(self, settings: ThermalShockSettings, wiring: Wiring, guard: OutputGuard) -> None:
         self._meter: SourceMeter = wiring.instrument(settings.source_meter, SourceMeter)
         wiring.claim(settings.source_meter)
         self.pulse = settings.pulse.on(self._meter)
+        self._check_current = guard.checker("pulse current", "A", self.pulse.current)
         self.boards, self.leds = settings.boards.count, settings.leds.count
         self.positions = tuple(
             f"{board + 1}-{led + 1}" for board in range(self.boards) for led in range(self.leds)
@@ -36,13 +38,13 @@ class Fixture:
         self.in_use = asyncio.Lock()  # a monitor must not move the relays under an inspection
         self._closed: list[Relay] = []
 
-    def seats(self, specimens: Sequence[Specimen]) -> list[list[Specimen]]:
+    def batches(self, specimens: Sequence[Specimen]) -> list[list[Specimen]]:
         """The references come first, since the others are corrected by them."""
-        seats: dict[object, list[Specimen]] = {}
+        batches: dict[object, list[Specimen]] = {}
         for specimen in sorted(specimens, key=lambda one: (not one.reference, board_and_led(one))):
             key = specimen.position if self.by_hand == "LED" else board_and_led(specimen)[0]
-            seats.setdefault(key, []).append(specimen)
-        return list(seats.values())
+            batches.setdefault(key, []).append(specimen)
+        return list(batches.values())
 
     def label(self, specimen: Specimen) -> str:
         board, led = board_and_led(specimen)
@@ -50,7 +52,7 @@ class Fixture:
             return f"{specimen.id} (board {board}, LED {led})"
         return f"{specimen.group} (board {board})" if specimen.group else f"board {board}"
 
-    async def announce(self, specimen: Specimen | None) -> None:
+    async def show_on_display(self, specimen: Specimen | None) -> None:
         """Put on the source meter's display what the operator is to place."""
         text = ""
         if specimen:
@@ -73,8 +75,10 @@ class Fixture:
             await switch.switch(close=[channel])
 
     async def read(self, specimen: Specimen, pulse: Pulse | None = None) -> Reading:
+        pulse = pulse or self.pulse
         await self.connect(specimen)
-        return await self._meter.pulse(pulse or self.pulse)
+        self._check_current(pulse.current)
+        return await self._meter.pulse(pulse)
 
     def safe_actions(self) -> list[SafeAction]:
         channels: dict[Switch, list[int]] = {}

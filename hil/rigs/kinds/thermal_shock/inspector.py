@@ -6,20 +6,22 @@ from functools import partial
 from statistics import median
 from typing import NamedTuple
 
-from hil.rigs.kinds.thermal_shock.contact import verdict
+from hil.record import memory
+from hil.rigs.kinds.thermal_shock.contact import accepted_reading
 from hil.rigs.kinds.thermal_shock.fixture import Fixture, board_and_led
 from hil.rigs.kinds.thermal_shock.settings import ThermalShockSettings
-from hil.rigs.kinds.thermal_shock.zones import SIDES, Zones, temperature
+from hil.rigs.kinds.thermal_shock.zones import SIDES, Zones
 from hil.sequence.context import RunContext
+from hil.sequence.waiting import valid_value
 from instruments.channels import Reading, Specimen
 
 SIGNAL = "forward_voltage"
 STANDARD_TEMPERATURE = 25.0
 # This many joints do not open between two inspections with all their neighbours.
-_DEAD_LINE = 3
+_LEAST_JOINTS_ON_A_LINE = 3
 
 
-class Finding(NamedTuple):
+class JointResult(NamedTuple):
     specimen: Specimen
     reading: Reading
     rejected: list[Reading]
@@ -28,46 +30,50 @@ class Finding(NamedTuple):
 class Inspector:
     """One is made for each stretch of an inspection. What must outlive that is in the run's memory."""
 
-    def __init__(self, run: RunContext, tag: str = "") -> None:
+    def __init__(
+        self, run: RunContext, settings: ThermalShockSettings, fixture: Fixture, zones: Zones, tag: str
+    ) -> None:
         self._run = run
         self.tag = tag
-        self._settings: ThermalShockSettings = run.rig.settings
-        self._fixture: Fixture = run.rig.fixture
-        self._zones: Zones = run.rig.zones
-        self._is_dead: dict[tuple[int, int], bool] = {}
+        self._settings = settings
+        self._fixture = fixture
+        self._zones = zones
+        self._is_disconnected: dict[tuple[int, int], bool] = {}
 
-    async def read(self, seat: Sequence[Specimen], drift: float) -> list[Finding]:
+    async def read(self, batch: Sequence[Specimen], drift: float) -> list[JointResult]:
         """Nothing is recorded, so it can be interrupted or repeated."""
-        tries: dict[str, list[Reading]] = {specimen.id: [] for specimen in seat}
+        tries: dict[str, list[Reading]] = {specimen.id: [] for specimen in batch}
         found: dict[str, Reading] = {}
-        while doubtful := [specimen for specimen in seat if specimen.id not in found]:
-            if self._fixture.by_hand and tries[doubtful[0].id]:
-                await self._fixture.announce(seat[0])
-                label = self._fixture.label(seat[0])
+        while undecided := [specimen for specimen in batch if specimen.id not in found]:
+            if self._fixture.by_hand and tries[undecided[0].id]:
+                await self._fixture.show_on_display(batch[0])
+                label = self._fixture.label(batch[0])
                 await self._run.ask(
                     f"Lift the probes off {label} and set them down again, to confirm a reading."
                 )
-            celsius = await self._temperature(seat[0])
-            for specimen in doubtful:
+            celsius = await self._temperature(batch[0])
+            for specimen in undecided:
                 tries[specimen.id].append(self._corrected(await self._fixture.read(specimen), celsius, drift))
                 fails = partial(self._run.would_fail, SIGNAL, specimen, self.tag)
                 expected = self._expected(specimen)
-                if reading := verdict(tries[specimen.id], expected, fails, self._settings.repeatability):
+                if reading := accepted_reading(
+                    tries[specimen.id], expected, fails, self._settings.repeatability
+                ):
                     found[specimen.id] = reading
             await self._fixture.connect(None)
-        findings = []
-        for specimen in seat:
+        results = []
+        for specimen in batch:
             reading = found[specimen.id]
-            if reading.value == math.inf and (line := await self._dead_line(specimen)):
+            if reading.value == math.inf and (line := await self._disconnected_line(specimen)):
                 reading = Reading.invalid(f"no contact with {line}; check its cable and relay")
-            findings.append(
-                Finding(specimen, reading, [one for one in tries[specimen.id] if one is not reading])
+            results.append(
+                JointResult(specimen, reading, [one for one in tries[specimen.id] if one is not reading])
             )
-        return findings
+        return results
 
-    def record(self, finding: Finding) -> float | None:
+    def record(self, result: JointResult) -> float | None:
         """Record and judge it. Gives the change since the joint's first reading, if there is one."""
-        run, (specimen, reading, rejected) = self._run, finding
+        run, (specimen, reading, rejected) = self._run, result
         for other in rejected:
             run.submit(SIGNAL, specimen, self.tag, other, "contact")
         first = self._history(specimen)[0]
@@ -76,12 +82,14 @@ class Inspector:
         run.submit(SIGNAL, specimen, self.tag, reading)
         if not math.isfinite(reading.value):
             return None
-        run.remember(f"joint {specimen.id}", [reading.value if first is None else first, reading.value])
+        run.remember(
+            memory.joint_key(specimen.id), [reading.value if first is None else first, reading.value]
+        )
         return None if first is None else reading.value - first
 
     def _history(self, specimen: Specimen) -> list[float | None]:
         """The first and the last voltage."""
-        history: list[float | None] = self._run.recall(f"joint {specimen.id}", [None, None])
+        history: list[float | None] = self._run.recall(memory.joint_key(specimen.id), [None, None])
         return history
 
     def _expected(self, specimen: Specimen) -> float | None:
@@ -93,9 +101,9 @@ class Inspector:
 
     async def _temperature(self, specimen: Specimen) -> float:
         if specimen.reference and "reference_temperature" in self._zones.signals:
-            return await temperature(self._run, "reference_temperature")
+            return await valid_value(self._run, "reference_temperature")
         side = SIDES[int(self._run.level("carriage"))] if self._zones.has_carriage else "cold"
-        return await temperature(self._run, self._zones.load(side))
+        return await valid_value(self._run, self._zones.load(side))
 
     def _corrected(self, reading: Reading, celsius: float, drift: float) -> Reading:
         if not math.isfinite(reading.value):
@@ -104,20 +112,20 @@ class Inspector:
         raw = {"volts": reading.value, "celsius": round(celsius, 3), "drift": round(drift, 7)}
         return Reading(round(reading.value - thermal - drift, 7), "", raw)
 
-    async def _dead_line(self, specimen: Specimen) -> str:
+    async def _disconnected_line(self, specimen: Specimen) -> str:
         """The board or the LED line of an open joint, if nothing on that line conducts."""
         own = board_and_led(specimen)
         lines = (f"board {own[0]}", f"LED {own[1]} of any board")
         for axis, line in enumerate(lines[: {"": 2, "board": 1, "LED": 0}[self._fixture.by_hand]]):
-            if (axis, own[axis]) not in self._is_dead:
+            if (axis, own[axis]) not in self._is_disconnected:
                 others = [one for one in self._run.specimens if board_and_led(one)[axis] == own[axis]]
-                self._is_dead[axis, own[axis]] = await self._are_all_open(others)
-            if self._is_dead[axis, own[axis]]:
+                self._is_disconnected[axis, own[axis]] = await self._are_all_open(others)
+            if self._is_disconnected[axis, own[axis]]:
                 return line
         return ""
 
     async def _are_all_open(self, specimens: Sequence[Specimen]) -> bool:
-        if sum(one.reference or self._run.is_under_test(one) for one in specimens) < _DEAD_LINE:
+        if sum(one.reference or self._run.is_under_test(one) for one in specimens) < _LEAST_JOINTS_ON_A_LINE:
             return False
         for specimen in specimens:
             reading = await self._fixture.read(specimen)
@@ -132,4 +140,4 @@ def drift_of(run: RunContext, changes: Sequence[float]) -> float:
 
     If none could be read, their last word stands: a meter does not stop drifting because a board is skipped.
     """
-    return median(changes) if changes else float(run.recall("drift", 0.0))
+    return median(changes) if changes else float(run.recall(memory.DRIFT, 0.0))

@@ -1,23 +1,21 @@
 """The chamber: two zones and a carriage, or one zone that ramps."""
 
 import asyncio
-from collections.abc import Callable
 from functools import partial
 
 from hil.rigs.kinds.thermal_shock.settings import CarriageSettings, ThermalShockSettings, ThermometerSettings
 from hil.rigs.parts.chamber import ChamberControl
 from hil.rigs.parts.sensors import Rtd
 from hil.rigs.wiring import Wiring
-from hil.sequence.context import Abort, RunContext
+from hil.sequence.context import RunContext
 from instruments.channels import Output, SafeAction, Signal
 from instruments.roles.chamber import SAFING_TIME
 from instruments.roles.meter import Measurement, Meter
 from instruments.roles.switch import Switch
-from notation.units import show, show_duration
 
 SIDES = ("cold", "hot")
+# Seconds between the readings of a temperature that a step waits for.
 POLL = 10.0
-_SENSOR_TIMEOUT = 120.0
 
 
 class Zones:
@@ -49,7 +47,7 @@ class Zones:
         cold = self.outputs[self.zone("cold")]
         return "cold" if cold.minimum <= celsius <= cold.maximum else "hot"
 
-    async def carry(self, run: RunContext, side: str) -> None:
+    async def move_carriage(self, run: RunContext, side: str) -> None:
         level = float(SIDES.index(side))
         if self.has_carriage and run.level("carriage") != level:
             await run.set("carriage", level)
@@ -80,26 +78,3 @@ def _thermometer(settings: ThermometerSettings, wiring: Wiring) -> Signal:
         wiring.context.problems.error(settings.at("thermocouple"), message)
     read = partial(meter.measure, wiring.claim(settings, to_measure=True), measurement)
     return Signal("°C", read, meter.measuring_time(measurement))
-
-
-async def temperature(run: RunContext, signal: str) -> float:
-    """A valid reading, for which it will wait a while."""
-    deadline = run.now() + _SENSOR_TIMEOUT
-    while (reading := await run.read(signal)).problem:
-        if run.now() >= deadline:
-            raise Abort(f"{signal} cannot be read ({reading.problem}); check the sensor, then resume")
-        await run.sleep_until(run.now() + 1.0)
-    return reading.value
-
-
-async def await_temperature(
-    run: RunContext, signal: str, is_there: Callable[[float], bool], timeout: float, goal: str
-) -> None:
-    """`goal` starts with the place of the step that waits."""
-    deadline = run.now() + timeout
-    while not is_there(celsius := await temperature(run, signal)):
-        if run.now() >= deadline:
-            raise Abort(
-                f"{goal} within {show_duration(timeout)}; {signal} is {show(celsius, '°C', digits=4)}"
-            )
-        await run.sleep_until(min(run.now() + POLL, deadline))

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from hil.rigs.kinds.thermal_shock.contact import verdict
+from hil.rigs.kinds.thermal_shock.contact import accepted_reading
 from instruments.channels import Reading
 from support.thermal_shock import bench, ended_safe, events, lives, sequence, voltages
 
@@ -135,5 +135,7 @@ def test_the_sweep_finds_a_pulse_that_has_not_settled(simulate, settling, outcom
     ],
 )
 def test_which_reading_is_believed(values, expected, believed):
-    reading = verdict([Reading(value) for value in values], expected, lambda value: value > 2.62, 0.003)
+    reading = accepted_reading(
+        [Reading(value) for value in values], expected, lambda value: value > 2.62, 0.003
+    )
     assert (reading and reading.value) == pytest.approx(believed, nan_ok=True)

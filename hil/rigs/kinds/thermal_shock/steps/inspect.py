@@ -3,14 +3,17 @@
 import math
 from collections import deque
 from collections.abc import Sequence
+from functools import partial
 from typing import Annotated
 
-from hil.rigs.kinds.thermal_shock.fixture import Fixture
-from hil.rigs.kinds.thermal_shock.inspector import SIGNAL, Finding, Inspector, drift_of
-from hil.rigs.kinds.thermal_shock.zones import POLL, Zones, await_temperature
+from hil.record import memory
+from hil.rigs.kinds.thermal_shock.hardware import ThermalShockHardware
+from hil.rigs.kinds.thermal_shock.inspector import SIGNAL, Inspector, JointResult, drift_of
+from hil.rigs.kinds.thermal_shock.zones import POLL
 from hil.sequence.context import Abort, Frame, RunContext
 from hil.sequence.scope import Scope
 from hil.sequence.step import Duration, Step
+from hil.sequence.waiting import wait_for_signal
 from instruments.channels import Specimen
 from instruments.roles.chamber import Celsius
 from notation.units import show
@@ -35,7 +38,7 @@ class Inspect(Step):
     tag: Name = ""
 
     def check(self, context: Scope) -> None:
-        zones: Zones = context.offered.rig.zones
+        zones = context.rig(ThermalShockHardware).zones
         if context.tally.counts_cycles and (SIGNAL, self.tag) not in context.tally.measured:
             message = "the joints are first read after cycles, so `rise` misses what those did"
             context.problems.warn(self.at(), f"{message}; put an `inspect` before them")
@@ -45,50 +48,51 @@ class Inspect(Step):
             raise ValueError("the `timeout` is no longer than the `soak`; raise it")
 
     def duration(self, scope: Scope) -> Duration:
-        fixture: Fixture = scope.offered.rig.fixture
+        fixture = scope.rig(ThermalShockHardware).fixture
         least = self.soak + len(scope.specimens) * fixture.reading_time
         return Duration(least, math.inf if fixture.by_hand else least + self.timeout)
 
-    async def run(self, run: RunContext, frame: Frame) -> None:
+    async def run(self, run: RunContext[ThermalShockHardware], frame: Frame) -> None:
         await self._settle(run)
         run.rig.enter("inspect")
         async with run.rig.fixture.in_use:
-            await self._read_seats(run, frame)
-        self._conclude(run, frame)
+            await self._read_batches(run, frame)
+        self._finish(run, frame)
 
-    async def _read_seats(self, run: RunContext, frame: Frame) -> None:
-        fixture: Fixture = run.rig.fixture
+    async def _read_batches(self, run: RunContext[ThermalShockHardware], frame: Frame) -> None:
+        fixture = run.rig.fixture
         for key, start in (("done", 0), ("valid", 0), ("invalid", 0), ("changes", [])):
             frame.setdefault(key, start)
-        seats = [[one for one in seat if run.is_measured(one)] for seat in fixture.seats(run.specimens)]
-        todo = [(index, seat) for index, seat in enumerate(seats) if seat and index >= frame["done"]]
-        inspector, answer = Inspector(run, self.tag), ""
-        for number, (index, seat) in enumerate(todo):
-            drift = 0.0 if seat[0].reference else drift_of(run, frame["changes"])
+        batches = [[one for one in batch if run.is_measured(one)] for batch in fixture.batches(run.specimens)]
+        todo = [(index, batch) for index, batch in enumerate(batches) if batch and index >= frame["done"]]
+        inspector, answer = run.rig.inspector(self.tag), ""
+        for number, (index, batch) in enumerate(todo):
+            drift = 0.0 if batch[0].reference else drift_of(run, frame["changes"])
             if fixture.by_hand:
                 following = todo[number + 1][1] if number + 1 < len(todo) else None
-                findings, answer = await _with_operator(run, inspector, seat, following, drift, answer)
+                results, answer = await _with_operator(run, inspector, batch, following, drift, answer)
             else:
-                findings = await inspector.read(seat, drift)
-            for finding in findings:
-                change = inspector.record(finding)
-                frame["invalid" if finding.reading.problem else "valid"] += 1
-                if finding.reading.problem:
-                    frame["problem"] = f"{finding.specimen.id}: {finding.reading.problem}"
-                if finding.specimen.reference and change is not None:
+                results = await inspector.read(batch, drift)
+            for result in results:
+                change = inspector.record(result)
+                frame["invalid" if result.reading.problem else "valid"] += 1
+                if result.reading.problem:
+                    frame["problem"] = f"{result.specimen.id}: {result.reading.problem}"
+                if result.specimen.reference and change is not None:
                     frame["changes"].append(change)
             frame["done"] = index + 1
             run.commit()
         if fixture.by_hand:
-            await fixture.announce(None)
+            await fixture.show_on_display(None)
             await run.ask(
                 "Put the cycled boards back in the chamber, leave any references outside, and close it."
             )
 
-    async def _settle(self, run: RunContext) -> None:
-        zones: Zones = run.rig.zones
+    async def _settle(self, run: RunContext[ThermalShockHardware]) -> None:
+        zones = run.rig.zones
         side = zones.side_for(self.temperature)
-        goal = f"{self.at()}: the boards did not settle at {show(self.temperature, '°C')}"
+        failure = f"{self.at()}: the boards did not settle at {show(self.temperature, '°C')}"
+        wait = partial(wait_for_signal, run, every=POLL, timeout=self.timeout, failure=failure)
         recent: deque[float] = deque(maxlen=math.ceil(self.soak / POLL) + 1)
 
         def is_near(celsius: float) -> bool:
@@ -101,17 +105,17 @@ class Inspect(Step):
         run.rig.enter("settle")
         await run.set(zones.zone(side), self.temperature)
         # Carried over any sooner, the boards would get a shock that nobody counts.
-        await await_temperature(run, zones.zone(side), is_near, self.timeout, goal)
-        await zones.carry(run, side)
-        await await_temperature(run, zones.load(side), is_steady, self.timeout, goal)
+        await wait(zones.zone(side), is_near)
+        await zones.move_carriage(run, side)
+        await wait(zones.load(side), is_steady)
 
-    def _conclude(self, run: RunContext, frame: Frame) -> None:
+    def _finish(self, run: RunContext[ThermalShockHardware], frame: Frame) -> None:
         valid, invalid, problem = frame["valid"], frame["invalid"], frame.get("problem")
         drift = drift_of(run, frame["changes"])
         frame.clear()
         if invalid and not valid:
             raise Abort(f"{self.at()}: no joint could be read ({problem}); mend that, then resume")
-        run.remember("drift", drift)
+        run.remember(memory.DRIFT, drift)
         message = f"inspected {valid} joints after {run.cycle} cycles"
         run.event("inspected", valid=valid, invalid=invalid, drift_V=drift, message=message)
         if invalid:
@@ -121,34 +125,34 @@ class Inspect(Step):
 
 
 async def _with_operator(
-    run: RunContext,
+    run: RunContext[ThermalShockHardware],
     inspector: Inspector,
-    seat: Sequence[Specimen],
+    batch: Sequence[Specimen],
     following: Sequence[Specimen] | None,
     drift: float,
     answer: str,
-) -> tuple[list[Finding], str]:
+) -> tuple[list[JointResult], str]:
     """One prompt accepts a seat and asks for the next. `answer` is what it said of this one, if anything."""
-    fixture: Fixture = run.rig.fixture
-    label = fixture.label(seat[0])
+    fixture = run.rig.fixture
+    label = fixture.label(batch[0])
     while True:
         if answer in ("", "repeat"):
-            await fixture.announce(seat[0])
+            await fixture.show_on_display(batch[0])
             answer = await run.ask(f"Place the probes on {label}.", ("continue", "skip"))
         if answer == "skip":
-            run.event("skipped", specimens=[one.id for one in seat], message=f"{label} was not inspected")
+            run.event("skipped", specimens=[one.id for one in batch], message=f"{label} was not inspected")
             return [], ""
-        findings = await inspector.read(seat, drift)
-        unread = sum(bool(one.reading.problem) for one in findings)
+        results = await inspector.read(batch, drift)
+        unread = sum(bool(one.reading.problem) for one in results)
         failing = sum(
-            run.would_fail(SIGNAL, one.specimen, inspector.tag, one.reading.value) for one in findings
+            run.would_fail(SIGNAL, one.specimen, inspector.tag, one.reading.value) for one in results
         )
-        summary = f"{label}: {len(findings) - unread} read, {failing} failing, {unread} unread."
+        summary = f"{label}: {len(results) - unread} read, {failing} failing, {unread} unread."
         if following:
-            await fixture.announce(following[0])
+            await fixture.show_on_display(following[0])
             text = f"{summary} Place the probes on {fixture.label(following[0])}, or repeat {label}."
             answer = await run.ask(text, ("continue", "repeat", "skip"))
         else:
             answer = await run.ask(f"{summary} Continue, or repeat it.", ("continue", "repeat"))
         if answer != "repeat":
-            return findings, answer
+            return results, answer

@@ -1,12 +1,15 @@
 """`shock`: one cold and one hot dwell."""
 
+from functools import partial
 from typing import Annotated, Literal
 
-from hil.rigs.kinds.thermal_shock.zones import SIDES, Zones, await_temperature, temperature
+from hil.rigs.kinds.thermal_shock.hardware import ThermalShockHardware
+from hil.rigs.kinds.thermal_shock.zones import POLL, SIDES
 from hil.sequence.context import Abort, Frame, RunContext
 from hil.sequence.scope import Scope
 from hil.sequence.step import Duration, Step
 from hil.sequence.steps.timed import ramp
+from hil.sequence.waiting import valid_value, wait_for_signal
 from instruments.channels import Reading
 from instruments.roles.chamber import Celsius
 from notation.units import show
@@ -35,7 +38,7 @@ class Shock(Step):
     """Abort if a temperature takes longer to reach."""
 
     def check(self, context: Scope) -> None:
-        zones: Zones = context.offered.rig.zones
+        zones = context.rig(ThermalShockHardware).zones
         error = context.problems.error
         if not context.in_cycle:
             raise ValueError("`shock` must stand inside a `cycle`, which counts it")
@@ -58,15 +61,15 @@ class Shock(Step):
             )
 
     def duration(self, scope: Scope) -> Duration:
-        carriage = scope.offered.rig.settings.carriage
+        carriage = scope.rig(ThermalShockHardware).settings.carriage
         span = self._set_point("hot") - self._set_point("cold")
         change = carriage.transfer if carriage else span / self.rate * 60 if self.rate else 0.0
         least = 2 * (self.dwell + change)
         waits = self.timed_from == "load" or not (carriage or self.rate)
         return Duration(least, least + 2 * self.timeout * waits)
 
-    async def run(self, run: RunContext, frame: Frame) -> None:
-        zones: Zones = run.rig.zones
+    async def run(self, run: RunContext[ThermalShockHardware], frame: Frame) -> None:
+        zones = run.rig.zones
         if "until" in frame:
             frame["left"] = max(0.0, frame.pop("until") - run.now())
             message = "a dwell was interrupted; the rest of it follows once the temperature is back"
@@ -84,13 +87,12 @@ class Shock(Step):
     def _is_there(self, side: str, celsius: float) -> bool:
         return celsius <= self.cold + self.within if side == "cold" else celsius >= self.hot - self.within
 
-    async def _reach(self, run: RunContext, side: str, signal: str, what: str) -> None:
-        goal = f"{self.at()}: {what} did not reach {show(getattr(self, side), '°C')}"
-        await await_temperature(
-            run, signal, lambda celsius: self._is_there(side, celsius), self.timeout, goal
-        )
+    async def _reach(self, run: RunContext[ThermalShockHardware], side: str, signal: str, what: str) -> None:
+        failure = f"{self.at()}: {what} did not reach {show(getattr(self, side), '°C')}"
+        is_there = partial(self._is_there, side)
+        await wait_for_signal(run, signal, is_there, every=POLL, timeout=self.timeout, failure=failure)
 
-    async def _precondition(self, run: RunContext, frame: Frame) -> None:
+    async def _precondition(self, run: RunContext[ThermalShockHardware], frame: Frame) -> None:
         levels = {f"{side}_zone": self._set_point(side) for side in SIDES}
         for zone, level in levels.items():
             if run.level(zone) != level:
@@ -100,14 +102,14 @@ class Shock(Step):
                 await run.set(zone, level)
         if "precondition" in frame:
             run.rig.enter("precondition")
-            await run.rig.zones.carry(run, "cold")
+            await run.rig.zones.move_carriage(run, "cold")
             for side in SIDES:
                 await self._reach(run, side, f"{side}_zone", f"the {side} zone")
             await run.sleep_until(run.now() + self.precondition)
             del frame["precondition"]
 
-    async def _dwell(self, run: RunContext, frame: Frame, side: str) -> None:
-        zones: Zones = run.rig.zones
+    async def _dwell(self, run: RunContext[ThermalShockHardware], frame: Frame, side: str) -> None:
+        zones = run.rig.zones
         zone, level = zones.zone(side), self._set_point(side)
         if not zones.has_carriage:
             start = run.level(zone)
@@ -115,13 +117,13 @@ class Shock(Step):
                 run, zone, start, level, run.now(), abs(level - start) / self.rate * 60 if self.rate else 0
             )
         await self._reach(run, side, zone, "the air")
-        await zones.carry(run, side)
+        await zones.move_carriage(run, side)
         if self.timed_from == "load" or "left" in frame:
             await self._reach(run, side, zones.load(side), "the load")
         frame["until"] = run.now() + frame.pop("left", self.dwell)
         run.commit()
         await run.sleep_until(frame["until"])
-        celsius = await temperature(run, zones.load(side))
+        celsius = await valid_value(run, zones.load(side))
         # A carriage that has jammed would otherwise go on adding cycles that the boards never saw.
         if not self._is_there(side, celsius):
             await run.read(zone)  # if the cause is a power cut, this shows it and the run recovers

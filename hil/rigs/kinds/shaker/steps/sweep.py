@@ -1,12 +1,13 @@
 """`sweep`."""
 
 import math
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from pydantic import Field
 
-from hil.rigs.kinds.shaker.burst_run import Shaking
+from hil.rigs.kinds.shaker.burst_run import BurstRun
 from hil.rigs.kinds.shaker.capture import Capture
+from hil.rigs.kinds.shaker.hardware import ShakerHardware
 from hil.sequence.context import Frame, RunContext
 from hil.sequence.scope import Scope
 from hil.sequence.step import Duration, Step
@@ -14,9 +15,6 @@ from instruments.channels import Reading
 from instruments.roles.generator import Waveform
 from notation.units import show
 from notation.yaml import Count, In, Name
-
-if TYPE_CHECKING:
-    from hil.rigs.kinds.shaker import Shaker
 
 Frequency = Annotated[float, In("Hz", at_least=1, at_most=1000)]
 _LEAST_POINTS, _MOST_POINTS = 5, 1000
@@ -53,13 +51,13 @@ class Sweep(Step):
         return [round(self.start * ratio ** (index / (self.points - 1)), 3) for index in range(self.points)]
 
     def duration(self, scope: Scope) -> Duration:
-        rig: Shaker = scope.offered.rig
+        rig = scope.rig(ShakerHardware)
         scope.tally.levels["force"] = 0.0
         seconds = sum(rig.sampler.window(one).last_cycle / one for one in self.frequencies)
         return Duration.exactly(seconds + self.points * rig.settings.drive.settling + rig.actuator.move_time)
 
-    async def run(self, run: RunContext, frame: Frame) -> None:
-        rig: Shaker = run.rig
+    async def run(self, run: RunContext[ShakerHardware], frame: Frame) -> None:
+        rig = run.rig
         actuator, frequencies = rig.actuator, self.frequencies
         if frame.get("of") != (span := [self.start, self.to, self.points]):  # a resume can amend them
             frame.update(of=span, gains=[])
@@ -67,14 +65,14 @@ class Sweep(Step):
         await run.set("force", 0.0)
         rig.machine.fire("sweep")
 
-        def judge(capture: Capture) -> None:
+        def check_samples(capture: Capture) -> None:
             actuator.refuse_over_force(*capture.samples)
 
         for frequency in frequencies[len(gains) :]:
             latest = next((gain for gain in reversed(gains) if gain), 0.0)
             waveform = Waveform("sine", frequency, 2 * self.amplitude / max(latest, abs(actuator.gain(1.0))))
             cycles = rig.sampler.window(frequency).last_cycle
-            capture = await Shaking(actuator, rig.sampler, waveform, cycles).run(judge)
+            capture = await BurstRun(actuator, rig.sampler, waveform, cycles).run(check_samples)
             gains.append(None if capture.problem else 2 * capture.amplitude / actuator.waveform.amplitude)
         rig.machine.fire("rest")
         found = [(frequency, gain) for frequency, gain in zip(frequencies, gains, strict=True) if gain]

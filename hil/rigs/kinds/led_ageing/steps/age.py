@@ -3,19 +3,21 @@
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from pydantic import Field
 
+from hil.record import memory
 from hil.rigs.kinds.led_ageing import calibration
-from hil.rigs.kinds.led_ageing.calibration import LEADS, REFERENCE, other_current
-from hil.rigs.kinds.led_ageing.dead_sensors import suspend_unseen
-from hil.rigs.kinds.led_ageing.group import Group
+from hil.rigs.kinds.led_ageing.dead_sensors import suspend_unread_leds
+from hil.rigs.kinds.led_ageing.group import ProfileGroup
+from hil.rigs.kinds.led_ageing.hardware import LedAgeingHardware
 from hil.rigs.kinds.led_ageing.profiles import Profile
-from hil.rigs.kinds.led_ageing.rounds import look_in, take_round
+from hil.rigs.kinds.led_ageing.reference import describe_other_current, stored_references
+from hil.rigs.kinds.led_ageing.rounds import check_lit_strings, take_round
 from hil.rigs.kinds.led_ageing.sensors import TAPS
 from hil.rigs.kinds.led_ageing.states import phase
-from hil.rigs.kinds.led_ageing.strings import String
+from hil.rigs.kinds.led_ageing.strings import SeriesString
 from hil.sequence.concurrency import together
 from hil.sequence.condition import EPSILON
 from hil.sequence.context import Abort, Frame, RunContext
@@ -26,12 +28,11 @@ from notation.problems import InputError, suggest
 from notation.units import parse_unit, show, show_duration
 from notation.yaml import AlreadyReported, Interval, Seconds, as_tuple
 
-if TYPE_CHECKING:
-    from hil.rigs.kinds.led_ageing.rig import LedAgeing
-
 _MOST_PROFILES = 8
-_LOOK_IN = 300.0
-Loads = dict[String, list[Specimen]]
+# Noted in the plan's tally by the first `age` step, which takes the reference.
+_REFERENCE_TAKEN = "reference taken"
+_CURRENT_CHECK_INTERVAL = 300.0
+LedsByString = dict[SeriesString, list[Specimen]]
 
 
 class Age(Step):
@@ -47,7 +48,7 @@ class Age(Step):
     """The air around the LEDs, against which two-wire Pt100s are calibrated."""
 
     def check(self, context: Scope) -> None:
-        rig: LedAgeing = context.offered.rig
+        rig = context.rig(LedAgeingHardware)
         if context.in_prepare:
             raise ValueError("`age` cannot stand in `prepare`; move it to `steps`")
         if not 1 <= len(self.profiles) <= _MOST_PROFILES:
@@ -61,23 +62,25 @@ class Age(Step):
                 message = "two-wire Pt100s are calibrated against the air; name its temperature as `ambient`"
                 context.problems.error(self.at("ambient"), message)
         try:
-            shares = self._share_out(rig, context.specimens)
+            assigned = self._assign_profiles(rig, context.specimens)
         except InputError as error:
             context.problems.add(error)
             raise AlreadyReported from None
-        for profile, loads in shares:
-            self._check_profile(context, profile, loads)
+        for profile, leds_by_string in assigned:
+            self._check_profile(context, profile, leds_by_string)
 
     def _check_baselines(self, scope: Scope) -> None:
         earlier = [signal for signal in ("light", "forward_voltage") if (signal, "") in scope.tally.measured]
-        if earlier and REFERENCE not in scope.tally.levels:
+        if earlier and _REFERENCE_TAKEN not in scope.tally.levels:
             message = f"{earlier[0]} is measured before the reference run, which must be the baseline"
             scope.problems.error(self.at(), f"{message}; give that `measure` a `tag`")
-        scope.tally.levels[REFERENCE] = 0.0
+        scope.tally.levels[_REFERENCE_TAKEN] = 0.0
 
-    def _check_profile(self, scope: Scope, profile: Profile, loads: Loads) -> None:
-        rig: LedAgeing = scope.offered.rig
-        needed = rig.sensing.duration([rig.sockets[led.position] for leds in loads.values() for led in leds])
+    def _check_profile(self, scope: Scope, profile: Profile, leds_by_string: LedsByString) -> None:
+        rig = scope.rig(LedAgeingHardware)
+        needed = rig.sensors.duration(
+            [rig.sockets[led.position] for leds in leds_by_string.values() for led in leds]
+        )
         if needed > profile.time_to_measure:
             scope.problems.error(
                 profile.at("period" if profile.constant else "measure_at"),
@@ -88,13 +91,15 @@ class Age(Step):
         if profile.constant is None and instant > self.lasting + EPSILON:
             message = f"these LEDs are first read after {show_duration(instant)}, when the step has ended"
             scope.problems.error(profile.at("period"), f"{message}; lengthen `for`, or shorten `period`")
-        for string in loads:
+        for string in leds_by_string:
             first = scope.tally.levels.setdefault(f"measuring {string.name}", profile.measuring_current)
             if first != profile.measuring_current:
                 scope.problems.error(profile.at(), _other_current(string, first, profile))
                 return
 
-    def _share_out(self, rig: "LedAgeing", specimens: Sequence[Specimen]) -> list[tuple[Profile, Loads]]:
+    def _assign_profiles(
+        self, rig: LedAgeingHardware, specimens: Sequence[Specimen]
+    ) -> list[tuple[Profile, LedsByString]]:
         """Each profile that has LEDs, with its strings."""
         named: dict[str, list[str]] = {position: [position] for position in rig.sockets}
         for socket in rig.sockets.values():
@@ -112,16 +117,16 @@ class Age(Step):
         if rest[1:]:
             message = "only one profile can take the rest of the LEDs; give this one its `leds`"
             raise InputError(message, self.profiles[rest[1]].at())
-        shares: list[tuple[Profile, Loads]] = [(profile, {}) for profile in self.profiles]
-        for string, leds in rig.loads(specimens).items():
+        assigned: list[tuple[Profile, LedsByString]] = [(profile, {}) for profile in self.profiles]
+        for string, leds in rig.leds_by_string(specimens).items():
             own = {chosen.get(led.position, rest[0] if rest else -1) for led in leds}
             if len(own) > 1:
                 message = f"{string.name} are in series, so they share one profile; name them all"
                 raise InputError(message, self.profiles[max(own & {*chosen.values()})].at("leds"))
             if own == {-1}:
                 raise InputError(f"no profile drives {string.name}; add one", self.at("profiles"))
-            shares[own.pop()][1][string] = leds
-        return [share for share in shares if share[1]]
+            assigned[own.pop()][1][string] = leds
+        return [share for share in assigned if share[1]]
 
     def duration(self, scope: Scope) -> Duration:
         return Duration(self.lasting, math.inf)
@@ -135,14 +140,14 @@ class Age(Step):
     def describe(self) -> str:
         return f"age for {show_duration(self.lasting)}"
 
-    async def run(self, run: RunContext, frame: Frame) -> None:
-        rig: LedAgeing = run.rig
-        groups = [Group(run, *share) for share in self._share_out(rig, run.specimens)]
+    async def run(self, run: RunContext[LedAgeingHardware], frame: Frame) -> None:
+        rig = run.rig
+        groups = [ProfileGroup(run, *share) for share in self._assign_profiles(rig, run.specimens)]
         frame["for"] = self.lasting
         await run.set("current", 0.0)
-        if run.recall(LEADS) is None:
+        if run.recall(memory.LED_LEADS) is None:
             await calibration.calibrate_leads(run, self.ambient, self.settle)
-        if run.recall(REFERENCE) is None:
+        if run.recall(memory.LED_REFERENCE) is None:
             await calibration.calibrate_reference(run, groups, self.settle)
         began = frame.setdefault("began", run.now())
         due = frame.setdefault("due", {})
@@ -154,10 +159,10 @@ class Age(Step):
             await together([*map(partial(self._follow, began, due), groups)])
             await run.set("current", 0.0)
 
-    async def _follow(self, began: float, due: dict[str, float], group: Group) -> None:
+    async def _follow(self, began: float, due: dict[str, float], group: ProfileGroup) -> None:
         """`due` has each group's next measuring instant, from `began`."""
         run, profile, end = group.run, group.profile, began + self.lasting
-        key = next(iter(group.loads)).name
+        key = next(iter(group.leds_by_string)).name
         due.setdefault(key, profile.instant_after(0.0, self.lasting))
         settled = profile.settled_instant(run.now() - began + self.settle)
         if profile.constant is None:
@@ -168,32 +173,32 @@ class Age(Step):
             due[key] = profile.instant_after(max(due[key], run.now() - began), self.lasting)
             _checkpoint(group)
         await _play(group, began, end)
-        suspend_unseen(group)
+        suspend_unread_leds(group)
 
 
-async def _play(group: Group, began: float, until: float) -> None:
-    while (soon := group.run.now() + _LOOK_IN) < until - EPSILON:
+async def _play(group: ProfileGroup, began: float, until: float) -> None:
+    while (soon := group.run.now() + _CURRENT_CHECK_INTERVAL) < until - EPSILON:
         await group.play(began, soon)
-        await look_in(group)
+        await check_lit_strings(group)
         _checkpoint(group)
     await group.play(began, until)
 
 
-def _checkpoint(group: Group) -> None:
+def _checkpoint(group: ProfileGroup) -> None:
     group.rig.stress.switch(True)
     group.run.commit()
     group.run.stop_if_done()
 
 
-def _other_current(string: String, first: float, profile: Profile) -> str:
-    cause = other_current(string.name, first, profile.measuring_current)
+def _other_current(string: SeriesString, first: float, profile: Profile) -> str:
+    cause = describe_other_current(string.name, first, profile.measuring_current)
     return f"{cause}; keep {show(first * 1000, 'mA')} at the measuring instant"
 
 
-def _require_reference_currents(run: RunContext, groups: Sequence[Group]) -> None:
+def _require_reference_currents(run: RunContext[LedAgeingHardware], groups: Sequence[ProfileGroup]) -> None:
     """A resume can amend the current. Less light at less current must not fail an LED."""
-    reference = run.recall(REFERENCE)
+    reference = stored_references(run)
     for group in groups:
-        for string, leds in group.loads.items():
+        for string, leds in group.leds_by_string.items():
             if (first := reference[leds[0].position]["amps"]) != group.profile.measuring_current:
                 raise Abort(_other_current(string, first, group.profile))

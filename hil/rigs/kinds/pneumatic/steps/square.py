@@ -3,6 +3,7 @@
 import math
 from typing import Annotated
 
+from hil.rigs.kinds.pneumatic.hardware import PneumaticHardware
 from hil.sequence.context import Frame, RunContext
 from hil.sequence.scope import Scope
 from hil.sequence.step import Duration, Step
@@ -10,7 +11,7 @@ from notation.yaml import Count, In
 
 _COUNT_EVERY = 1.0
 # The generator goes on alone if the controller dies, until the guardian has made the bench safe.
-_UNWATCHED = 15.0
+_GUARDIAN_DELAY = 15.0
 
 
 class Square(Step):
@@ -36,28 +37,28 @@ class Square(Step):
     def reopen(self, frame: Frame) -> bool:
         return bool(frame["done"] < self.count)
 
-    async def run(self, run: RunContext, frame: Frame) -> None:
+    async def run(self, run: RunContext[PneumaticHardware], frame: Frame) -> None:
         first = frame.setdefault("done", 0)
         if first >= self.count:
             return
         cylinder, machine = run.rig.cylinder, run.rig.machine
         await run.set("force", 0.0)
         machine.fire("alternate")
-        stride = math.ceil(_COUNT_EVERY * self.frequency)
-        run.announce_cycles(stride + math.ceil(_UNWATCHED * self.frequency))
+        batch = math.ceil(_COUNT_EVERY * self.frequency)
+        run.announce_cycles(batch + math.ceil(_GUARDIAN_DELAY * self.frequency))
         await cylinder.alternate(self.force, self.frequency)
         began = run.now()
         try:
             while frame["done"] < self.count:
-                more = min(stride, self.count - frame["done"])
+                more = min(batch, self.count - frame["done"])
                 await run.sleep_until(began + (frame["done"] + more - first) / self.frequency)
                 frame["done"] += more
                 run.count_cycles(more)
-                run.announce_cycles(stride + math.ceil(_UNWATCHED * self.frequency))
+                run.announce_cycles(batch + math.ceil(_GUARDIAN_DELAY * self.frequency))
             await cylinder.rest()
         except BaseException:
             # The safe state follows at once, so only this stride and the venting are in doubt.
-            run.announce_cycles(stride + math.ceil(2 * self.frequency))
+            run.announce_cycles(batch + math.ceil(2 * self.frequency))
             raise
         # A link that was slow to take the stop let the valve swing on.
         run.count_cycles(max(0, math.floor((run.now() - began) * self.frequency) + first - self.count))

@@ -3,16 +3,17 @@
 import asyncio
 from typing import Annotated
 
+from hil.record import memory
+from hil.rigs.kinds.pneumatic.hardware import PneumaticHardware
 from hil.sequence.context import Abort, Frame, RunContext
 from hil.sequence.scope import Scope
 from hil.sequence.step import Duration, Step
 from notation.units import show
 from notation.yaml import In, Seconds
 
-TRIMS = "cylinder trims"
 _TRIES = 6
 # More than this is a fault, which more pressure must not hide.
-_MOST = 0.15
+_MOST_CORRECTION = 0.15
 
 
 class Trim(Step):
@@ -25,14 +26,14 @@ class Trim(Step):
     """The wait before each reading."""
 
     def check(self, context: Scope) -> None:
-        if context.offered.rig.load_cell is None:
+        if context.rig(PneumaticHardware).load_cell is None:
             raise ValueError("`trim` needs the force measured; add `load_cell` to the bench's rig")
 
     def duration(self, scope: Scope) -> Duration:
         once = self.settle + scope.offered.signals["force"].duration
         return Duration(once, once * _TRIES)
 
-    async def run(self, run: RunContext, frame: Frame) -> None:
+    async def run(self, run: RunContext[PneumaticHardware], frame: Frame) -> None:
         cylinder, wanted = run.rig.cylinder, run.level("force")
         if not wanted:
             return
@@ -45,10 +46,10 @@ class Trim(Step):
             if reading.problem:
                 continue
             factor = cylinder.trims[wanted < 0] + 1 - reading.value / wanted
-            if abs(factor - 1) > _MOST:
+            if abs(factor - 1) > _MOST_CORRECTION:
                 break
             await cylinder.trim(factor)
-            run.remember(TRIMS, list(cylinder.trims))
+            run.remember(memory.CYLINDER_TRIMS, list(cylinder.trims))
             run.event("trimmed", factor=factor, message=f"{seen}; {factor:.1%} of the force is now asked for")
         raise Abort(
             f"{self.at()}: the force cannot be trimmed to {show(wanted, 'N')}: {seen}; "

@@ -2,11 +2,13 @@
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
+from hil.record import memory
 from hil.rigs.kinds.shaker.amplitude import AmplitudeLoop, refuse_lost_force
-from hil.rigs.kinds.shaker.burst_run import Shaking
+from hil.rigs.kinds.shaker.burst_run import BurstRun
 from hil.rigs.kinds.shaker.capture import Capture
+from hil.rigs.kinds.shaker.hardware import BURST_SIGNALS, ShakerHardware
 from hil.sequence.context import Abort, Frame, RunContext
 from hil.sequence.scope import Scope
 from hil.sequence.step import Duration, Step
@@ -14,12 +16,8 @@ from instruments.channels import Reading
 from instruments.roles.generator import Waveform
 from notation.yaml import Count, In, Name
 
-if TYPE_CHECKING:
-    from hil.rigs.kinds.shaker import Shaker
-
-SIGNALS = {"force_peak": "N", "force_valley": "N", "force_per_volt": "N/V"}
 _LEAST_RANGE = 0.5
-_BLIND_BURSTS = 3
+_MOST_UNMEASURED = 3
 _RECENT_WAVEFORMS = 8
 
 
@@ -50,11 +48,11 @@ class Burst(Step):
             context.problems.error(
                 self.at("max"), f"`max` must be at least {_LEAST_RANGE} N above `min`; {fix}"
             )
-        context.tally.measured.update((name, self.tag) for name in SIGNALS)
+        context.tally.measured.update((name, self.tag) for name in BURST_SIGNALS)
 
     def duration(self, scope: Scope) -> Duration:
         scope.tally.levels["force"] = self.mean
-        return Duration.exactly(self.cycles / self.frequency + scope.offered.rig.actuator.move_time)
+        return Duration.exactly(self.cycles / self.frequency + scope.rig(ShakerHardware).actuator.move_time)
 
     def remaining(self, frame: Frame, now: float, expected: float) -> float:
         return expected * (1 - int(frame.get("done", 0)) / self.cycles)
@@ -65,9 +63,9 @@ class Burst(Step):
     def describe(self) -> str:
         return f"burst of {self.cycles} cycles" + (f" ({self.tag})" if self.tag else "")
 
-    async def run(self, run: RunContext, frame: Frame) -> None:
-        rig: Shaker = run.rig
-        self._report(run, frame)
+    async def run(self, run: RunContext[ShakerHardware], frame: Frame) -> None:
+        rig = run.rig
+        self._submit_readings(run, frame)
         if frame.setdefault("done", 0) >= self.cycles:
             return
         await run.set("force", self.mean)
@@ -79,42 +77,42 @@ class Burst(Step):
             cycles = (
                 min(left, rig.sampler.window(self.frequency).last_cycle)
                 if is_soft
-                else self._share(rig, left)
+                else self._next_burst_cycles(rig, left)
             )
             waveform = Waveform(
                 "sine", self.frequency, asked / loop.gain, rest + loop.trim(self.min, self.max) / gain
             )
-            shaking = Shaking(rig.actuator, rig.sampler, waveform, cycles)
+            burst = BurstRun(rig.actuator, rig.sampler, waveform, cycles)
             rig.machine.fire("start_softly" if is_soft else "vibrate")
-            note = partial(self._note, rig, frame, shaking, "rig" if is_soft else "measure")
-            capture = await shaking.run(
-                partial(self._judge, run, shaking), partial(rig.announce, shaking, note)
+            update_frame = partial(self._update_frame, rig, frame, burst, "rig" if is_soft else "measure")
+            capture = await burst.run(
+                partial(self._check_samples, run, burst), partial(rig.announce, burst, update_frame)
             )
             rig.machine.fire("rest")
             values = self._values(rig, capture)
             if values:
                 loop.learn(self.min, self.max, asked, values[2], (capture.peak + capture.valley) / 2)
-                if not is_soft and run.recall(self._first_gain) is None:
-                    run.remember(self._first_gain, values[2])
+                if not is_soft and run.recall(self._first_gain_key) is None:
+                    run.remember(self._first_gain_key, values[2])
             rig.count_burst()
-            self._report(run, frame)
-            rig.blind_bursts = 0 if values and shaking.certain == cycles else rig.blind_bursts + 1
-            if rig.blind_bursts >= _BLIND_BURSTS:
+            self._submit_readings(run, frame)
+            rig.unmeasured_bursts = 0 if values and burst.certain == cycles else rig.unmeasured_bursts + 1
+            if rig.unmeasured_bursts >= _MOST_UNMEASURED:
                 cause = capture.problem or "the generator ends them too soon"
-                raise Abort(f"{_BLIND_BURSTS} bursts in a row were not measured: {cause}")
+                raise Abort(f"{_MOST_UNMEASURED} bursts in a row were not measured: {cause}")
             run.stop_if_done()
 
     @property
-    def _first_gain(self) -> str:
-        return f"first force_per_volt at {self.frequency:g} Hz"
+    def _first_gain_key(self) -> str:
+        return memory.first_gain_key(self.frequency)
 
-    def _share(self, rig: "Shaker", left: int) -> int:
+    def _next_burst_cycles(self, rig: ShakerHardware, left: int) -> int:
         """Equal shares, so that none is too short to measure."""
         longest = math.floor(rig.settings.drive.longest_burst * self.frequency)
         most = min(max(longest, 1), rig.actuator.generator.most_cycles)
         return math.ceil(left / math.ceil(left / most))
 
-    def _values(self, rig: "Shaker", capture: Capture) -> list[float]:
+    def _values(self, rig: ShakerHardware, capture: Capture) -> list[float]:
         if capture.problem:
             return []
         return [
@@ -123,38 +121,38 @@ class Burst(Step):
             (capture.peak - capture.valley) / rig.actuator.waveform.amplitude,
         ]
 
-    def _judge(self, run: RunContext, shaking: Shaking, capture: Capture) -> None:
-        rig: Shaker = run.rig
-        self._keep_waveform(run, shaking, capture)
+    def _check_samples(self, run: RunContext[ShakerHardware], burst: BurstRun, capture: Capture) -> None:
+        rig = run.rig
+        self._keep_waveform(run, burst, capture)
         values = self._values(rig, capture)
         try:
             rig.actuator.refuse_over_force(*capture.samples)
-            refuse_lost_force(values[2], run.recall(self._first_gain), rig.settings.drive.gain)
+            refuse_lost_force(values[2], run.recall(self._first_gain_key), rig.settings.drive.gain)
         except Abort:
-            self._report(run, {"unreported": (values, "", "rig")})
+            self._submit_readings(run, {"unreported": (values, "", "rig")})
             raise
 
-    def _keep_waveform(self, run: RunContext, shaking: Shaking, capture: Capture) -> None:
-        kept = run.recall("bursts sampled", 0)
-        run.remember("bursts sampled", kept + 1)
-        cycle = run.cycles + shaking.window.skipped + 1
+    def _keep_waveform(self, run: RunContext[ShakerHardware], burst: BurstRun, capture: Capture) -> None:
+        kept = run.recall(memory.BURSTS_SAMPLED, 0)
+        run.remember(memory.BURSTS_SAMPLED, kept + 1)
+        cycle = run.cycles + burst.window.skipped + 1
         slots = [f"recent {kept % _RECENT_WAVEFORMS + 1}"]
         decade = 10 ** (len(str(run.cycles)) - 1)
-        if any(run.cycles < step * decade <= run.cycles + shaking.cycles for step in (1, 2, 5, 10)):
+        if any(run.cycles < step * decade <= run.cycles + burst.cycles for step in (1, 2, 5, 10)):
             slots.append(f"cycle {cycle}")
         for slot in slots:
-            run.keep_waveform(slot, "force", "N", shaking.window.sampling.interval, capture.samples, cycle)
+            run.keep_waveform(slot, "force", "N", burst.window.sampling.interval, capture.samples, cycle)
 
-    def _note(self, rig: "Shaker", frame: Frame, shaking: Shaking, source: str) -> None:
+    def _update_frame(self, rig: ShakerHardware, frame: Frame, burst: BurstRun, source: str) -> None:
         """In the frame, a burst's readings are committed together with its cycles."""
-        if shaking.certain:
-            frame["done"] += shaking.certain
-            frame["unreported"] = self._values(rig, shaking.capture), shaking.capture.problem, source
+        if burst.certain:
+            frame["done"] += burst.certain
+            frame["unreported"] = self._values(rig, burst.capture), burst.capture.problem, source
 
-    def _report(self, run: RunContext, frame: Frame) -> None:
+    def _submit_readings(self, run: RunContext[ShakerHardware], frame: Frame) -> None:
         if "unreported" in frame:
             values, problem, source = frame.pop("unreported")
-            for index, name in enumerate(SIGNALS):
+            for index, name in enumerate(BURST_SIGNALS):
                 reading = run.rig.latest[name] = (
                     Reading(values[index]) if values else Reading.invalid(problem)
                 )

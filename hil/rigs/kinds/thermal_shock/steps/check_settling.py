@@ -4,7 +4,7 @@ import math
 from typing import Annotated
 
 from hil.rigs.kinds.thermal_shock.contact import ATTEMPTS
-from hil.rigs.kinds.thermal_shock.fixture import Fixture
+from hil.rigs.kinds.thermal_shock.hardware import ThermalShockHardware
 from hil.rigs.kinds.thermal_shock.inspector import SIGNAL
 from hil.sequence.context import Abort, CheckFailed, Frame, RunContext
 from hil.sequence.scope import Scope, SpecimenId
@@ -27,14 +27,17 @@ class CheckSettling(Step):
     """The default is the first that an inspection reads."""
 
     def duration(self, scope: Scope) -> Duration:
-        fixture: Fixture = scope.offered.rig.fixture
+        fixture = scope.rig(ThermalShockHardware).fixture
         least = (len(_DELAY_FACTORS) + 1) * fixture.reading_time
         return Duration(least, math.inf if fixture.by_hand else least)
 
-    async def run(self, run: RunContext, frame: Frame) -> None:
-        fixture: Fixture = run.rig.fixture
+    async def run(self, run: RunContext[ThermalShockHardware], frame: Frame) -> None:
+        fixture = run.rig.fixture
         specimen = next(
-            one for seat in fixture.seats(run.specimens) for one in seat if self.specimen in (None, one.id)
+            one
+            for batch in fixture.batches(run.specimens)
+            for one in batch
+            if self.specimen in (None, one.id)
         )
         own = fixture.pulse.delay
         delays = sorted({own * factor for factor in _DELAY_FACTORS} | {_LONGEST_DELAY})
@@ -58,12 +61,14 @@ class CheckSettling(Step):
         if not passed:
             raise CheckFailed(message)
 
-    async def _sweep(self, run: RunContext, specimen: Specimen, delays: list[float]) -> dict[float, Reading]:
+    async def _sweep(
+        self, run: RunContext[ThermalShockHardware], specimen: Specimen, delays: list[float]
+    ) -> dict[float, Reading]:
         """All on one contact, so that a poor one shifts every reading alike."""
-        fixture: Fixture = run.rig.fixture
+        fixture = run.rig.fixture
         for _ in range(ATTEMPTS):
             if fixture.by_hand:
-                await fixture.announce(specimen)
+                await fixture.show_on_display(specimen)
                 await run.ask(f"Place the probes on {fixture.label(specimen)}.")
             sweep = {one: await fixture.read(specimen, fixture.pulse._replace(delay=one)) for one in delays}
             await fixture.connect(None)

@@ -1,0 +1,1 @@
+"""The pneumatic rig's steps. Each module has the name that a sequence uses."""
