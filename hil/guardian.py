@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from hil.bench import connections
-from hil.bench.loader import Bench
+from hil.bench.bench import Bench
 from hil.bench.locks import InstrumentLocks
 from hil.bench.safe_state import describe_unconfirmed, make_safe
 from hil.launch.controller import Observer

@@ -11,7 +11,14 @@ from notation.units import show
 
 
 class Reading(NamedTuple):
-    """`value` is `inf` for an open circuit. An invalid reading is NaN, and `problem` says why."""
+    """One value of a signal, in the signal's unit.
+
+    `value` is `inf` for an open circuit. An invalid reading is NaN, and `problem` says why.
+    `raw` holds the measured values that it was calculated from, by name.
+
+        Reading(3.01, raw={"volts": 0.0123})
+        Reading.invalid("the sensor is open")
+    """
 
     value: float
     problem: str = ""
@@ -24,7 +31,13 @@ class Reading(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Signal:
-    """Something to measure. `duration` is the usual time of one reading, in seconds."""
+    """Something to measure. The coroutine function `read` returns a Reading in `unit`.
+
+    `duration` is the usual time of one reading, in seconds. A signal that is not `repeatable` is never
+    asked for twice, even after a link fault.
+
+        Signal("rpm", lambda: self.query("TACH?"))
+    """
 
     unit: str
     read: Callable[[], Awaitable[Reading]]
@@ -62,9 +75,22 @@ class SpecimenSignal:
 AnySignal = Signal | SpecimenSignal
 
 
+def read_signal(signal: AnySignal, specimen: Specimen | None) -> Awaitable[Reading]:
+    """Read either kind of signal. Only a SpecimenSignal needs the specimen."""
+    if isinstance(signal, SpecimenSignal):
+        assert specimen
+        return signal.read(specimen)
+    return signal.read()
+
+
 @dataclass(frozen=True, slots=True)
 class Output:
-    """Something to set. With `choices`, the level is the index of one of those names."""
+    """Something to set. The coroutine function `write` takes a level in `unit`, and confirms it.
+
+    The safe state writes `safe`. With `choices`, the level is the index of one of those names.
+
+        Output("rpm", self.set_speed, safe=0, minimum=0, maximum=3000)
+    """
 
     unit: str
     write: Callable[[float], Awaitable[None]]
@@ -81,6 +107,7 @@ class Output:
         return self.choices[int(level)] if self.choices else show(level, self.unit)
 
     def check(self, level: float) -> None:
+        """Raise ValueError for a level in a file that is beyond the limits."""
         if not self.minimum <= level <= self.maximum:
             side, limit = ("maximum", self.maximum) if level > self.maximum else ("minimum", self.minimum)
             raise ValueError(
@@ -91,7 +118,12 @@ class Output:
 
 @dataclass(frozen=True, slots=True)
 class SafeAction:
-    """One move of the safe state. `apply` returns only once it has confirmed the result."""
+    """One step towards the safe state. `apply` must return only once it has confirmed the result.
+
+    `output` and `instrument` name it in the error if it raises or takes longer than `deadline` seconds.
+
+        SafeAction("wind", "fan", lambda: self.set_wind(0))
+    """
 
     output: str
     instrument: str
@@ -101,7 +133,7 @@ class SafeAction:
 
 
 def writing_safe_levels(outputs: Mapping[str, Output], instrument: str, prefix: str = "") -> list[SafeAction]:
-    """The plainest safe state: each output is written, which must confirm it."""
+    """The default safe state: write each output's `safe` level, in order."""
     return [
         SafeAction(prefix + name, instrument, partial(output.write, output.safe))
         for name, output in outputs.items()

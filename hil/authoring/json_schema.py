@@ -12,7 +12,7 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 from pydantic_core.core_schema import ModelSchema
 
-from hil.bench.loader import BenchFile
+from hil.bench.file import BenchFile
 from hil.campaign.file import CampaignFile
 from hil.launch.assembly import Scenario, plant_settings
 from hil.rigs.rig import RIGS

@@ -1,8 +1,8 @@
-"""Opens and closes a bench's instruments, all at once so that a dead one holds up no other."""
+"""Opens and closes a bench's instruments, all at once, so that a dead one delays no other."""
 
 import asyncio
 
-from hil.bench.loader import Bench
+from hil.bench.bench import Bench
 from instruments.driver import Driver
 from instruments.errors import InstrumentError
 from notation.problems import InputError, Problem

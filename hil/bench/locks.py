@@ -7,7 +7,7 @@ import os
 from pathlib import Path
 from typing import TypedDict, cast
 
-from hil.bench.loader import Bench
+from hil.bench.bench import Bench
 from hil.system.locks import Lock, is_locked
 from hil.system.shared_files import is_own_file, shared_folder, user_suffix
 from instruments.links.resources import same_instrument_key

@@ -12,19 +12,19 @@ _RECONNECTING = 3.0
 async def make_safe(drivers: Iterable[Driver], actions: Sequence[SafeAction]) -> dict[str, str]:
     """Apply the actions in order, and return the outputs that could not be confirmed, each with its cause.
 
-    An action holds up the next only for its `lead`, and a slow instrument does so only once.
+    The next action waits for this one no longer than its `lead`, and only once for a slow instrument.
     """
-    patience = {}
+    deadlines = {}
     for driver in drivers:
         driver.forget()
-        # It may have to finish its slowest reading first.
+        # The instrument may have to finish its slowest reading first.
         slowest = max((signal.duration for signal in driver.signals.values()), default=0.0)
-        patience[driver.name] = driver.settings.timeout + slowest + _RECONNECTING
+        deadlines[driver.name] = driver.settings.timeout + slowest + _RECONNECTING
     tasks, slow = [], set[str]()
     for action in actions:
         tasks.append(
             task := asyncio.create_task(
-                _apply(action, max(action.deadline, patience.get(action.instrument, 0.0)))
+                _apply(action, max(action.deadline, deadlines.get(action.instrument, 0.0)))
             )
         )
         if action.instrument not in slow:

@@ -1,4 +1,4 @@
-"""The calibration records that a bench names: which they are, and whether they still hold."""
+"""The calibration records that a bench names: which they are, and whether they are still valid."""
 
 import datetime
 import math
@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 from calibration.records import Record
+from hil.record.facts import CalibrationSummary
 from instruments.channels import Reading, Signal
 from instruments.driver import Driver
 from instruments.settings import SignalSettings
@@ -20,6 +21,8 @@ S = TypeVar("S", bound=Section)
 
 
 class CalibrationPolicy(Section):
+    """The `calibration` section: whether a record that is no longer valid refuses a run."""
+
     overdue: Literal["warn", "error"] = "warn"
     """For a record that is past its `due` date."""
     other_instrument: Literal["warn", "error"] = "warn"
@@ -44,25 +47,28 @@ def sections_in(node: Any, model: type[S], path: str = "") -> Iterator[tuple[str
 
 
 class Traceability:
-    """Only a sequence is ever refused for its calibration. The way to the safe state never is."""
+    """Checks the bench's calibration records against the date and the instruments' serial numbers.
+
+    These checks can refuse a sequence, but never the safe state.
+    """
 
     def __init__(self, file: Section, policy: CalibrationPolicy, problems: Problems) -> None:
         self.records = {record.at().file: record for _, record in sections_in(file, Record)}
         self.is_simulated = False  # then the serial numbers are made up
-        self.doubts: list[Problem] = []  # the warnings that came of connecting
+        self.warnings: list[Problem] = []  # from `check_instruments`
         self._policy = policy
         self._problems = problems
 
     def keep_only(self, records: Sequence[Record]) -> None:
         self.records = {record.at().file: record for record in records}
 
-    def summary(self) -> list[dict[str, Any]]:
+    def summary(self) -> list[CalibrationSummary]:
         return [
             {
                 "file": Path(file).name,
                 "kind": record.kind,
-                "date": record.date and record.date.isoformat(),
-                "due": record.due and record.due.isoformat(),
+                "date": record.date.isoformat() if record.date else None,
+                "due": record.due.isoformat() if record.due else None,
                 "instruments": dict(record.instruments),
                 "uncertainty": record.uncertainty_text,
             }
@@ -70,21 +76,21 @@ class Traceability:
         ]
 
     def check_dates(self, problems: Problems, *, is_under_way: bool) -> None:
-        """A run that began in date may be finished."""
+        """Report overdue records. For a run that is under way they are only warnings, so it can finish."""
         report = problems.error if self._policy.overdue == "error" and not is_under_way else problems.warn
         for record in self.records.values():
             if record.due and record.due < today():
                 report(record.at("due"), f"this calibration is overdue since {record.due}; {_remedy(record)}")
 
     def check_instruments(self, drivers: Mapping[str, Driver]) -> None:
-        """Once they have identified themselves."""
+        """Report records that were made with other instruments. Call it once the drivers are connected."""
         records = () if self.is_simulated else self.records.values()
-        found = [Problem(*doubt) for record in records for doubt in _other_instruments(record, drivers)]
+        found = [Problem(*warning) for record in records for warning in _other_instruments(record, drivers)]
         if found and self._policy.other_instrument == "error":
             raise InputError(found)
-        self.doubts = found
-        for doubt in found:
-            self._problems.warn(doubt.place, doubt.message)
+        self.warnings = found
+        for warning in found:
+            self._problems.warn(warning.place, warning.message)
 
 
 def _remedy(record: Record) -> str:

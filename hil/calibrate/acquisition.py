@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hil.bench.loader import Bench
+from hil.bench.bench import Bench
 from hil.calibrate.procedure import Point, Procedure
 from hil.launch.assembly import Simulation
 from hil.launch.controller import RunOptions

@@ -9,7 +9,7 @@ import numpy as np
 
 from calibration.records.cylinder import DIRECTION, PRESSURE, CylinderRecord
 from calibration.sensors.cylinder import Piston, Stroke
-from hil.bench.loader import Bench
+from hil.bench.bench import Bench
 from hil.calibrate import procedure
 from hil.calibrate.procedure import APPLIED, Fit, NoFit, Point, Procedure, Stage
 from hil.rigs.kinds.pneumatic import Pneumatic

@@ -4,7 +4,7 @@ from functools import partial
 from statistics import linear_regression
 
 from calibration.records.detector import BOARD, SENSE, DetectorRecord
-from hil.bench.loader import Bench
+from hil.bench.bench import Bench
 from hil.calibrate import procedure
 from hil.calibrate.procedure import APPLIED, Fit, NoFit, Point, Procedure, Stage
 from hil.launch.assembly import SimulatedOperator

@@ -6,7 +6,7 @@ from typing import Any
 
 from calibration.records import Record
 from calibration.records.load_cell import LoadCellRecord
-from hil.bench.loader import Bench
+from hil.bench.bench import Bench
 from hil.calibrate import cell_fit, procedure
 from hil.calibrate.procedure import APPLIED, Fit, Point, Procedure, Stage
 from hil.launch.assembly import SimulatedOperator

@@ -8,7 +8,7 @@ from statistics import fmean
 from typing import Any, ClassVar, TypeVar
 
 from calibration.records import Record
-from hil.bench.loader import Bench
+from hil.bench.bench import Bench
 from hil.bench.traceability import sections_in
 from hil.launch.assembly import SimulatedOperator
 from hil.rigs.wiring import Port, Wiring

@@ -4,7 +4,7 @@ from statistics import fmean
 
 from calibration.records.rtd import RESISTANCE, RtdRecord
 from calibration.sensors.rtd import A
-from hil.bench.loader import Bench
+from hil.bench.bench import Bench
 from hil.calibrate import procedure
 from hil.calibrate.procedure import APPLIED, Fit, NoFit, Point, Procedure, Stage
 from hil.launch.assembly import SimulatedOperator

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from calibration.records import Record
-from hil.bench.loader import Bench
+from hil.bench.bench import Bench
 from hil.bench.traceability import today
 from hil.calibrate import storage
 from hil.calibrate.acquisition import take_points

@@ -3,10 +3,11 @@
 import asyncio
 from collections.abc import Awaitable, Callable
 
-from hil.bench.loader import Bench
+from hil.bench.bench import Bench
 from hil.engine.execution import Execution
 from hil.engine.interlocks import InterlockMonitor
 from hil.engine.interruption import Interruption
+from hil.engine.progress import Progress
 from hil.sequence.context import Abort
 from instruments.errors import InstrumentError
 from notation.units import show_duration
@@ -18,7 +19,12 @@ _MAX_LOSSES = 5
 
 
 class Holds:
-    def __init__(self, run: Execution, bench: Bench, make_safe: Callable[[], Awaitable[bool]]) -> None:
+    """Waits out each hold, and aborts the run if one lasts too long or keeps coming back."""
+
+    def __init__(
+        self, run: Execution, progress: Progress, bench: Bench, make_safe: Callable[[], Awaitable[bool]]
+    ) -> None:
+        self._progress = progress
         self._run = run
         self._bench = bench
         self._make_safe = make_safe
@@ -29,13 +35,13 @@ class Holds:
 
     async def wait_out(self, hold: Interruption) -> None:
         loop = asyncio.get_running_loop()
-        steps_time = self._run.journal.position.in_steps.read()
+        steps_time = self._progress.in_steps.read()
         interlock = hold.interlock
         if steps_time - self._steps_time > _SAME_HOLD + (interlock.lasting if interlock else 0):
             self._held = self._repeats = 0
-        if self._run.steps_done != self._steps_done:
+        if self._run.runner.steps_done != self._steps_done:
             self._repeats = 0
-        self._steps_time, self._steps_done = steps_time, self._run.steps_done
+        self._steps_time, self._steps_done = steps_time, self._run.runner.steps_done
         self._repeats += hold.kind == "outputs"
         if self._repeats > _MAX_LOSSES:
             raise Abort(f"{hold.reason}, again and again; check its power")
@@ -56,7 +62,7 @@ class Holds:
         if hold.interlock and hold.interlock.armed == "always":
             await InterlockMonitor(hold.interlock, self._run).wait_until_clear()
         elif hold.interlock:
-            # It can only be judged after `prepare`, so the next try is the test.
+            # This interlock can be judged only after `prepare`, so wait a while and then try to go on.
             await asyncio.sleep(max(hold.interlock.clear_for, _RETRY_PAUSE))
         while not (await self._all_answer() and await self._make_safe()):
             await asyncio.sleep(_RETRY_PAUSE)

@@ -8,14 +8,14 @@ from hil.engine.interruption import Interrupted, Interruption
 from hil.sequence.condition import EPSILON, Streak
 from hil.sequence.plan import Interlock
 from hil.sequence.steps.measure import channels
-from instruments.channels import Reading, Signal, Specimen, SpecimenSignal
+from instruments.channels import Reading, Specimen, SpecimenSignal
 from instruments.errors import InstrumentError, OutputsLost
 from instruments.timing import until
 from notation.units import show, show_duration
 
 
 class InterlockMonitor:
-    """One interlock, on each of its signals and specimens."""
+    """Polls one interlock on each of its signals and specimens, and raises Interrupted when it trips."""
 
     def __init__(self, interlock: Interlock, run: Execution) -> None:
         self.interlock = interlock
@@ -26,31 +26,29 @@ class InterlockMonitor:
         self._warned = False
         self._is_relative = interlock.is_relative
         self._channels = [
-            (name, specimen, Streak(interlock), self._plain(name))
+            (name, specimen, Streak(interlock))
             for name, specimen in channels(interlock.signal, run.signals, run.specimens)
         ]
 
-    def _plain(self, name: str) -> Signal | None:
-        """A signal that needs none of the run's bookkeeping is read directly: it is read very often."""
-        signal = self._run.signals[name]
-        is_special = self.interlock.timeout or name in self._run.plan.baseline_readings
-        return signal if isinstance(signal, Signal) and not is_special else None
-
     async def admit(self) -> None:
-        """Before anything is energised: return once it is clear, and raise if it stays tripped."""
+        """Poll before the interlock is armed. Return once it is clear, and raise if it trips."""
         await self._poll()
         while not self.is_clear and self.interlock.action != "warn":
             await until(self._loop, self._due)
             await self._poll()
 
     async def watch(self, phase: float = 0.0) -> None:
-        """`phase` is a share of the period. Interlocks that take turns do not queue for one meter."""
+        """Poll until cancelled.
+
+        `phase` shifts the polls by a share of the period, so that interlocks do not queue for one meter.
+        """
         self._due -= phase * self.interlock.every
         while True:
             await until(self._loop, self._due)
             await self._poll()
 
     async def wait_until_clear(self) -> None:
+        """During a hold, return once the interlock has stayed clear for its `clear_for`."""
         since = None
         while since is None or self._loop.time() - since < self.interlock.clear_for - EPSILON:
             await until(self._loop, self._due)
@@ -58,21 +56,19 @@ class InterlockMonitor:
             since = None if not self.is_clear else self._loop.time() if since is None else since
 
     async def _poll(self, *, act: bool = True) -> None:
-        run, now = self._run, self._loop.time()
+        run, take, now = self._run, self._run.readings.take, self._loop.time()
         every = self.interlock.every
         self._due = self._due + every if now - self._due < every else now + every
         clear = True
-        for name, specimen, streak, plain in self._channels:
+        for name, specimen, streak in self._channels:
             if specimen and not run.is_under_test(specimen):
                 continue
             try:
-                if plain:
-                    reading = run.journal.latest[name] = await plain.read()
-                elif self.interlock.timeout:
+                if self.interlock.timeout:
                     async with asyncio.timeout(self.interlock.timeout):
-                        reading = await run.read(name, specimen)
+                        reading = await take(name, specimen)
                 else:
-                    reading = await run.read(name, specimen)
+                    reading = await take(name, specimen)
             except OutputsLost:
                 raise
             except (InstrumentError, TimeoutError) as error:
@@ -86,7 +82,7 @@ class InterlockMonitor:
                     tripped = streak.update(
                         reading.value, now, run.first_readings(name, specimen) if self._is_relative else ()
                     )
-                clear = clear and not streak.readings
+                clear = clear and not streak.is_under_way
             if tripped and act:
                 self._trip(name, specimen, reading)
         self.is_clear = clear

@@ -2,21 +2,24 @@
 
 import traceback
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, Literal
 
+from hil.bench.exceptions import describe_exception
+from hil.record.status import ENDED, EndedOutcome
 from hil.record.writer import RecordError
 from hil.sequence.context import Abort, CheckFailed
 from hil.sequence.plan import Interlock
 from instruments.errors import InstrumentError, LinkLost, OutputsLost
 
-Kind = Literal["completed", "check_failed", "aborted", "stopped", "pause", "interlock", "link", "outputs"]
-_TEMPORARY = ("pause", "interlock", "link", "outputs")
+Kind = Literal[EndedOutcome, "pause", "interlock", "link", "outputs"]
 
 
 @dataclass(frozen=True)
 class Interruption:
-    """The first four kinds end the run. `pause` waits for a person, and the others are holds."""
+    """The cause of a stop. An outcome ends the run, and `pause` waits for a person.
+
+    The other kinds are holds: for an `interlock`, for a lost `link`, or for `outputs` that a source lost.
+    """
 
     kind: Kind
     reason: str
@@ -25,16 +28,19 @@ class Interruption:
 
     @property
     def is_final(self) -> bool:
-        return self.kind not in _TEMPORARY
+        return self.kind in ENDED
 
 
 class Interrupted(Exception):
+    """Carries an Interruption out of the task that found it."""
+
     def __init__(self, interruption: Interruption) -> None:
         super().__init__(interruption.reason)
         self.interruption = interruption
 
 
 def from_error(error: BaseException, *, hold_on_loss: bool) -> Interruption:
+    """Decide what an exception from a step, a rig or a driver means for the run."""
     if isinstance(error, Interrupted):
         return error.interruption
     if isinstance(error, CheckFailed):
@@ -46,7 +52,5 @@ def from_error(error: BaseException, *, hold_on_loss: bool) -> Interruption:
     if isinstance(error, Abort | InstrumentError | RecordError):
         return Interruption("aborted", str(error))
     trace = "".join(traceback.format_exception(error))
-    frames = traceback.extract_tb(error.__traceback__)
-    where = f" at {Path(frames[-1].filename).name}:{frames[-1].lineno}" if frames else ""
-    reason = f"unexpected {type(error).__name__}: {error}{where}; the record's last event has the details"
+    reason = f"unexpected {describe_exception(error)}; the record's last event has the details"
     return Interruption("aborted", reason, details={"trace": trace})

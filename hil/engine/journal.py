@@ -1,4 +1,4 @@
-"""Stamps events and readings with the run's time and cycle, on their way to the record."""
+"""The engine's way into the record."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -9,21 +9,29 @@ from instruments.channels import Reading
 
 
 class Journal:
-    def __init__(self, record: RecordWriter, wall: Callable[[], float]) -> None:
+    """Stamps events and readings with the run's time and cycle, and commits them with the run's progress.
+
+    `wall` gives the time stamps. `hours_under_stress` is the rig's own measure of age, if it has one.
+    """
+
+    def __init__(
+        self, record: RecordWriter, wall: Callable[[], float], hours_under_stress: Callable[[], float | None]
+    ) -> None:
         self.record = record
-        self.position = Progress(record.stored_position())
+        self.progress = Progress(record.stored_position(), hours_under_stress)
         self.memory = record.stored_memory()
-        self.latest: dict[str, Reading] = {}
         self.wall = wall
-        record.position = self.position.as_data
+        self.has_written = False  # whether a step has set an output since the last commit
+        record.position = self.progress.as_data
 
     def event(self, kind: str, /, **details: Any) -> None:
         self.record.add_event(*self._when(), kind, details)
 
     def reading(self, series: tuple[str, str, str, str, str], reading: Reading) -> None:
-        position = self.position
-        cycle = position.cycles + (position.in_cycle and position.in_steps.is_running)
-        self.record.add_reading(series, self.wall(), position.elapsed.read(), cycle, reading)
+        """`series` is the signal, the specimen, the tag, the source and the unit."""
+        progress = self.progress
+        cycle = progress.cycles + (progress.in_cycle and not progress.preparing)
+        self.record.add_reading(series, self.wall(), progress.elapsed.read(), cycle, reading)
 
     def waveform(
         self, slot: str, signal: str, unit: str, interval: float, samples: Sequence[float], cycle: int
@@ -34,5 +42,13 @@ class Journal:
         self.memory[key] = value
         self.record.remember(key, value)
 
+    def commit(self, *, sync: bool = False) -> None:
+        """Store all that is pending. With `sync`, return only once it would survive a power cut."""
+        self.has_written = False
+        if sync:
+            self.record.sync()
+        else:
+            self.record.commit()
+
     def _when(self) -> tuple[float, float, int]:
-        return self.wall(), self.position.elapsed.read(), self.position.cycle
+        return self.wall(), self.progress.elapsed.read(), self.progress.cycle

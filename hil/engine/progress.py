@@ -1,15 +1,17 @@
-"""Where a run is, as plain data that is committed with every reading."""
+"""How far a run has come, as plain data that is committed with every reading."""
 
 import asyncio
 from collections.abc import Callable
-from typing import Any
 
 from hil.record.facts import StoredPosition
 from hil.sequence.context import Frame
 
 
 class Stopwatch:
-    """Counts the loop's monotonic time while it runs, so neither downtime nor the wall clock can move it."""
+    """Counts seconds while it runs.
+
+    It uses the event loop's clock, so neither downtime nor a change of the PC's clock can move it.
+    """
 
     def __init__(self, seconds: float = 0.0) -> None:
         self._base = seconds
@@ -17,10 +19,6 @@ class Stopwatch:
 
     def read(self) -> float:
         return self._base + self._clock() if self._clock else self._base
-
-    @property
-    def is_running(self) -> bool:
-        return self._clock is not None
 
     def start(self) -> None:
         if not self._clock:
@@ -33,7 +31,10 @@ class Stopwatch:
 
 
 class Progress:
-    def __init__(self, stored: StoredPosition) -> None:
+    """The frames of the steps, the output levels, the cycle counter and the clocks. A resume starts here."""
+
+    def __init__(self, stored: StoredPosition, hours_under_stress: Callable[[], float | None]) -> None:
+        self.preparing = True  # false only while `steps` run; it is not stored
         self.frame: Frame = stored.get("frame", {"finished": {}})
         self.steps_ended: bool = stored.get("steps_ended", False)
         # What `steps` last set, in that order. A named value is kept by name, since a bench can be amended.
@@ -45,13 +46,18 @@ class Progress:
         self.rounded_up = False  # a run that completes inside a cycle counts that cycle
         self.elapsed = Stopwatch(stored.get("elapsed_s", 0.0))
         self.in_steps = Stopwatch(stored.get("steps_s", 0.0))
-        self.hours: Callable[[], float] = lambda: self.in_steps.read() / 3600
+        self._hours_under_stress = hours_under_stress
+
+    def hours(self) -> float:
+        """The specimens' age in hours: the rig's own figure, or else the time spent in `steps`."""
+        own = self._hours_under_stress()
+        return self.in_steps.read() / 3600 if own is None else own
 
     @property
     def cycle(self) -> int:
         return self.cycles + self.in_cycle
 
-    def as_data(self) -> dict[str, Any]:
+    def as_data(self) -> StoredPosition:
         return {
             "frame": self.frame,
             "steps_ended": self.steps_ended,

@@ -3,59 +3,66 @@
 import math
 import os
 import time
-from typing import Any
 
 from hil.engine.execution import Execution
+from hil.engine.journal import Journal
 from hil.engine.prompts import Prompts
+from hil.record.status import LatestValue, LiveStatus, Outcome
+from hil.sequence.plan import Plan
 from instruments.channels import Reading
 
 
 class Status:
-    def __init__(self, run: Execution, prompts: Prompts) -> None:
-        self.outcome = "running"
+    """The run's outcome so far and whether the bench is safe, with a snapshot of the engine."""
+
+    def __init__(self, plan: Plan, run: Execution, journal: Journal, prompts: Prompts) -> None:
+        self.outcome: Outcome = "running"
         self.reason = ""
         self.safe = False
-        self.unconfirmed: dict[str, str] = {}
+        self.unconfirmed: dict[str, str] = {}  # the cause, by output
+        self._steps = plan.sequence.steps
         self._run = run
+        self._journal = journal
         self._prompts = prompts
 
-    def change(self, outcome: str, reason: str = "") -> None:
+    def change(self, outcome: Outcome, reason: str = "") -> None:
         self.outcome, self.reason = outcome, reason
 
     def write(self) -> None:
-        record = self._run.journal.record
-        record.set_fact("status", self.as_data())
-        record.flush()
+        self._journal.record.set_status(self.as_data())
+        self._journal.record.flush()
 
-    def as_data(self) -> dict[str, Any]:
-        run, position = self._run, self._run.journal.position
-        steps = run.plan.sequence.steps
-        ended = self.outcome == "completed" or position.steps_ended
-        in_steps = position.in_steps.read()
-        remaining = 0.0 if ended else steps.remaining(position.frame, in_steps)
-        active = run.rig.machine.is_active
+    def as_data(self) -> LiveStatus:
+        run, progress = self._run, self._journal.progress
+        ended = self.outcome == "completed" or progress.steps_ended
+        in_steps = progress.in_steps.read()
+        remaining = 0.0 if ended else self._steps.remaining(progress.frame, in_steps)
+        is_active = run.rig.machine.is_active
+        step = run.runner.step if is_active else None
         return {
             "outcome": self.outcome,
             "reason": self.reason,
             "safe": self.safe,
             "unconfirmed": list(self.unconfirmed),
             "state": run.rig.machine.state,
-            "preparing": active and run.preparing,
-            "step": run.step.describe() if run.step and active else "",
-            "step_at": str(run.step.at()) if run.step and active else "",
+            "preparing": is_active and progress.preparing,
+            "step": step.describe() if step else "",
+            "step_at": str(step.at()) if step else "",
             "remaining_s": round(remaining, 3),
             "progress": 1.0 if ended else round(in_steps / (in_steps + remaining or 1), 6),
             "prompt": self._prompts.open,
-            "outputs": {name: run.outputs[name].show(level) for name, level in run.levels.items()},
+            "outputs": {name: run.outputs[name].show(level) for name, level in run.levels.present.items()},
             "values": {
-                name: as_data(reading, run.signals[name].unit) for name, reading in run.journal.latest.items()
+                name: latest_value(reading, run.signals[name].unit)
+                for name, reading in run.readings.latest.items()
             },
             "heard": time.time(),
             "pid": os.getpid(),
         }
 
 
-def as_data(reading: Reading, unit: str) -> dict[str, Any]:
-    """JSON has no NaN and no infinity."""
-    value = reading.value if math.isfinite(reading.value) else None if reading.problem else "inf"
-    return {"value": value, "unit": unit, "problem": reading.problem}
+def latest_value(reading: Reading, unit: str) -> LatestValue:
+    """A reading in a form that JSON can hold."""
+    if math.isfinite(reading.value):
+        return {"value": reading.value, "unit": unit, "problem": reading.problem}
+    return {"value": None if reading.problem else "inf", "unit": unit, "problem": reading.problem}

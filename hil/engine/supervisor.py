@@ -2,52 +2,69 @@
 
 import asyncio
 import contextlib
-from collections.abc import Coroutine
-from typing import Any
+from collections.abc import Callable, Coroutine
+from typing import Any, cast
 
-from hil.bench.loader import Bench
+from hil.bench.bench import Bench
 from hil.bench.safe_state import describe_unconfirmed, make_safe
-from hil.engine import background
-from hil.engine.execution import Completed, Execution
+from hil.engine import monitors
+from hil.engine.execution import Execution
 from hil.engine.holds import Holds
 from hil.engine.interlocks import InterlockMonitor
 from hil.engine.interruption import Interruption, from_error
 from hil.engine.journal import Journal
 from hil.engine.prompts import Prompts
+from hil.engine.specimens import Completed
 from hil.engine.status import Status
+from hil.record import memory
+from hil.record.status import EndedOutcome
 from hil.record.writer import RecordError
 from hil.sequence.plan import Plan
 
-# How long a cancelled step may take to let go before the safe state goes ahead anyway.
+# How long a cancelled step may take to end before the safe state goes ahead anyway.
 _CANCEL_GRACE = 0.5
 
 
 class Supervisor:
-    def __init__(self, plan: Plan, bench: Bench, journal: Journal, *, confirm_all: bool = False) -> None:
-        self.prompts = Prompts(journal, confirm_all=confirm_all)
-        self.execution = Execution(plan, bench.rig, bench.drivers, journal, self.prompts)
-        self.execution.start_task = self._spawn
-        self.status = Status(self.execution, self.prompts)
+    """Runs a plan to its end, through any pauses and holds.
+
+    With `confirm_all`, every prompt takes its first choice. Otherwise `on_prompt` is told when a prompt
+    opens and when it closes.
+    """
+
+    def __init__(
+        self,
+        plan: Plan,
+        bench: Bench,
+        journal: Journal,
+        on_prompt: Callable[[bool], None],
+        *,
+        confirm_all: bool = False,
+    ) -> None:
+        self._prompts = Prompts(journal, self._prompt_changed, confirm_all=confirm_all)
+        self.execution = Execution(plan, bench.rig, bench.drivers, journal, self._prompts, self._spawn)
+        self.status = Status(plan, self.execution, journal, self._prompts)
+        self._sequence = plan.sequence
         self._bench = bench
         self._journal = journal
+        self._on_prompt = on_prompt
         self._machine = bench.rig.machine
-        self._holds = Holds(self.execution, bench, self._make_safe)
+        self._holds = Holds(self.execution, journal.progress, bench, self._make_safe)
         self._tasks: set[asyncio.Task[None]] = set()
         self._cause: Interruption | None = None
         self._interrupted = asyncio.Event()
         self._continued = asyncio.Event()
-        self._pause: Interruption | None = None  # asked for, and not yet taken back
+        self._pause: Interruption | None = None  # a pause that no `continue` has ended yet
         self._recorded_state = ""
-        self._machine.on_change = self._state_changed
-        for driver in bench.drivers.values():
-            driver.notify = self._instrument_event
+        bench.attach(self.execution, self._state_changed, self._instrument_event)
 
     async def run(self) -> Interruption:
-        """Run to the end. The ending is in the record by then, if the disk allows."""
+        """Run to the end, and return its cause. The record has the ending by then, if the disk allows."""
         while True:
             cause = await self._supervise(self._work())
-            self._journal.position.elapsed.stop()
-            self.execution.interrupted()
+            self._journal.progress.elapsed.stop()
+            self.execution.runner.stop_clock()
+            self.execution.levels.forget()
             self._machine.fire("make_safe")
             await self._make_safe()
             if not cause.is_final:
@@ -57,10 +74,10 @@ class Supervisor:
                 return cause
 
     def interrupt(self, cause: Interruption) -> None:
-        """The first ending wins, and any ending beats a pause or a hold."""
+        """Stop the steps. The first cause is kept, except that an ending replaces a pause or a hold."""
         if self._cause is None or (cause.is_final and not self._cause.is_final):
             self._cause = cause
-        # Cancelled here, a step cannot send one more command before the supervisor wakes.
+        # Cancel at once, so that no step sends another command before the supervisor wakes.
         for task in self._tasks:
             task.cancel()
         self._interrupted.set()
@@ -71,7 +88,7 @@ class Supervisor:
         if command == "note":
             self._journal.event("note", origin=origin, message=str(message.get("text", "")))
             return
-        if command == "continue" and self.prompts.answer(
+        if command == "continue" and self._prompts.answer(
             message.get("answer"), message.get("prompt"), origin
         ):
             return
@@ -112,8 +129,8 @@ class Supervisor:
         async def guarded() -> None:
             try:
                 await work
-            except Completed:
-                self.interrupt(self._completion(self.execution.judge.ending))
+            except Completed as completed:
+                self.interrupt(self._completion(str(completed)))
             except Exception as error:
                 self.interrupt(from_error(error, hold_on_loss=self._bench.file.links.on_loss == "hold"))
 
@@ -128,7 +145,7 @@ class Supervisor:
             task.cancel()
 
     async def _work(self) -> None:
-        run, sequence = self.execution, self.execution.plan.sequence
+        run, sequence = self.execution, self._sequence
         is_first = self._machine.state == "idle"
         self._machine.fire("check")
         self.status.change("running")
@@ -139,47 +156,49 @@ class Supervisor:
         if self._pause:
             self.interrupt(self._pause)
             return
-        if not self._journal.position.steps_ended:
-            watches = await self._admit("always")
+        if not self._journal.progress.steps_ended:
+            interlocks = await self._admit("always")
             self.status.safe = False
             self._machine.fire("start")
-            self._journal.position.elapsed.start()
+            self._journal.progress.elapsed.start()
             self.status.write()
-            self._watch(watches)
+            self._watch(interlocks)
             for monitor in sequence.monitor:
-                self._spawn(background.log(monitor, run))
+                self._spawn(monitors.log_signals(monitor, run))
             for driver in self._bench.drivers.values():
-                self._spawn(background.keep_alive(driver))
-            await run.prepare()
+                self._spawn(monitors.keep_alive(driver))
+            run.cycle_counter.count_abandoned()
+            await run.runner.run_prepare()
+            await run.levels.restore(run)
             self._watch(await self._admit("after_prepare"))
             self._journal.event("prepared", message="prepared; the steps run")
-            await run.run_steps()
+            await run.runner.run_steps()
         self.interrupt(self._completion("the steps ended"))
 
     async def _admit(self, armed: str) -> list[InterlockMonitor]:
-        interlocks = self.execution.plan.sequence.interlocks
-        watches = [
+        """Poll the interlocks that are armed at this point until all are clear, and return them."""
+        interlocks = [
             InterlockMonitor(interlock, self.execution)
-            for interlock in interlocks
+            for interlock in self._sequence.interlocks
             if interlock.armed == armed
         ]
-        for watch in watches:
-            await watch.admit()
-        return watches
+        for monitor in interlocks:
+            await monitor.admit()
+        return interlocks
 
-    def _watch(self, watches: list[InterlockMonitor]) -> None:
-        for index, watch in enumerate(watches):
-            self._spawn(watch.watch(index / len(watches)))
+    def _watch(self, interlocks: list[InterlockMonitor]) -> None:
+        for index, monitor in enumerate(interlocks):
+            self._spawn(monitor.watch(index / len(interlocks)))
 
     def _completion(self, reason: str) -> Interruption:
-        failed_check = self.execution.recall("failed_check")
+        failed_check = self.execution.recall(memory.FAILED_CHECK)
         return (
             Interruption("check_failed", failed_check) if failed_check else Interruption("completed", reason)
         )
 
     async def _wait(self, cause: Interruption) -> Interruption:
-        """Sit out a pause or a hold. The result is final if the run cannot go on."""
-        # A hold keeps trying to confirm the safe state. A pause would only sit there.
+        """Wait until a pause or a hold is over. The result is final if the run cannot go on."""
+        # A hold keeps trying to confirm the safe state. A pause does not, so it must not begin without it.
         if self.status.unconfirmed and cause.kind == "pause":
             return Interruption("aborted", cause.reason)
         pause = cause.kind == "pause"
@@ -187,7 +206,7 @@ class Supervisor:
         self.status.change("paused" if pause else "holding", cause.reason)
         self._journal.event("paused" if pause else "hold", safe=self.status.safe, message=cause.reason)
         self.report()
-        after = await self._supervise(self._sit_out(cause))
+        after = await self._supervise(self._wait_out(cause))
         if after.is_final:
             self._machine.fire("make_safe")
             await self._make_safe()
@@ -195,7 +214,7 @@ class Supervisor:
             self._journal.event("continued", message="going on")
         return after
 
-    async def _sit_out(self, cause: Interruption) -> None:
+    async def _wait_out(self, cause: Interruption) -> None:
         if cause.kind == "pause":
             await self._continued.wait()
         else:
@@ -215,16 +234,20 @@ class Supervisor:
         return status.safe
 
     def _finish(self, cause: Interruption) -> None:
-        status, position = self.status, self._journal.position
+        status, progress = self.status, self._journal.progress
         self._machine.fire("finish" if status.safe and cause.kind != "aborted" else "latch")
-        position.rounded_up = position.in_cycle and self.execution.judge.is_done
+        progress.rounded_up = progress.in_cycle and self.execution.statuses.is_done
         reason = (
             cause.reason if status.safe else f"{cause.reason}; {describe_unconfirmed(status.unconfirmed)}"
         )
-        status.change(cause.kind, reason)
+        status.change(cast("EndedOutcome", cause.kind), reason)
         self._journal.event("finished", outcome=cause.kind, safe=status.safe, message=reason, **cause.details)
         with contextlib.suppress(RecordError):
             status.write()
+
+    def _prompt_changed(self) -> None:
+        self._on_prompt(self._prompts.open is not None)
+        self.report()
 
     def _state_changed(self, state: str) -> None:
         if state not in self._bench.rig.quiet_states and state != self._recorded_state:

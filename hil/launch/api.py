@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 from hil.launch.assembly import Simulation, check_simulation
 from hil.launch.controller import RunOptions
@@ -13,7 +13,23 @@ from hil.launch.manual_control import identify
 from hil.launch.observers import add_report, publishing, viewing
 from hil.launch.resume import Amendment, Resumption
 from hil.launch.start import fresh_seed, start
+from hil.record.status import RunResult
 from notation.problems import InputError, Place, Problems
+
+
+class CheckResult(TypedDict):
+    """What `check` returns. `longest_s` is None if a step can wait for ever."""
+
+    ok: bool
+    name: str
+    bench: str
+    specimens: int
+    parameters: dict[str, str]
+    duration_s: float
+    longest_s: float | None
+    instruments: dict[str, str]  # each one's identity, with `connect`
+    errors: list[dict[str, Any]]
+    warnings: list[dict[str, Any]]
 
 
 def check(
@@ -23,8 +39,15 @@ def check(
     parameters: Mapping[str, object] | None = None,
     specimens: Sequence[str] = (),
     connect: bool = False,
-) -> dict[str, Any]:
-    """What `hil check --json` prints. Errors raise one InputError that lists them all."""
+) -> CheckResult:
+    """Check a sequence against its bench, and return what `hil check --json` prints.
+
+    `bench` replaces the sequence's own bench file, `parameters` stands for `--set`, and `specimens` replaces
+    the list of specimens. With `connect`, the instruments are identified, but nothing is energised.
+    Errors raise one InputError that lists them all.
+
+        hil.check("pneumatic.yaml", parameters={"force": "44 N"})["duration_s"]
+    """
     problems = Problems()
     job = _load(sequence, bench, parameters, specimens, problems)
     check_simulation(job.bench, job.plan, problems)
@@ -59,14 +82,21 @@ def run(
     yes: bool = False,
     report: bool = True,
     progress: bool = False,
-) -> dict[str, Any]:
-    """What `hil run --json` prints. Bad input raises InputError, with nothing energised."""
+) -> RunResult:
+    """Run a sequence to its end, and return what `hil run --json` prints.
+
+    The arguments are the flags of `hil run`, with `parameters` for `--set`. `out` is the run's new folder.
+    `seed`, `speed` and `faults` need `sim`. `yes` confirms every prompt, `report` writes the HTML report, and
+    `progress` shows the run in the terminal. Bad input raises InputError, with nothing energised.
+
+        hil.run("relay_life.yaml", out="runs/k1", sim=True, seed=1)["outcome"]
+    """
     job = _load(sequence, bench, parameters, specimens, Problems())
     simulation = simulation_of(sim, seed, speed, faults)
     options = {"mqtt": mqtt}
     folder = default_folder(job.sequence.path.stem) if out is None else Path(out)
-    conditions = RunOptions(yes, (publishing(job.bench, options, simulated=sim), *viewing(progress)))
-    result = start(job, folder, simulation, conditions, options)
+    run_options = RunOptions(yes, (publishing(job.bench, options, simulated=sim), *viewing(progress)))
+    result = start(job, folder, simulation, run_options, options)
     return add_report(result) if report else result
 
 
@@ -82,8 +112,14 @@ def resume(
     yes: bool = False,
     report: bool = True,
     progress: bool = False,
-) -> dict[str, Any]:
-    """What `hil resume --json` prints."""
+) -> RunResult:
+    """Go on with the run in the folder `run`, and return what `hil resume --json` prints.
+
+    `bench`, `parameters` and `accept_instruments` amend the run, and the record notes each change.
+    The other arguments are as for `run`.
+
+        hil.resume("runs/k1", parameters={"operations": 40000})
+    """
     _check_speed(speed)
     amendment = Amendment(
         on_disk(bench) if bench else None,
@@ -96,13 +132,14 @@ def resume(
     if mqtt:
         resumption.options["mqtt"] = mqtt
     publisher = publishing(resumption.job.bench, resumption.options, simulated=resumption.is_simulated)
-    result = resumption.conduct(RunOptions(yes, (publisher, *viewing(progress))))
+    result = resumption.run(RunOptions(yes, (publisher, *viewing(progress))))
     return add_report(result) if report else result
 
 
 def simulation_of(
     sim: bool, seed: int | None, speed: float | None, faults: PathLike | None
 ) -> Simulation | None:
+    """The simulation that these flags ask for, or None for a run on real instruments."""
     _check_speed(speed)
     for flag, value in (("--seed", seed), ("--speed", speed), ("--faults", faults)):
         if value is not None and not sim:

@@ -7,7 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from hil.bench.loader import Bench
+from hil.bench.bench import Bench
+from hil.record.facts import SimState
 from hil.record.writer import RecordWriter
 from hil.sequence.plan import Plan
 from hil.system.event_loop import new_event_loop
@@ -39,13 +40,16 @@ __all__ = [
 
 
 class SimulatedOperator:
-    """Does to a simulated rig what a prompt asks of a person. `rest` is the value that undoes `action`."""
+    """Does to a simulated rig what a calibration asks of a person, such as hanging a weight.
+
+    `rest` is the value that undoes `action`.
+    """
 
     def __init__(self, action: str, rest: float) -> None:
         self._action = action
         self._rest = rest
 
-    def reach_into(self, world: World) -> None:
+    def attach(self, world: World) -> None:
         self._world = world
         try:
             self.apply(None)
@@ -60,15 +64,17 @@ class SimulatedOperator:
 
 @dataclass(frozen=True)
 class Simulation:
+    """The options of a simulated run."""
+
     seed: int = 0
     speed: float | None = None
     faults: Source | None = None
-    saved: dict[str, Any] | None = None  # the record's fact `sim`, when a run is resumed
+    saved: SimState | None = None  # the simulator's stored state, when a run is resumed
     hands: SimulatedOperator | None = None
 
 
 class Environment:
-    """The clocks of a run on real instruments."""
+    """The event loop and the wall clock of a run on real instruments."""
 
     simulated = False
 
@@ -80,22 +86,24 @@ class Environment:
         return new_event_loop()
 
     def attach(self, record: RecordWriter, age: Callable[[], float]) -> None:
-        """The run has its record, which takes the warnings that came of connecting."""
-        for doubt in self._bench.traceability.doubts:
-            self._bench.rig.run.event("warning", message=str(doubt))
+        """Called once the run has its record. `age` gives the specimens' present age."""
+        for warning in self._bench.traceability.warnings:
+            self._bench.rig.run.event("warning", message=str(warning))
 
     def waiting_for_person(self, waiting: bool) -> None:
         """A prompt has opened or closed."""
 
 
 class _SimulatedEnvironment(Environment):
+    """Runs in virtual time, and stores the simulator's state with every commit."""
+
     simulated = True
 
     def __init__(self, world: World, simulation: Simulation, specimens: tuple[Specimen, ...]) -> None:
         self._world = world
         self._speed = simulation.speed
         self._specimens = specimens
-        self._told = 0
+        self._truths_stored = 0
         saved = simulation.saved or {}
         # Time stamps go on from where they were, so that they never run backwards.
         self._epoch = max(time.time(), saved.get("wall", 0.0)) - world.time
@@ -114,10 +122,10 @@ class _SimulatedEnvironment(Environment):
         self._loop.set_speed(1.0 if waiting else self._speed)
 
     def _save(self, record: RecordWriter) -> None:
-        record.set_fact("sim", {**self._world.state(), "wall": self.wall()})
+        record.set_sim_state({**self._world.state(), "wall": self.wall()})
         first = self._world.true_failures.first
-        if len(first) != self._told:
-            self._told = len(first)
+        if len(first) != self._truths_stored:
+            self._truths_stored = len(first)
             for ordinal, specimen in enumerate(self._specimens):
                 ages = [first[place] for place in ("", _place(specimen)) if place in first]
                 if ages and not specimen.reference:
@@ -125,7 +133,10 @@ class _SimulatedEnvironment(Environment):
 
 
 def assemble(bench: Bench, plan: Plan | None, simulation: Simulation | None) -> Environment:
-    """With a `simulation`, the bench's drivers get in-process links. Bad `sim` keys raise InputError."""
+    """Choose the environment of a run.
+
+    With a `simulation`, the bench's drivers get in-process links, and bad `sim` keys raise InputError.
+    """
     if simulation is None:
         return Environment(bench)
     bench.traceability.is_simulated = True
@@ -136,7 +147,7 @@ def assemble(bench: Bench, plan: Plan | None, simulation: Simulation | None) -> 
 
 
 def check_simulation(bench: Bench, plan: Plan | None, problems: Problems) -> None:
-    """Report what is wrong with the `sim` keys. A bench that has none need not be fit to simulate."""
+    """Report what is wrong with the `sim` keys. A bench that has none is not checked."""
     signals = (
         one for settings in bench.file.instruments.values() for one in settings.declared_signals.values()
     )
@@ -195,5 +206,5 @@ def _world(bench: Bench, plan: Plan | None, simulation: Simulation) -> World:
     if simulation.saved:
         world.restore(simulation.saved)
     if simulation.hands:
-        simulation.hands.reach_into(world)
+        simulation.hands.attach(world)
     return world

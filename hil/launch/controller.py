@@ -1,4 +1,4 @@
-"""Runs a job in its folder, with all that surrounds the engine: locks, signals, guardian and commands."""
+"""Runs a job in its folder, with everything around the engine: locks, signals, guardian and commands."""
 
 import asyncio
 import contextlib
@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Protocol
 
 from hil.bench import connections
 from hil.bench.locks import InstrumentLocks
@@ -20,6 +20,7 @@ from hil.launch.ticker import ticking
 from hil.record import schema
 from hil.record.commands import Inbox
 from hil.record.reader import Run
+from hil.record.status import RunResult
 from hil.record.writer import RecordError, RecordWriter
 from hil.system.locks import Lock
 from hil.system.os_signals import stop_signals
@@ -44,32 +45,39 @@ class Opening(Protocol):
 
 @dataclass(frozen=True)
 class RunOptions:
+    """How a run meets people: whether prompts are confirmed without asking, and who follows it."""
+
     confirm_all: bool = False
     observers: tuple[Observer, ...] = ()
 
 
-def conduct(
-    job: Job, environment: Environment, folder: Path, opening: Opening, conditions: RunOptions
-) -> dict[str, Any]:
-    """The result. InputError is raised only before anything is energised."""
-    conductor = _Conductor(job, environment, folder, opening, conditions)
+def run_job(
+    job: Job, environment: Environment, folder: Path, opening: Opening, options: RunOptions
+) -> RunResult:
+    """Run the job to its end, and return the result.
+
+    InputError is raised only before anything is energised.
+    """
+    controller = _Controller(job, environment, folder, opening, options)
     with (
-        stop_signals(conductor.on_signal),
+        stop_signals(controller.on_signal),
         contextlib.ExitStack() as observers,
         asyncio.Runner(loop_factory=environment.new_loop) as runner,
     ):
-        return runner.run(conductor.run(observers))
+        return runner.run(controller.run(observers))
 
 
-class _Conductor:
+class _Controller:
+    """Takes the locks, connects, opens the record, and passes signals and commands to the supervisor."""
+
     def __init__(
-        self, job: Job, environment: Environment, folder: Path, opening: Opening, conditions: RunOptions
+        self, job: Job, environment: Environment, folder: Path, opening: Opening, options: RunOptions
     ) -> None:
         self._job = job
         self._environment = environment
         self._folder = folder
         self._opening = opening
-        self._conditions = conditions
+        self._options = options
         self._signal = ""
         self._wake: Callable[[], object] = lambda: None
 
@@ -78,7 +86,7 @@ class _Conductor:
         with contextlib.suppress(RuntimeError):  # the loop has closed, so the bench is safe already
             self._wake()
 
-    async def run(self, observers: contextlib.ExitStack) -> dict[str, Any]:
+    async def run(self, observers: contextlib.ExitStack) -> RunResult:
         bench = self._job.bench
         async with contextlib.AsyncExitStack() as stack:
             lock = Lock(self._folder / schema.CONTROLLER_LOCK)
@@ -100,31 +108,25 @@ class _Conductor:
             except (OSError, RecordError) as error:
                 cause = getattr(error, "strerror", None) or error
                 raise InputError(f"cannot write the run here: {cause}", Place(str(self._folder))) from None
-            for observer in self._conditions.observers:
+            for observer in self._options.observers:
                 observers.enter_context(observer(self._folder))
             await self._supervise(supervisor, inbox)
             record.flush_at_any_cost()
             with contextlib.suppress(InputError):
                 result = Run(self._folder).result()
-            # The controller's own word counts, also where a failing disk kept it out of the record.
+            # Prefer the status in memory; a disk error may have kept it out of the record.
             return {**result, **supervisor.status.as_data(), "alive": False}
 
     def _open(self, record: RecordWriter) -> Supervisor:
-        journal = Journal(record, self._environment.wall)
-        self._opening.begin(journal)
-        record.flush()
+        plan, bench, environment = self._job.plan, self._job.bench, self._environment
+        journal = Journal(record, environment.wall, bench.rig.hours_under_stress)
         supervisor = Supervisor(
-            self._job.plan, self._job.bench, journal, confirm_all=self._conditions.confirm_all
+            plan, bench, journal, environment.waiting_for_person, confirm_all=self._options.confirm_all
         )
-        self._environment.attach(record, lambda: supervisor.execution.judge.age()[0])
+        self._opening.begin(journal)
+        environment.attach(record, lambda: supervisor.execution.statuses.age().least)
         supervisor.status.write()
         record.reserve_space()
-
-        def prompt_changed() -> None:
-            self._environment.waiting_for_person(supervisor.prompts.open is not None)
-            supervisor.report()
-
-        supervisor.prompts.on_change = prompt_changed
         return supervisor
 
     async def _supervise(self, supervisor: Supervisor, inbox: Inbox) -> None:

@@ -5,9 +5,9 @@ import os
 import re
 import time
 from pathlib import Path
-from typing import Any
 
 from hil.launch.job import Job
+from hil.record.facts import StoredFiles
 from notation.problems import InputError, Place
 from notation.sources import FileSet, Source
 
@@ -36,17 +36,21 @@ def require_unused(folder: Path) -> None:
         )
 
 
-def snapshot(source: Source) -> dict[str, Any]:
+def snapshot(source: Source) -> StoredFiles:
     """The texts as they were read, and the folder that they came from."""
-    return {**source.files.snapshot(), "folder": str(source.path.parent.absolute())}
+    files = source.files.snapshot()
+    return {"root": files["root"], "texts": files["texts"], "folder": str(source.path.parent.absolute())}
 
 
-def restored(stored: dict[str, Any]) -> Source:
-    return FileSet.restored(stored, stored["folder"]).root
+def restored(stored: StoredFiles) -> Source:
+    return FileSet.restored(dict(stored), stored["folder"]).root
 
 
 def write_copies(folder: Path, job: Job, faults: Source | None) -> None:
-    """For people to read. A resume uses the copies in the record, so that editing these changes nothing."""
+    """Write the run's files into its folder, for people to read.
+
+    A resume uses the texts in the record, so editing these copies changes nothing.
+    """
     parameters = "".join(
         f"#   {name}: {' '.join(value.split())}\n" for name, value in job.plan.parameters.items()
     )
@@ -60,8 +64,8 @@ def write_copies(folder: Path, job: Job, faults: Source | None) -> None:
 
 
 def _keep(path: Path, text: str) -> None:
-    """An amended file gets a number, and the earlier copy stays."""
-    with contextlib.suppress(OSError):  # the record has the text, and says so itself if the disk is full
+    """Write one copy. An amended file gets a number in its name, and the earlier copy stays."""
+    with contextlib.suppress(OSError):  # the record holds the text too, and reports a full disk
         path.parent.mkdir(exist_ok=True)
         target, number = path, 1
         while target.exists():

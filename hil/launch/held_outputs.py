@@ -4,7 +4,7 @@ import json
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 from hil.launch.assembly import Simulation
 from hil.launch.controller import RunOptions
@@ -12,6 +12,7 @@ from hil.launch.job import load_bench, load_job, on_disk
 from hil.launch.manual_control import readable
 from hil.launch.observers import viewing
 from hil.launch.start import start
+from hil.record.status import RunResult
 from notation.problems import InputError, Place, Problem
 from notation.sources import FileSet
 
@@ -19,9 +20,8 @@ _NAME = "hil set"
 _UNTIL_STOPPED = "10000 h"
 
 
-def hold_outputs(
-    bench_file: Path, levels: Mapping[str, str], lasting: str | None, *, sim: bool
-) -> dict[str, Any]:
+def hold_outputs(bench_file: Path, levels: Mapping[str, str], lasting: str | None, *, sim: bool) -> RunResult:
+    """Set the outputs, and hold them for `lasting` or until stopped. The run's folder is temporary."""
     bench = load_bench(on_disk(bench_file))
     signals = bench.capabilities().signals
     shown = [name for name in readable(bench, ()) if name in signals and len(bench.rig.positions or "1") == 1]
@@ -38,4 +38,4 @@ def hold_outputs(
     with tempfile.TemporaryDirectory(prefix="hil-set-") as scratch:
         simulation = Simulation(speed=1.0) if sim else None
         result = start(job, Path(scratch), simulation, RunOptions(observers=viewing(True)))
-    return {**result, "run": None, "specimens": []}
+    return cast("RunResult", {**result, "run": None, "specimens": []})

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from hil.bench.loader import Bench, read_bench
+from hil.bench.bench import Bench
+from hil.bench.loader import read_bench
 from hil.sequence.loader import read_plan
 from hil.sequence.plan import Plan
 from notation.problems import InputError, Place, Problem, Problems
@@ -17,6 +18,8 @@ PathLike = str | os.PathLike[str]
 
 @dataclass(frozen=True)
 class Job:
+    """A checked plan with its bench, and the file and flags that it was read from."""
+
     plan: Plan
     bench: Bench
     sequence: Source
@@ -36,7 +39,7 @@ def load_job(
     specimen_ids: Sequence[str] = (),
     problems: Problems | None = None,
 ) -> Job:
-    """Raises one InputError with every error in the files. No instrument is touched."""
+    """Read a sequence and its bench. One InputError lists every error, and no instrument is touched."""
     problems = problems or Problems()
     tree = read_yaml(sequence, problems)
     if isinstance(tree, dict) and "instruments" in tree and "steps" not in tree:

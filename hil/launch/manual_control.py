@@ -8,18 +8,20 @@ from pathlib import Path
 from typing import Any
 
 from hil.bench import connections
-from hil.bench.loader import Bench, bench_to_make_safe
+from hil.bench.bench import Bench
+from hil.bench.loader import bench_to_make_safe
 from hil.bench.locks import InstrumentLocks
 from hil.bench.safe_state import make_safe
-from hil.engine.status import as_data
+from hil.engine.status import latest_value
 from hil.launch.assembly import Simulation, assemble
 from hil.launch.folder import restored
 from hil.launch.job import load_bench, on_disk
-from hil.record import commands as control
-from hil.record.reader import Run, fact
+from hil.record import commands
+from hil.record.reader import Run, stored_setup
+from hil.record.status import LatestValue
 from hil.system import processes
 from hil.system.os_signals import stop_signals
-from instruments.channels import Reading, Specimen, SpecimenSignal
+from instruments.channels import Reading, Specimen, SpecimenSignal, read_signal
 from instruments.errors import InstrumentError, LinkLost
 from notation.problems import InputError, Place, suggest
 
@@ -29,7 +31,7 @@ _ENDING_WAIT = 60.0
 
 @contextlib.contextmanager
 def working(bench: Bench, simulation: Simulation | None = None) -> Iterator[asyncio.Runner]:
-    """A loop on which the bench's instruments are ours alone. They are not yet connected."""
+    """Lock the bench's instruments, and yield an event loop to use them on. They are not yet connected."""
     environment = assemble(bench, None, simulation)
     locks = InstrumentLocks(bench)
     if simulation is None:
@@ -54,11 +56,11 @@ def bench_at(path: Path) -> Bench:
     run = Run(path)
     if run.about()["simulated"]:
         raise InputError("this run is simulated, so it has no real bench", Place(str(path)))
-    return load_bench(restored(fact(run, "setup")["bench"]))
+    return load_bench(restored(stored_setup(run)["bench"]))
 
 
-def readings(path: Path, wanted: Sequence[str], *, sim: bool) -> Iterator[dict[str, Any]]:
-    """Round after round of readings. The instruments are free between rounds, so `hil safe` can get in."""
+def readings(path: Path, wanted: Sequence[str], *, sim: bool) -> Iterator[dict[str, LatestValue]]:
+    """Yield rounds of readings. The locks are released between rounds, so that `hil safe` can take them."""
     while True:
         bench = load_bench(on_disk(path))
         names = readable(bench, wanted)
@@ -82,8 +84,8 @@ def readable(bench: Bench, wanted: Sequence[str]) -> list[str]:
     return list(wanted) or [name for name, one in signals.items() if one.repeatable and not one.energises]
 
 
-async def _read_all(bench: Bench, names: Sequence[str]) -> dict[str, Any]:
-    """A signal that each specimen has is named SIGNAL[POSITION]."""
+async def _read_all(bench: Bench, names: Sequence[str]) -> dict[str, LatestValue]:
+    """Read each signal once. One that each specimen has for itself is named SIGNAL[POSITION]."""
     signals, found, faults = bench.capabilities().signals, {}, list[str]()
 
     def note(event: str, instrument: str = "", cause: str = "", **details: Any) -> None:
@@ -96,47 +98,42 @@ async def _read_all(bench: Bench, names: Sequence[str]) -> dict[str, Any]:
         signal = signals[name]
         for position in (bench.rig.positions or ("",)) if isinstance(signal, SpecimenSignal) else ("",):
             try:
-                if isinstance(signal, SpecimenSignal):
-                    reading = await signal.read(Specimen(position, position))
-                else:
-                    reading = await signal.read()
-            except LinkLost as error:  # with no time to retry, one odd reply does not mean out of reach
+                reading = await read_signal(signal, Specimen(position, position))
+            except LinkLost as error:  # there were no retries, so report the fault itself
                 reading = Reading.invalid(faults[-1] if faults else str(error))
             except InstrumentError as error:
                 reading = Reading.invalid(str(error))
-            found[f"{name}[{position}]" if position else name] = as_data(reading, signal.unit)
+            found[f"{name}[{position}]" if position else name] = latest_value(reading, signal.unit)
     return found
 
 
 def make_bench_safe(bench: Bench) -> tuple[dict[str, str], list[str]]:
     """The outputs that are not confirmed, each with its cause, and the runs that had to be stopped."""
-    stopped = _clear_the_bench(InstrumentLocks(bench))
+    stopped = _stop_runs(InstrumentLocks(bench))
     with stop_signals(lambda name: None), working(bench) as runner:
         return runner.run(make_safe(bench.drivers.values(), bench.safe_actions())), stopped
 
 
-def _clear_the_bench(locks: InstrumentLocks) -> list[str]:
-    commands: dict[str, tuple[Path | None, float]] = {}
+def _stop_runs(locks: InstrumentLocks) -> list[str]:
+    """Stop every run that holds one of the instruments, by force if need be. Returns their folders."""
+    stops: dict[str, tuple[Path | None, float]] = {}
     deadline = time.monotonic() + _ENDING_WAIT
     while (holders := locks.holders()) and time.monotonic() < deadline:
         for holder in holders:
             if not holder:
-                deadline = min(
-                    deadline, time.monotonic() + _COMMAND_WAIT
-                )  # another user's: `working` says so
+                # Another user holds it. Wait only briefly; taking the locks then gives the error.
+                deadline = min(deadline, time.monotonic() + _COMMAND_WAIT)
             elif not (run := holder.get("run")):
                 continue  # a guardian or `hil read`, which both end soon or let go
-            elif run not in commands:
+            elif run not in stops:
                 try:
-                    commands[run] = control.send(Path(run), "stop", "hil safe"), time.monotonic()
+                    stops[run] = commands.send(Path(run), "stop", "hil safe"), time.monotonic()
                 except InputError:  # it is only just starting, or its folder is full or has been moved
                     processes.terminate(holder["pid"])
-                    commands[run] = None, time.monotonic()
+                    stops[run] = None, time.monotonic()
             elif (
-                (sent := commands[run][0])
-                and sent.exists()
-                and time.monotonic() - commands[run][1] > _COMMAND_WAIT
+                (sent := stops[run][0]) and sent.exists() and time.monotonic() - stops[run][1] > _COMMAND_WAIT
             ):
                 processes.kill(holder["pid"])  # it hangs, and this cannot wait for the guardian to notice
         time.sleep(0.02)
-    return list(commands)
+    return list(stops)

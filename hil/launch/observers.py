@@ -8,13 +8,14 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hil.bench.loader import Bench
+from hil.bench.bench import Bench
 from hil.launch import detach
 from hil.launch.controller import Observer
 from hil.launch.folder import restored
 from hil.publish.settings import MqttSettings
 from hil.record import schema
-from hil.record.reader import Row, Run, fact
+from hil.record.reader import Row, Run, stored_setup
+from hil.record.status import RunResult
 from hil.report.writer import write_report
 from hil.system.os_signals import stop_signals
 from hil.terminal.streams import say
@@ -28,7 +29,11 @@ if TYPE_CHECKING:
 
 
 def publishing(bench: Bench, options: Mapping[str, Any], *, simulated: bool = False) -> Observer:
-    """Reads the secrets now, and raises InputError. A simulated run needs none that it would not use."""
+    """The observer that sends a run to its broker and its alert receivers.
+
+    The secrets are read now, so a missing one raises InputError before the run starts.
+    A simulated run reads only those that it will use.
+    """
     settings, alerts = bench.file.mqtt or MqttSettings(), bench.file.alerts
     broker = _broker(options.get("mqtt"), settings, bench.source.path.parent, simulated)
     receivers: list[Receiver] = []
@@ -44,7 +49,7 @@ def publishing(bench: Bench, options: Mapping[str, Any], *, simulated: bool = Fa
             from hil.publish.alerts import Alerter
 
             alerters = [Alerter(run, receiver, alerts, say) for receiver in receivers]
-        # They all end side by side: alerts are told first, and waited for last.
+        # They end in parallel: the alerters are told to end first, and are waited for last.
         with contextlib.ExitStack() as waits, contextlib.ExitStack() as endings:
             if broker:
                 from hil.publish.publisher import Publisher
@@ -67,7 +72,7 @@ def publish(folder: Path, url: str | None) -> Row:
 
     run = Run(folder)
     run.about()
-    setup = fact(run, "setup")
+    setup = stored_setup(run)
     # Only this section is read: the PC that publishes need not have the bench's drivers.
     source, problems = restored(setup["bench"]), Problems()
     node = read_yaml(source, problems).get("mqtt")
@@ -94,19 +99,28 @@ def _broker(given: str | None, settings: MqttSettings, folder: Path, simulated: 
 
 
 def viewing(progress: bool) -> tuple[Observer, ...]:
+    """The observer that shows a run in the terminal, or tells the command that detached it."""
     if not progress:
         return ()
     return (detach.announcing if detach.is_detached() else following,)
 
 
-def add_report(result: dict[str, Any]) -> dict[str, Any]:
-    """The bench is safe and the result stands, so neither a fault here nor a second Ctrl-C may cost it."""
-    folder = Path(result["run"])
+def add_report(result: RunResult) -> RunResult:
+    """The result of a run that has ended, with the path of its report if that could be written."""
+    report = try_report(Path(result["run"]))
+    return {**result, "report": str(report)} if report else result
+
+
+def try_report(folder: Path) -> Path | None:
+    """Write the report of a run or a campaign.
+
+    Neither an error here nor a second Ctrl-C loses the result.
+    """
     with stop_signals(lambda name: None):
         try:
             write_report([folder], folder / schema.REPORT)
         except Exception as error:
             cause = str(error) or type(error).__name__
             say(f"warning: no report was written ({cause}); try again with `hil report {folder}`")
-            return result
-    return {**result, "report": str(folder / schema.REPORT)}
+            return None
+    return folder / schema.REPORT

@@ -4,16 +4,16 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from hil.engine.journal import Journal
 from hil.launch import folder as run_folder
 from hil.launch.assembly import Simulation, assemble
-from hil.launch.controller import RunOptions, conduct
+from hil.launch.controller import RunOptions, run_job
 from hil.launch.job import Job, load_job
 from hil.launch.start import keep_files
 from hil.record import schema
-from hil.record.reader import Run, fact
+from hil.record.reader import Run, stored_position, stored_setup, stored_sim_state, stored_status
+from hil.record.status import LIVE, RunResult
 from hil.system.locks import Lock, is_locked
 from notation.problems import InputError, Place, Problem, suggest
 from notation.sources import Source
@@ -23,6 +23,8 @@ _GUARDIAN_WAIT = 60.0
 
 @dataclass(frozen=True)
 class Amendment:
+    """What the flags of `hil resume` change. `accept` names instruments that were replaced."""
+
     bench: Source | None = None
     overrides: Mapping[str, str] = field(default_factory=dict)
     accept: Sequence[str] = ()
@@ -31,7 +33,10 @@ class Amendment:
 
 
 class Resumption:
-    """Making one reads and checks everything, and touches no instrument."""
+    """The `Opening` of a resumed run.
+
+    The constructor reads and checks everything, and touches no instrument.
+    """
 
     def __init__(self, folder: Path, amendment: Amendment) -> None:
         self.folder = folder
@@ -41,9 +46,9 @@ class Resumption:
         self._wait_until_idle()
         self._about = run.about()
         self._before = run.result()
-        setup = fact(run, "setup")
-        self._levels: list[tuple[str, float]] = setup["levels"]
-        self.options: dict[str, Any] = setup["options"]
+        setup = stored_setup(run)
+        self._levels = setup["levels"]
+        self.options = setup["options"]
         self.job: Job = load_job(
             run_folder.restored(setup["sequence"]),
             amendment.bench or run_folder.restored(setup["bench"]),
@@ -53,17 +58,17 @@ class Resumption:
         self.is_simulated: bool = self._about["simulated"]
         self._simulation = None
         if self.is_simulated:
-            faults = amendment.faults or (setup["faults"] and run_folder.restored(setup["faults"]))
+            faults = amendment.faults or (run_folder.restored(setup["faults"]) if setup["faults"] else None)
             speed = amendment.speed or setup["speed"]
-            self._simulation = Simulation(self._about["seed"] or 0, speed, faults, fact(run, "sim"))
+            self._simulation = Simulation(self._about["seed"] or 0, speed, faults, stored_sim_state(run))
         elif amendment.faults or amendment.speed:
             raise InputError("--faults and --speed only go with a simulated run", self._place)
         self._check_amendment()
 
-    def conduct(self, conditions: RunOptions) -> dict[str, Any]:
+    def run(self, run_options: RunOptions) -> RunResult:
         environment = assemble(self.job.bench, self.job.plan, self._simulation)
         try:
-            return conduct(self.job, environment, self.folder, self, conditions)
+            return run_job(self.job, environment, self.folder, self, run_options)
         except InputError as error:
             if self._before["safe"] or self.is_simulated:
                 raise
@@ -74,7 +79,7 @@ class Resumption:
         deadline = time.monotonic() + _GUARDIAN_WAIT
         while time.monotonic() < deadline:
             status = self._run.status()
-            if status["alive"] and status["outcome"] in ("running", "paused", "holding"):
+            if status["alive"] and status["outcome"] in LIVE:
                 hint = (
                     "`hil continue` goes on with it" if status["outcome"] == "paused" else "see `hil status`"
                 )
@@ -96,11 +101,11 @@ class Resumption:
             raise InputError(
                 f"this run needs a {about['rig']} rig; start a new run for another", Place("--bench")
             )
-        if self._before["outcome"] == "completed" or fact(self._run, "position").get("steps_ended"):
+        if self._before["outcome"] == "completed" or stored_position(self._run).get("steps_ended"):
             self._check_extension()
 
     def _check_extension(self) -> None:
-        position, counts = fact(self._run, "position"), self._before["counts"]
+        position, counts = stored_position(self._run), self._before["counts"]
         if self._before["outcome"] != "completed" and not self._amendment.overrides:
             return  # it was cut off on its way to the safe state, and only has to finish
         if not counts.get("survived"):
@@ -128,7 +133,7 @@ class Resumption:
         ]
         if problems:
             raise InputError(problems)
-        if not lock.acquire(0.5) or fact(self._run, "status", {}).get("heard") != self._before.get("heard"):
+        if not lock.acquire(0.5) or stored_status(self._run).get("heard") != self._before.get("heard"):
             raise InputError("another command has resumed this run meanwhile; see `hil status`", self._place)
 
     def _replaced(self) -> dict[str, tuple[str, str]]:
@@ -140,8 +145,8 @@ class Resumption:
         }
 
     def begin(self, journal: Journal) -> None:
-        before, plan, position = self._before, self.job.plan, journal.position
-        if before["outcome"] == "crashed" and fact(self._run, "status", {}).get("outcome") != "crashed":
+        before, plan, progress = self._before, self.job.plan, journal.progress
+        if before["outcome"] == "crashed" and stored_status(self._run)["outcome"] != "crashed":
             journal.event("crashed", safe=False, message=before["reason"])
         journal.event(
             "resumed",
@@ -158,13 +163,13 @@ class Resumption:
             message = f"{name} is now {now}, in place of {earlier}"
             journal.event("amended", instrument=name, before=earlier, after=now, message=message)
         self._amend_levels(journal)
-        if position.steps_ended and plan.sequence.steps.reopen(position.frame):
-            position.steps_ended = False
+        if progress.steps_ended and plan.sequence.steps.reopen(progress.frame):
+            progress.steps_ended = False
         keep_files(journal, self.folder, self.job, self._simulation, self._about, self.options)
 
     def _amend_levels(self, journal: Journal) -> None:
-        """An output that a step set from an amended parameter comes back at its new level, not its old."""
-        plan, kept = self.job.plan, journal.position.levels
+        """Restore an output at its new level if a step set it from a parameter that is now amended."""
+        plan, kept = self.job.plan, journal.progress.levels
         if not self._amendment.overrides or [name for name, _ in self._levels] != [
             name for name, _ in plan.levels
         ]:

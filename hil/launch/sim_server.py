@@ -10,7 +10,7 @@ from typing import Any
 
 from ruamel.yaml import YAML
 
-from hil.bench.loader import Bench
+from hil.bench.bench import Bench
 from hil.launch import assembly
 from hil.launch.api import simulation_of
 from hil.launch.job import load_bench, on_disk

@@ -12,9 +12,11 @@ from typing import Any
 from hil.engine.journal import Journal
 from hil.launch import folder as run_folder
 from hil.launch.assembly import Simulation, assemble
-from hil.launch.controller import RunOptions, conduct
+from hil.launch.controller import RunOptions, run_job
 from hil.launch.job import Job
+from hil.record.facts import ConditionSummary, JobSummary, RunIdentity, Setup
 from hil.record.reader import iso
+from hil.record.status import RunResult
 from hil.system.locks import Lock
 
 
@@ -22,13 +24,13 @@ def start(
     job: Job,
     folder: Path,
     simulation: Simulation | None,
-    conditions: RunOptions,
+    run_options: RunOptions,
     options: Mapping[str, Any] | None = None,
-) -> dict[str, Any]:
-    """`options` are kept in the record for a resume, so they must hold no secret."""
+) -> RunResult:
+    """Run the job in a new folder. `options` are stored for a resume, so they must hold no secret."""
     run_folder.require_unused(folder)
     environment = assemble(job.bench, job.plan, simulation)
-    return conduct(job, environment, folder, _NewRun(job, folder, simulation, options or {}), conditions)
+    return run_job(job, environment, folder, _NewRun(job, folder, simulation, options or {}), run_options)
 
 
 def fresh_seed() -> int:
@@ -37,6 +39,8 @@ def fresh_seed() -> int:
 
 @dataclass(frozen=True)
 class _NewRun:
+    """The `Opening` of a run that starts in an empty folder."""
+
     job: Job
     folder: Path
     simulation: Simulation | None
@@ -50,11 +54,11 @@ class _NewRun:
 
     def begin(self, journal: Journal) -> None:
         job, simulation = self.job, self.simulation
-        about = {
+        about: RunIdentity = {
             "run_id": uuid.uuid4().hex,
             "started": iso(journal.wall()),
             "simulated": simulation is not None,
-            "seed": simulation and simulation.seed,
+            "seed": simulation.seed if simulation else None,
         }
         keep_files(journal, self.folder, job, simulation, about, self.options)
         for ordinal, one in enumerate(job.plan.specimens):
@@ -69,33 +73,33 @@ def keep_files(
     folder: Path,
     job: Job,
     simulation: Simulation | None,
-    about: Mapping[str, Any],
+    about: RunIdentity,
     options: Mapping[str, Any],
 ) -> None:
     """Record what is run, and on what: `about` for readers, and `setup` for a resume."""
     faults = simulation.faults if simulation else None
-    journal.record.set_fact("about", {**about, **_describe(job)})
-    setup = {
+    journal.record.set_about({**about, **_describe(job)})
+    setup: Setup = {
         "sequence": run_folder.snapshot(job.sequence),
         "bench": run_folder.snapshot(job.bench.source),
-        "faults": faults and run_folder.snapshot(faults),
+        "faults": run_folder.snapshot(faults) if faults else None,
         "overrides": job.overrides,
         "levels": job.plan.levels,
         "specimens": job.specimen_ids,
-        "speed": simulation and simulation.speed,
-        "options": options,
+        "speed": simulation.speed if simulation else None,
+        "options": dict(options),
     }
-    journal.record.set_fact("setup", setup)
+    journal.record.set_setup(setup)
     run_folder.write_copies(folder, job, faults)
     for warning in job.warnings:
         journal.event("warning", message=str(warning))
 
 
-def _describe(job: Job) -> dict[str, Any]:
+def _describe(job: Job) -> JobSummary:
     plan, bench = job.plan, job.bench
     signals = plan.bench.signals
 
-    def conditions(kind: str) -> list[dict[str, Any]]:
+    def conditions(kind: str) -> list[ConditionSummary]:
         return [
             {
                 "name": getattr(one, "name", ""),

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 
 @contextlib.contextmanager
 def ticking(interval: float, tick: Callable[[], None]) -> Iterator[None]:
+    """Call `tick` on the running loop every `interval` seconds of real time. Missed ticks are dropped."""
     loop = asyncio.get_running_loop()
     ended, taken = threading.Event(), threading.Event()
     taken.set()

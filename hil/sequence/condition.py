@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 from functools import cached_property
 from statistics import linear_regression
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, NotRequired, TypedDict
 
 from pydantic import Field, ValidationInfo
 
@@ -18,6 +18,13 @@ COMPARISONS = ("above", "below", "within", "rise", "drop", "steady")
 _SLOPE_POINTS = 200
 # Timers and float sums land a hair early; a time that is this close has passed.
 EPSILON = 1e-6
+
+
+class StreakState(TypedDict):
+    """How many readings in a row have met a condition, and the time of the first of them."""
+
+    streak: int
+    since: NotRequired[float]
 
 
 class Amount(NamedTuple):
@@ -57,6 +64,8 @@ def _slope(node: Any, info: ValidationInfo) -> float:
 
 
 class Condition(Section):
+    """A comparison of a signal with a level, a band, a baseline or a slope, and how long it must hold."""
+
     signal: SignalNames
     """A signal, or several with the same unit."""
     above: Annotated[float | None, field(_threshold)] = None
@@ -127,8 +136,20 @@ class Condition(Section):
             return baseline - self.drop.of(baseline)
         return self.above if self.above is not None else self.below
 
-    def is_sustained(self, readings: int, seconds: float) -> bool:
-        return readings >= self.consecutive and seconds >= self.lasting - EPSILON
+    def baseline_of(self, first_readings: Sequence[float]) -> float | None:
+        """The baseline for `rise` and `drop`, or None while there are too few readings."""
+        count = self.baseline
+        return math.fsum(first_readings[:count]) / count if len(first_readings) >= count else None
+
+    def advance(self, state: StreakState, holds: bool, now: float) -> bool:
+        """Count one more reading, and return whether the condition has now held for long enough."""
+        if not holds:
+            state["streak"] = 0
+            return False
+        if not state["streak"]:
+            state["since"] = now
+        state["streak"] += 1
+        return state["streak"] >= self.consecutive and now - state["since"] >= self.lasting - EPSILON
 
     def in_words(self, unit: str) -> str:
         def size(amount: Amount) -> str:
@@ -154,8 +175,7 @@ class Streak:
 
     def __init__(self, condition: Condition) -> None:
         self.condition = condition
-        self.readings = 0
-        self._since = 0.0
+        self._state: StreakState = {"streak": 0}
         self._window: deque[tuple[float, float]] = deque()
 
     def update(self, value: float, now: float, first_readings: Sequence[float]) -> bool:
@@ -165,19 +185,17 @@ class Streak:
         condition = self.condition
         if condition.steady is not None:
             return self.count(self._is_steady(value, now), now)
-        baseline = None
-        if first_readings and len(first_readings) >= condition.baseline:
-            baseline = math.fsum(first_readings[: condition.baseline]) / condition.baseline
-        return self.count(condition.holds(value, baseline), now)
+        baseline = condition.baseline_of(first_readings) if first_readings else None
+        return condition.advance(self._state, condition.holds(value, baseline), now)
 
     def count(self, holds: bool, now: float) -> bool:
-        if not holds:
-            self.readings = 0
-            return False
-        if not self.readings:
-            self._since = now
-        self.readings += 1
-        return self.condition.is_sustained(self.readings, now - self._since)
+        """Like `update`, for a reading that the caller has compared."""
+        return self.condition.advance(self._state, holds, now)
+
+    @property
+    def is_under_way(self) -> bool:
+        """Whether the latest valid reading met the comparison."""
+        return self._state["streak"] > 0
 
     @property
     def is_filling(self) -> bool:

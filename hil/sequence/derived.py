@@ -7,13 +7,15 @@ from functools import partial
 from typing import Any
 
 from hil.sequence.scope import Scope
-from instruments.channels import Reading, Signal
+from instruments.channels import AnySignal, Reading, Signal, Specimen, SpecimenSignal, read_signal
 from notation.problems import Place, suggest
 from notation.units import Quantity, UnitError, Value, evaluate, names_in
 from notation.yaml import Section, UnitName, place_of, validate
 
 
 class Derived(Section):
+    """One entry of `derived`. If it uses a signal that each specimen has, each specimen has it too."""
+
     value: str
     """Arithmetic on `$signals` and `$parameters`, such as ($board - $sink) / $power."""
     unit: UnitName = ""
@@ -41,7 +43,7 @@ def read_derived(node: Any, scope: Scope) -> Scope:
     return replace(scope, bench=replace(scope.bench, signals=signals))
 
 
-def _signal(derived: Derived, signals: Mapping[str, Any], parameters: Mapping[str, Value]) -> Signal:
+def _signal(derived: Derived, signals: Mapping[str, AnySignal], parameters: Mapping[str, Value]) -> AnySignal:
     sources = {}
     for name in names_in(derived.value):
         if name in parameters and name in signals:
@@ -50,8 +52,6 @@ def _signal(derived: Derived, signals: Mapping[str, Any], parameters: Mapping[st
             continue
         if name not in signals:
             raise ValueError(f"unknown signal ${name}; {suggest(name, [*signals, *parameters])}")
-        if not isinstance(signals[name], Signal):
-            raise ValueError(f"each specimen has its own ${name}, so it cannot be used here")
         sources[name] = signals[name]
     # NaN stands in for the readings: it checks the dimensions and cannot divide by zero.
     samples = {name: Quantity.of(math.nan, signal.unit) for name, signal in sources.items()}
@@ -59,7 +59,8 @@ def _signal(derived: Derived, signals: Mapping[str, Any], parameters: Mapping[st
     result.to(derived.unit)
     if result.zero and not Quantity.of(0, derived.unit).zero and "difference" not in derived.model_fields_set:
         raise ValueError("say `difference: true` for a temperature difference, or `false` for a temperature")
-    return Signal(
+    is_per_specimen = any(isinstance(signal, SpecimenSignal) for signal in sources.values())
+    return (SpecimenSignal if is_per_specimen else Signal)(
         derived.unit,
         partial(_read, derived, sources, parameters),
         sum(signal.duration for signal in sources.values()),
@@ -68,10 +69,15 @@ def _signal(derived: Derived, signals: Mapping[str, Any], parameters: Mapping[st
     )
 
 
-async def _read(derived: Derived, sources: Mapping[str, Signal], parameters: Mapping[str, Value]) -> Reading:
+async def _read(
+    derived: Derived,
+    sources: Mapping[str, AnySignal],
+    parameters: Mapping[str, Value],
+    specimen: Specimen | None = None,
+) -> Reading:
     raw = {}
     for name, signal in sources.items():
-        reading = await signal.read()
+        reading = await read_signal(signal, specimen)
         if not math.isfinite(reading.value):
             return Reading.invalid(f"{name}: {reading.problem or 'open circuit'}")
         raw[name] = reading.value

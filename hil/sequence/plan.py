@@ -19,11 +19,13 @@ from notation.problems import suggest
 from notation.yaml import FileSection, Interval, Name, Seconds, Section, as_tuple, field
 from notation.yaml.fields import quantity_of
 
-# Keys that are read ahead of the others, since those depend on them. Here they only feed the schema.
+# These keys are read first, since the others depend on them. SequenceFile lists them only for the schema.
 READ_AHEAD = ("parameters", "specimens", "derived")
 
 
 class Interlock(Condition):
+    """A condition that must not arise. It is watched while the steps run."""
+
     action: Literal["warn", "hold", "abort"] = "abort"
     every: Interval = 1.0
     """How often the signal is read."""
@@ -44,6 +46,8 @@ class Interlock(Condition):
 
 
 class Criterion(Condition):
+    """A condition that fails a specimen. It is judged on `measure` readings."""
+
     name: Name = ""
     """What the record calls it, such as L70."""
     tag: Name | None = None
@@ -60,6 +64,8 @@ class Criterion(Condition):
 
 
 class Monitor(Section):
+    """Signals that are logged in the background."""
+
     shorthand = "signal"
     signal: SignalNames
     every: Interval = 10.0
@@ -81,6 +87,8 @@ def _stop_when(node: Any, info: ValidationInfo) -> float:
 
 
 class SequenceFile(FileSection):
+    """A sequence file: what to do to the specimens, and when to stop."""
+
     name: Name = ""
     description: str = ""
     bench: str | None = None
@@ -101,6 +109,8 @@ class SequenceFile(FileSection):
 
 @dataclass(frozen=True)
 class Plan:
+    """A sequence that has been checked against its bench, and is ready to run."""
+
     name: str
     sequence: SequenceFile
     bench: Capabilities  # with the derived signals

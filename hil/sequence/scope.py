@@ -31,7 +31,10 @@ class Tally:
 
 @dataclass(frozen=True)
 class Scope(Context):
-    """`bench` is None when the bench file has errors; what needs it is then passed over."""
+    """What a step can see while it is checked: the bench, the specimens and the parameters.
+
+    `bench` is None when the bench file has errors. Checks that need it are then skipped.
+    """
 
     bench: Capabilities | None = None
     steps: Mapping[str, type[Any]] = field(default_factory=dict)  # the built-in steps and the rig's, by name
@@ -69,7 +72,7 @@ class Scope(Context):
         raise ValueError(f"unknown signal {name!r}; {hint}{suggest(name, self.offered.signals)}")
 
     def measures(self, signal: str, tag: str = "") -> None:
-        """The step being read measures this, so a failure criterion can judge it."""
+        """Note that the step measures this signal, so that a failure criterion can judge it."""
         self.signal(signal)
         self.tally.measured.add((signal, tag))
 
@@ -91,7 +94,7 @@ def scope_of(info: ValidationInfo) -> Scope:
 
 
 def sibling(info: ValidationInfo, key: str) -> Any:
-    """An earlier field of the same section. If that was refused, this one says nothing more."""
+    """The value of an earlier field of the same section. If that had an error, no second one is reported."""
     if key not in info.data:
         raise AlreadyReported
     return info.data[key]

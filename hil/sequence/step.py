@@ -25,7 +25,10 @@ _RAW_COMMANDS = ("write", "send", "query", "command", "scpi")
 
 
 class Duration(NamedTuple):
-    """`most` is larger when a step waits for a signal or a person."""
+    """The least and the most seconds that steps take.
+
+    They differ if a step waits for a signal or a person.
+    """
 
     least: float = 0.0
     most: float = 0.0
@@ -39,13 +42,21 @@ class Duration(NamedTuple):
 
 
 class Step(Section):
-    """One class is one step: its keys are the fields, and `run` is what it does."""
+    """The base of every step. `kind` is its name in YAML, its fields are its keys, and `run` is what it does.
+
+    class Rest(hil.Step):
+        kind = "rest"
+        time: Annotated[float, hil.In("s", above=0)]
+
+        async def run(self, run, frame):
+            await run.sleep_until(frame.setdefault("began", run.now()) + self.time)
+    """
 
     kind: ClassVar[str]
     counts_cycles: ClassVar[bool] = False
 
     def __init_subclass__(cls, **options: Any) -> None:
-        """A key such as `duration` would hide a method, and fail far from its cause."""
+        """Refuse a field that would hide a method, since the error would otherwise show much later."""
         super().__init_subclass__(**options)
         for name in inspect.get_annotations(cls):
             if inspect.isfunction(getattr(Step, name, None)):

@@ -9,7 +9,7 @@ from pymeasure.instruments.keithley import Keithley2400
 import hil
 import support
 from hil.bench.loader import read_bench
-from hil.engine.background import keep_alive
+from hil.engine.monitors import keep_alive
 from hil.launch.job import on_disk
 from hil.record.reader import fact
 from instruments.errors import OutputsLost

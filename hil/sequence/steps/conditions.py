@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from hil.record import memory
 from hil.sequence.condition import EPSILON, Condition, Streak
 from hil.sequence.context import Abort, CheckFailed, Frame, RunContext
 from hil.sequence.scope import Scope
@@ -46,12 +47,15 @@ class _Poll:
                 self.value = None if reading.problem else reading.value
             met &= sustained
             invalid |= bool(reading.problem)
-            self.broken |= not (reading.problem or streak.readings or streak.is_filling)
+            self.broken |= not (reading.problem or streak.is_under_way or streak.is_filling)
         self.invalid_rounds = self.invalid_rounds + 1 if invalid else 0
         return met
 
-    async def verdict(self) -> bool:
-        """Whether it holds from now on for as long as it asks. What cannot be read does not hold."""
+    async def holds(self) -> bool:
+        """Return whether the condition holds from now on, for as long as it must.
+
+        An unreadable one does not.
+        """
         while not await self.round():
             if self.broken or self.invalid_rounds >= _INVALID_READINGS:
                 return False
@@ -59,6 +63,8 @@ class _Poll:
 
 
 class ConditionStep(Step, Condition):
+    """The base of the steps that poll a condition."""
+
     every: Interval = 1.0
     """How often the signal is read."""
 
@@ -70,7 +76,7 @@ class ConditionStep(Step, Condition):
         holding = (self.over or 0) + self.lasting + (self.consecutive - 1) * self.every
         return Duration.exactly(holding + reading_time(self.signal, scope, len(scope.specimens)))
 
-    def wording(self, run: RunContext) -> str:
+    def condition_text(self, run: RunContext) -> str:
         return self.in_words(run.signals[self.signal[0]].unit)
 
     def describe(self) -> str:
@@ -105,7 +111,7 @@ class WaitUntil(ConditionStep):
                 frame.clear()  # a resumed run waits afresh
                 raise Abort(
                     f"{self.at()}: timeout after {show_duration(self.timeout or 0)} of waiting for "
-                    f"{self.wording(run)} (last {poll.last})"
+                    f"{self.condition_text(run)} (last {poll.last})"
                 )
             poll.due = min(poll.due, deadline)
 
@@ -119,14 +125,14 @@ class Check(ConditionStep):
 
     async def run(self, run: RunContext, frame: Frame) -> None:
         poll = _Poll(self, run)
-        passed = await poll.verdict()
-        name = self.name or self.wording(run)
+        passed = await poll.holds()
+        name = self.name or self.condition_text(run)
         message = f"{self.at()}: check {'passed' if passed else 'failed'}: {name} ({poll.last})"
         run.event("check", name=name, passed=passed, value=poll.value, place=str(self.at()), message=message)
         if not passed and self.on_fail == "stop":
             raise CheckFailed(message)
         if not passed:
-            run.remember("failed_check", message)
+            run.remember(memory.FAILED_CHECK, message)
 
 
 class If(ConditionStep):
@@ -147,7 +153,7 @@ class If(ConditionStep):
     async def run(self, run: RunContext, frame: Frame) -> None:
         if "met" not in frame:
             poll = _Poll(self, run)
-            met = await poll.verdict()
+            met = await poll.holds()
             if poll.invalid_rounds >= _INVALID_READINGS:
                 raise Abort(f"{self.at()}: `if` cannot choose, since it has no valid reading ({poll.last})")
             frame["met"] = met

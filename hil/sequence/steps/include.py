@@ -17,6 +17,8 @@ MAX_INCLUDE_DEPTH = 10
 
 
 class IncludedFile(FileSection):
+    """A file of steps that another file includes."""
+
     name: str = ""
     parameters: Parameters = None
     """Defaults for what the including file does not give."""

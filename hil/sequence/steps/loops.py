@@ -14,7 +14,7 @@ from notation.units import Quantity, Value, show_duration
 from notation.yaml import Count, Interval, field
 from notation.yaml.fields import quantity_of
 
-# A pass that ends this late was held up. Less is jitter, which the next passes absorb.
+# A pass that ends this many seconds late has overrun. A smaller delay is jitter, which later passes make up.
 _OVERRUN = 0.25
 
 
@@ -44,7 +44,7 @@ class Repeat(Step):
         if "began" not in frame:
             return expected
         done: int = frame["done"]
-        # Passes so far tell more than the plan where steps wait for a signal.
+        # Where steps wait for a signal, the passes so far are a better estimate than the plan.
         one: float = (frame["due"] - frame["began"]) / done if done else expected / self.count
         return max(0.0, (self.count - done) * one - min(now - float(frame["due"]), one))
 

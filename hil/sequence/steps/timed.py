@@ -116,7 +116,10 @@ class Ramp(Step):
 
 
 async def ramp(run: RunContext, name: str, start: float, end: float, began: float, seconds: float) -> None:
-    """Step along a line on absolute deadlines. A slow instrument skips levels and does not stretch it."""
+    """Set an output to levels along a straight line.
+
+    For a slow instrument, levels are skipped to keep the time.
+    """
     interval = run.outputs[name].ramp_interval or min(max(seconds / 100, 0.02), 1.0)
     levels = max(1, math.ceil(seconds / interval - 1e-9))
     done = 0

@@ -1,17 +1,18 @@
-"""What goes on beside the steps, other than interlocks."""
+"""Background readings: the sequence's `monitor` entries, and the check of idle instruments."""
 
 import asyncio
 
-from hil.engine.execution import Execution
+from hil.sequence.context import RunContext
 from hil.sequence.plan import Monitor
 from hil.sequence.steps.measure import channels
 from instruments.driver import Driver
 from instruments.timing import until
 
-_IDLE = 10.0
+_IDLE_SECONDS = 10.0
 
 
-async def log(monitor: Monitor, run: Execution) -> None:
+async def log_signals(monitor: Monitor, run: RunContext) -> None:
+    """Record the monitor's signals at its period, until it is cancelled."""
     loop = asyncio.get_running_loop()
     due = loop.time()
     while True:
@@ -25,11 +26,11 @@ async def log(monitor: Monitor, run: Execution) -> None:
 
 
 async def keep_alive(driver: Driver) -> None:
-    """A source that is left alone for hours could lose its power, or its connection, unnoticed."""
+    """Check an instrument whenever it is idle, so that it cannot lose its power or its link unnoticed."""
     loop = asyncio.get_running_loop()
     while True:
         requests = driver.requests
-        await until(loop, loop.time() + _IDLE)
+        await until(loop, loop.time() + _IDLE_SECONDS)
         if driver.needs_verifying():
             await driver.verify()
         elif driver.requests == requests:

@@ -1,0 +1,152 @@
+"""The one route of a reading: take it, verify the sources, record it, and judge it."""
+
+import math
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from typing import TypeVar
+
+from hil.engine.failure_criteria import Comparison, FailureCriteria
+from hil.engine.journal import Journal
+from hil.record import memory
+from hil.rigs.rig import Rig
+from hil.sequence.plan import Plan
+from instruments.channels import Reading, Specimen, SpecimenSignal, read_signal
+from instruments.driver import Driver
+
+T = TypeVar("T")
+
+_ATTEMPTS = 3
+_INVALID_IN_A_ROW = 10
+
+
+class Readings:
+    """Takes every reading of a run, for steps, rigs, monitors and interlocks.
+
+    `take_and_record` is the whole route. `take` is its first stage alone. A rig that reads many channels at
+    once takes them through `take_verified`, and then passes each to `submit`.
+    """
+
+    def __init__(
+        self, plan: Plan, rig: Rig, drivers: Mapping[str, Driver], journal: Journal, criteria: FailureCriteria
+    ) -> None:
+        self.latest: dict[str, Reading] = {}
+        self._signals = plan.bench.signals
+        self._baseline_lengths = plan.baseline_readings
+        self._first_specimen = plan.specimens[0]
+        self._only_specimen = plan.specimens[0].id if len(plan.specimens) == 1 else ""
+        self._rig = rig
+        self._drivers = tuple(drivers.values())
+        self._journal = journal
+        self._progress = journal.progress
+        self._criteria = criteria
+        self._invalid_in_a_row: dict[str, int] = {}
+
+    async def take(self, signal: str, specimen: Specimen | None) -> Reading:
+        """Take a reading that is neither recorded nor judged."""
+        reading = self.latest[signal] = await read_signal(
+            self._signals[signal], specimen or self._first_specimen
+        )
+        if signal in self._baseline_lengths:
+            self._add_to_baseline(signal, specimen, reading)
+        return reading
+
+    async def take_and_record(self, signal: str, specimen: Specimen | None, tag: str, source: str) -> Reading:
+        """Take and record a reading, and judge it if its source is `measure`.
+
+        The reading is taken again if a source lost its settings meanwhile. Every source is asked about that
+        before a reading may fail a specimen or become a baseline.
+        """
+        for _ in range(_ATTEMPTS if self._signals[signal].repeatable else 1):
+            before = self._restorations()
+            reading = await read_signal(self._signals[signal], specimen or self._first_specimen)
+            comparisons = self._compare(signal, specimen, tag, reading, source)
+            ask_all = bool(comparisons) and any(one.is_decisive for one in comparisons)
+            if reading.problem or await self._verify(before, ask_all):
+                break
+        else:
+            reading, comparisons = Reading.invalid("a source had to be set again meanwhile"), ()
+        self._record(signal, specimen, tag, reading, source, comparisons)
+        return reading
+
+    async def take_verified(self, take: Callable[[], Awaitable[T]]) -> tuple[T, bool]:
+        """Return the last result of `take`, and whether every source held its settings during it."""
+        for _ in range(_ATTEMPTS):
+            before = self._restorations()
+            taken = await take()
+            if await self._verify(before, True):
+                return taken, True
+        return taken, False
+
+    async def sources_held(self) -> bool:
+        return await self._verify(self._restorations(), True)
+
+    def submit(self, signal: str, specimen: Specimen | None, tag: str, reading: Reading, source: str) -> None:
+        """Record a reading that the caller took, and judge it if its source is `measure`."""
+        comparisons = self._compare(signal, specimen, tag, reading, source)
+        self._record(signal, specimen, tag, reading, source, comparisons)
+
+    def first_readings(self, signal: str, specimen: Specimen | None) -> list[float]:
+        """The baseline of a `rise` or `drop` in a step or an interlock."""
+        if signal not in self._baseline_lengths:
+            return []
+        first: list[float] = self._journal.memory.get(self._baseline_key(signal, specimen), [])
+        return first
+
+    def _restorations(self) -> list[int]:
+        return [driver.restorations for driver in self._drivers]
+
+    async def _verify(self, before: list[int], ask_all: bool) -> bool:
+        """Return whether no source has had its settings restored since `before` was counted."""
+        for driver in self._drivers:
+            if ask_all or driver.needs_verifying():
+                await driver.verify()
+        return before == self._restorations()
+
+    def _compare(
+        self, signal: str, specimen: Specimen | None, tag: str, reading: Reading, source: str
+    ) -> Sequence[Comparison]:
+        if signal not in self._criteria.signals or source != "measure":
+            return ()
+        if reading.problem or self._progress.preparing:
+            return ()
+        return self._criteria.compare(signal, specimen, tag, reading.value)
+
+    def _record(
+        self,
+        signal: str,
+        specimen: Specimen | None,
+        tag: str,
+        reading: Reading,
+        source: str,
+        comparisons: Sequence[Comparison],
+    ) -> None:
+        owner = specimen.id if specimen else self._only_specimen
+        self._journal.reading((signal, owner, tag, source, self._signals[signal].unit), reading)
+        self.latest[signal] = reading
+        if signal in self._baseline_lengths:
+            self._add_to_baseline(signal, specimen, reading)
+        if source != "measure" or self._progress.preparing:
+            return
+        if reading.problem:
+            self._count_invalid(signal, reading.problem)
+            return
+        self._invalid_in_a_row[signal] = 0
+        self._rig.measured(signal, specimen, tag, reading)
+        if comparisons:
+            self._criteria.judge(comparisons, reading.value)
+
+    def _count_invalid(self, signal: str, problem: str) -> None:
+        self._invalid_in_a_row[signal] = in_a_row = self._invalid_in_a_row.get(signal, 0) + 1
+        if in_a_row == _INVALID_IN_A_ROW:
+            message = f"{in_a_row} readings of {signal} in a row are invalid ({problem})"
+            self._journal.event("warning", signal=signal, message=f"{message}, so no failure can be seen")
+
+    def _add_to_baseline(self, signal: str, specimen: Specimen | None, reading: Reading) -> None:
+        if not self._progress.preparing and math.isfinite(reading.value):
+            first = self.first_readings(signal, specimen)
+            if len(first) < self._baseline_lengths[signal]:
+                self._journal.remember(self._baseline_key(signal, specimen), [*first, reading.value])
+
+    def _baseline_key(self, signal: str, specimen: Specimen | None) -> str:
+        if specimen and isinstance(self._signals[signal], SpecimenSignal):
+            return memory.baseline_key(signal, specimen.id)
+        return memory.baseline_key(signal)
