@@ -1,1 +1,1 @@
-"""Links to instruments, the small interfaces that rigs use, and one driver a file."""
+"""Links to instruments, the roles that rigs use, and the drivers, one in each file."""

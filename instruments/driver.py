@@ -21,18 +21,38 @@ _FIRST_CONTACT = 1.5
 
 
 class _WrongInstrument(LinkFault):
-    """Another instrument answers, so nothing may be sent to it."""
+    """A different instrument answers at the address, so no command may be sent to it."""
 
 
 class Driver:
-    """Subclass it, fill `outputs` and `signals`, and talk through `send`, `query` or `attempt`.
+    """The base of every driver. It sends one request at a time, and recovers the link after a fault.
 
-    Making a driver touches nothing: `hil check` does so to learn what a bench offers.
+    A subclass fills `outputs` and `signals`, and talks through `send`, `query` or `attempt`. Its constructor
+    must not touch the instrument, because `hil check` makes drivers to learn what a bench offers.
+
+    "On the bare link" means through `self.link`, with no lock and no recovery. That is allowed only in
+    `identify`, in `initialise`, and in a request that is passed to `attempt`.
+
+    Args:
+        name: The instrument's name in the bench file.
+        settings: Its section of the bench file, as an instance of the class's `Settings`.
+
+    Example:
+        class Fan(Driver):
+            kind = "acme-fan"
+
+            def __init__(self, name, settings):
+                super().__init__(name, settings)
+                self.outputs["speed"] = Output("rpm", self.set_speed, safe=0, minimum=0, maximum=3000)
+                self.signals["speed"] = Signal("rpm", lambda: self.query("TACH?"))
+
+            async def set_speed(self, rpm):
+                await self.send(f"SPEED {rpm:.0f}", readback="SPEED?", expected=round(rpm))
     """
 
     kind: ClassVar[str]
     Settings: ClassVar[type[InstrumentSettings]] = InstrumentSettings
-    models: ClassVar[tuple[str, ...]] = ()  # the identity must hold one of these, if there are any
+    models: ClassVar[tuple[str, ...]] = ()  # if any are given, the identity must contain one of them
 
     def __init__(self, name: str, settings: Any) -> None:
         self.name = name
@@ -54,15 +74,18 @@ class Driver:
         return VisaLink(self.settings)
 
     async def identify(self) -> str:
-        """Ask who is there, on the bare link."""
+        """Ask for the instrument's identity, on the bare link."""
         answers: list[str] = await self.link.exchange((), ("*IDN?",), self.settings.timeout)
         return answers[0].strip()
 
     async def initialise(self) -> None:
-        """Set up a fresh connection, on the bare link, and bring back what was lost. Energise nothing new."""
+        """Set up a new connection, on the bare link, and check the expected settings.
+
+        It must not energise anything that was off.
+        """
 
     async def verify(self) -> None:
-        """Make sure that the instrument still holds what it was told."""
+        """Raise OutputsLost unless the instrument still holds its expected settings."""
 
     async def check_idle(self) -> None:
         """Check an instrument that has had no request for a while. Override it if there is a cheaper way."""
@@ -85,7 +108,7 @@ class Driver:
         self.restorations += 1
 
     def safe_actions(self) -> list[SafeAction]:
-        """How the outputs go safe. By default each is written, which must confirm it."""
+        """The actions that make the outputs safe. By default each safe level is written and confirmed."""
         return writing_safe_levels(self.outputs, self.name, f"{self.name}.")
 
     @property
@@ -105,7 +128,7 @@ class Driver:
             raise InstrumentError(f"{where} {objection}; check the address")
 
     def objection_to(self, identity: str) -> str:
-        """Why this is not the instrument that the bench means, if it is not."""
+        """Why this identity is not that of the bench's instrument. It is empty if the identity is right."""
         if self.models and not any(model in identity.upper() for model in self.models):
             return f"is {identity[:100]!r}, not a {' or '.join(self.models)}"
         if self.settings.serial_number not in (None, found := _serial_number(identity)):
@@ -113,7 +136,7 @@ class Driver:
         return ""
 
     async def _first_identity(self) -> str:
-        """It is asked twice, since a garbled one would make the right instrument a stranger ever after."""
+        """Ask for the identity twice. If a garbled one were kept, every reconnection would be refused."""
         loop = asyncio.get_running_loop()
         deadline = None
         while True:
@@ -136,7 +159,7 @@ class Driver:
                 await self.initialise()
                 self._trusted = True
             except LinkFault:
-                pass  # the first request will recover it
+                pass  # the first request will recover the link
 
     async def close(self) -> None:
         self._trusted = False
@@ -173,14 +196,14 @@ class Driver:
             self.requests += 1
             if not self._trusted:
                 return await self._recover(request, repeatable, None)
-            # An interrupted request may leave a reply behind, so trust returns only with the answer.
+            # An interrupted request may leave a reply unread, so the link is not trusted until it ends.
             self._trusted = False
             try:
                 result = await request()
             except LinkFault as fault:
                 return await self._recover(request, repeatable, fault)
             except InstrumentError as error:
-                self._trusted = not isinstance(error, OutputsLost)  # then it must be set up again too
+                self._trusted = not isinstance(error, OutputsLost)  # a reset needs a new set-up
                 raise
             self._trusted = True
             return result
@@ -188,7 +211,7 @@ class Driver:
             self._lock.release()
 
     async def attempt_safing(self, request: Callable[[], Awaitable[T]], commands: Sequence[str]) -> T:
-        """`attempt`, for switching off. An instrument that cannot answer properly still gets `commands`."""
+        """Like `attempt`, for a safe action. If the request fails, `commands` are sent without a readback."""
         self._last_resort.append(commands)
         try:
             return await self.attempt(request)

@@ -1,20 +1,20 @@
-"""What can go wrong between us and an instrument."""
+"""The errors that links and drivers raise."""
 
 
 class LinkFault(Exception):
-    """One exchange failed. The link must be reopened before it is trusted again."""
+    """One exchange failed. The link must be opened again before the next one."""
 
 
 class BadReply(LinkFault):
-    """An answer came, but not of the form that was asked for."""
+    """A reply came, but it does not have the expected form."""
 
 
 class InstrumentError(Exception):
-    """A fault that trying again will not mend. The message names the instrument."""
+    """A fault that a retry cannot correct. The message names the instrument."""
 
 
 class LinkLost(InstrumentError):
-    """The instrument stayed out of reach for the whole retry budget."""
+    """The instrument could not be reached for the whole of the bench's `retry_for`."""
 
 
 class Unanswered(InstrumentError):
@@ -22,4 +22,7 @@ class Unanswered(InstrumentError):
 
 
 class OutputsLost(InstrumentError):
-    """The instrument forgot its outputs, which have to come back in the rig's order and at their slew."""
+    """The instrument lost its settings.
+
+    The engine must restore them, in the rig's order and at their slew.
+    """

@@ -1,4 +1,4 @@
-"""Strict parsing of replies. Anything doubtful is a BadReply, never a number."""
+"""Strict parsing of replies. A doubtful reply raises BadReply, and never becomes a number."""
 
 import math
 import re

@@ -61,6 +61,8 @@ Identifier = Annotated[str, field(_identifier, {"type": "string"})]
 
 
 class SerialSettings(Section):
+    """The line settings of a serial port."""
+
     baud_rate: int = 9600
     data_bits: Annotated[int, In("", at_least=5, at_most=8)] = 8
     parity: Literal["none", "even", "odd"] = "none"
@@ -76,6 +78,8 @@ class OutputSection(Protocol):
 
 
 class InstrumentSettings(Section):
+    """The bench keys that every instrument has. A driver with more keys subclasses it."""
+
     driver: str
     resource: Annotated[str, field(_resource, {"type": "string"})]
     """Where the instrument is, as a VISA resource."""
@@ -102,6 +106,8 @@ class InstrumentSettings(Section):
 
 
 class OutputSettings(Section):
+    """The keys that declared outputs share: the unit, the limits and the safe level."""
+
     unit: UnitName = ""
     min: Annotated[float, in_own_unit()] = -math.inf
     max: Annotated[float, in_own_unit()] = math.inf
@@ -135,6 +141,8 @@ def _signal_record(node: Any, info: ValidationInfo) -> Record:
 
 
 class SignalSettings(Section):
+    """The keys that declared signals share: the unit, the calibration and the meaning of an overload."""
+
     unit: UnitName = ""
     calibration: Annotated[Record | None, field(_signal_record, {"type": "string"})] = None
     """A calibration record. The instrument reads in `unit`, and sequences get what the record gives."""

@@ -5,7 +5,7 @@ from instruments.channels import Reading
 
 
 def rtd_reading(resistance: Reading, r0: float, leads: float = 0.0) -> Reading:
-    """A broken sensor is an invalid reading, never a very hot or very cold one."""
+    """Convert a resistance to °C. A broken sensor gives an invalid reading, not a very hot or cold one."""
     if resistance.problem:
         return resistance
     try:

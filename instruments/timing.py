@@ -1,10 +1,13 @@
-"""A wait for the short periods that a simulation passes by the million."""
+"""A fast wait, because a simulation waits millions of times."""
 
 import asyncio
 
 
 def until(loop: asyncio.AbstractEventLoop, when: float) -> "asyncio.Future[None]":
-    """Half the cost of `asyncio.sleep`. If it is cancelled, its timer stays until it is due."""
+    """Wait until the loop's time is `when`, at half the cost of `asyncio.sleep`.
+
+    If the wait is cancelled, its timer stays in the loop until it is due.
+    """
     future: asyncio.Future[None] = asyncio.Future(loop=loop)
     loop.call_at(when, _wake, future)
     return future

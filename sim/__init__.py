@@ -1,1 +1,1 @@
-"""Simulated instruments at wire level, the physics behind them, injected faults and virtual time."""
+"""Simulated instruments that take real commands, the physics behind them, faults and virtual time."""

@@ -9,14 +9,14 @@ from collections.abc import Callable
 from heapq import heapify, heappop, heappush
 from typing import Any
 
-_BATCH = 4096  # callbacks between two looks at the sockets
+_BATCH = 4096  # callbacks between two polls of the sockets
 _TIDY_AT = 4096
 
 
 class _Call(list[Any]):
-    """As much of a TimerHandle as asyncio uses: when, order, callback, arguments and context.
+    """The part of a TimerHandle that asyncio uses: time, order, callback, arguments and context.
 
-    It is a list because that is quick to make and sorts itself. A cancelled one has no callback.
+    It is a list because a list is fast to make and to compare. A cancelled call has no callback.
     """
 
     __slots__ = ()
@@ -32,7 +32,7 @@ class _Call(list[Any]):
 
 
 class VirtualLoop(asyncio.SelectorEventLoop):
-    """`speed` is simulated seconds per real second; None is as fast as possible."""
+    """An event loop in virtual time. `speed` is simulated seconds per real second; None is no limit."""
 
     _ready: Any
     _selector: Any
@@ -56,7 +56,7 @@ class VirtualLoop(asyncio.SelectorEventLoop):
         self._anchor = (self.now, time.monotonic())
 
     def skip(self, seconds: float) -> bool:
-        """Pass this time on the spot, if nothing else would run meanwhile. It saves a turn of the loop."""
+        """Move the clock on at once, if nothing else is due meanwhile. This saves a turn of the loop."""
         until = self.now + seconds
         if self.speed or self._ready or (self._timers and self._timers[0][0] <= until):
             return False
@@ -75,7 +75,7 @@ class VirtualLoop(asyncio.SelectorEventLoop):
         return call
 
     def _add_callback(self, handle: asyncio.Handle) -> None:
-        """How asyncio hands over a ready socket or a signal."""
+        """Take a ready socket or a signal from asyncio."""
         self.call_soon(lambda: None if handle.cancelled() else handle._run())
 
     def call_later(self, delay: float, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
@@ -118,7 +118,7 @@ class VirtualLoop(asyncio.SelectorEventLoop):
             self._tidy_at = max(_TIDY_AT, 2 * len(timers))
 
     def _wait(self) -> None:
-        """In real time: for the next timer at `speed`, or else for another thread to wake the loop."""
+        """Wait in real time, for the next timer at `speed` or for another thread to wake the loop."""
         if not (self._timers and self.speed):
             self._process_events(self._selector.select(None))
             self.set_speed(self.speed)

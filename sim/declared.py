@@ -17,6 +17,8 @@ _WEAR_POWER = 8
 
 
 class Wear(Section):
+    """Makes a signal grow with the number of operations of an output."""
+
     of: str
     """The output whose operations cause it. Leaving the safe level is one operation."""
     doubles_after: Count
@@ -25,11 +27,13 @@ class Wear(Section):
 
 
 class Behaviour(Section):
+    """The `sim` key of a declared signal."""
+
     shorthand = "value"
     value: str
-    """A quantity, or arithmetic on `$outputs` and on the true values of `$signals` declared further up."""
+    """A quantity, or arithmetic on `$outputs` and on the true values of `$signals` declared above it."""
     lag: Interval | None = None
-    """The time constant with which it follows `value`, from where the safe state has it."""
+    """The time constant with which it follows `value`, starting from its value in the safe state."""
     noise: Annotated[Any, field(lambda node, info: quantity_of(node, info.context))] = None
     """The standard deviation, as a percentage or an amount."""
     needs: str | None = None
@@ -59,6 +63,8 @@ class SignalWorld(Protocol):
 
 
 class DeclaredSignal:
+    """The simulated value of one declared signal. It comes from the `sim` key, or from a plant."""
+
     def __init__(
         self, world: SignalWorld, instrument: str, name: str, settings: Any, context: Context
     ) -> None:
@@ -116,7 +122,7 @@ class DeclaredSignal:
         raise ValueError(f"unknown output {name!r}; {suggest(name, outputs)}")
 
     def advance(self, seconds: float) -> None:
-        """For a signal with a lag. Its inputs were constant over this time."""
+        """Let a signal with a lag follow its inputs, which were constant over this time."""
         target = self._target()
         if self.lagged is None:
             self.lagged = target if math.isfinite(target) else None

@@ -29,7 +29,28 @@ class DeviceWorld(LinkWorld, Protocol):
 
 
 class Device:
-    """Subclass it and write `respond`. `settings` is the instrument's section of the bench file."""
+    """The base of every simulated instrument. A subclass has its driver's `kind`, and writes `respond`.
+
+    It takes the same messages as the real instrument, so a simulation tests the real driver.
+
+    Args:
+        name: The instrument's name in the bench file.
+        settings: Its section of the bench file.
+        world: The simulated bench, for the time and the random noise.
+
+    Example:
+        class SimulatedFan(Device):
+            kind = "acme-fan"
+
+            def power_on(self):
+                self.speed = "0"
+
+            def respond(self, message):
+                if message.startswith("SPEED "):
+                    self.speed = message.split()[1]
+                    return None
+                return "Acme,FAN-9,1,1.0" if message == "*IDN?" else self.speed
+    """
 
     kind: ClassVar[str]
 
@@ -51,7 +72,7 @@ class Device:
         raise NotImplementedError
 
     def level(self, output: str) -> float:
-        """Where a declared output is, in its own unit."""
+        """The level of a declared output, in its own unit."""
         raise NotImplementedError
 
     def attach(self, signal: str, probe: Probe) -> None:
@@ -63,7 +84,7 @@ class Device:
         return any(self.level(name) != output.safe for name, output in self.settings.declared_outputs.items())
 
     def link(self) -> Any:
-        """What stands in for the driver's link in virtual time."""
+        """The link that replaces the driver's own in virtual time."""
         return TextConnection(self)
 
     def served_at(self, host: str, port: int) -> dict[str, Any]:
@@ -71,7 +92,7 @@ class Device:
         return {"resource": f"TCPIP::{host}::{port}::SOCKET", "serial": None, "visa_library": None}
 
     async def serve(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        """Talk to one client until it hangs up."""
+        """Answer one client until it closes the connection."""
         pending = b""
         while len(pending) < _MAX_MESSAGE and (data := await reader.read(65536)):
             *messages, pending = re.split(b"[\r\n]", pending + data)

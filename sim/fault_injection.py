@@ -41,7 +41,7 @@ def check_fault(fault: Fault, world: FaultWorld) -> None:
 
 
 def schedule_fault(fault: Fault, world: FaultWorld) -> None:
-    """From the world's present time on. A fault with a `for` has passed by the time of a resume."""
+    """Schedule a fault from the present time on. After a resume, one that had begun with a `for` is over."""
     lasts = fault.lasting or (
         0.0 if fault.fault in INSTRUMENT_FAULTS and fault.fault != "overload" else math.inf
     )

@@ -13,12 +13,14 @@ STUCK = "stuck_reading"
 
 
 class Fault(Section):
+    """One fault: what goes wrong, where, and when."""
+
     fault: str
     """What goes wrong: a fault of an instrument, `stuck_reading`, or one that the rig offers."""
     start: Seconds = Field(0.0, alias="at")
     """When, in simulated time from the start."""
     lasting: Interval | None = Field(None, alias="for")
-    """How long. By default a link fault strikes once, and any other stays."""
+    """How long. By default a link fault happens once, and any other stays."""
     every: Interval | None = None
     """Repeat it at this period."""
     instrument: str | None = None
@@ -29,7 +31,7 @@ class Fault(Section):
     value: Annotated[Any, field(lambda node, info: quantity_of(node, info.context))] = None
     """For `stuck_reading`: what it shows."""
     position: Name | None = None
-    """For a fault of the rig: which specimen's place it strikes."""
+    """For a fault of the rig: the position of the specimen that it affects."""
 
     def check(self, context: Context) -> None:
         if self.every and self.every < max(self.lasting or 0, 0.01):
@@ -37,6 +39,8 @@ class Fault(Section):
 
 
 class Scenario(FileSection):
+    """A file of faults for `--faults`."""
+
     name: str = ""
     description: str = ""
     faults: tuple[Fault, ...]

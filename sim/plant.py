@@ -16,7 +16,7 @@ D = TypeVar("D")
 
 
 class PlantWorld(DeviceWorld, Protocol):
-    """What a plant needs of the simulated bench. `sim.world.World` describes each member."""
+    """What a plant needs of the simulated bench. `World` implements it."""
 
     layout: Layout
     positions: tuple[str, ...]
@@ -35,10 +35,28 @@ class PlantWorld(DeviceWorld, Protocol):
 
 
 class Plant:
-    """`rig` is the bench's `rig` section, for the wiring; `settings` is its `sim` section, the truth.
+    """The base of every simulated rig: the physics between the sources and the meters.
 
-    A plant reads what the sources put out and gives the meters their inputs. `advance` is called before any
-    message or fault takes effect, so its inputs are constant over each advance.
+    A plant reads what the sources put out, and gives the meters their inputs. `advance` is called before any
+    message or fault takes effect, so the plant's inputs are constant over each call.
+
+    Args:
+        world: The simulated bench, with its `devices`.
+        rig: The bench's `rig` section, which gives the wiring.
+        settings: The bench's `sim` section, as an instance of the class's `Settings`: the true constants.
+
+    Example:
+        class Air(Plant):
+            kind = "tunnel"
+
+            def __init__(self, world, rig, settings):
+                super().__init__(world, rig, settings)
+                self.fan, self.wind = world.devices[rig.fan], 0.0
+                self.feed(f"{rig.gauge}.pressure", lambda: 0.6 * self.wind**2)
+
+            def advance(self, seconds):
+                target = float(self.fan.speed) / 100
+                self.wind = target + (self.wind - target) * math.exp(-seconds / 5)
     """
 
     kind: ClassVar[str]
@@ -63,7 +81,7 @@ class Plant:
         """Let this much time pass. `world.time` is still the start of it."""
 
     def faults_changed(self) -> None:
-        """`active` has changed."""
+        """Called after `active` has changed."""
 
     def handle(self, action: str, value: float = 0.0) -> None:
         """Do what a calibration asks of a person, such as hanging a weight. Others raise ValueError."""
@@ -74,11 +92,11 @@ class Plant:
         return []
 
     def state(self) -> dict[str, Any]:
-        """What a resumed run needs, as plain JSON data. The instruments come back as after a power cut."""
+        """What a resumed run needs, as plain JSON data. The instruments restart as after a power cut."""
         return {}
 
     def restore(self, state: dict[str, Any]) -> None:
-        """Take back what `state` gave."""
+        """Continue from what `state` returned."""
 
 
 PLANTS = Catalogue("simulated rig", Plant, "sim.plants", "hil.plants")

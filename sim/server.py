@@ -15,7 +15,7 @@ HOST = "127.0.0.1"
 
 @contextlib.asynccontextmanager
 async def serving(world: World) -> AsyncIterator[dict[str, dict[str, Any]]]:
-    """Listens on free ports. Gives, for each instrument, the keys that point a bench file at it."""
+    """Listen on free ports. Yield, for each instrument, the keys that point a bench file at it."""
     clients: set[asyncio.Task[Any]] = set()
     servers, changes = [], {}
     try:

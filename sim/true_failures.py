@@ -1,11 +1,11 @@
-"""Notes when each simulated specimen, free of noise and drift, first met a failure criterion."""
+"""The age at which each simulated specimen, without noise and drift, first met a failure criterion."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 
 class Limit(NamedTuple):
-    """A failure criterion. Both functions take the value of the specimen when it was sound."""
+    """A failure criterion. The last argument of each function is the value of the undamaged specimen."""
 
     signal: str
     position: str | None  # None for every specimen
@@ -14,7 +14,10 @@ class Limit(NamedTuple):
 
 
 class TrueFailures:
-    """`age` gives the run's age in its own unit, for a plant that does not count for itself."""
+    """The true age at failure of each specimen, which a result gives as `sim_truth`.
+
+    `age` gives the run's age in its own unit, for a plant that does not count the age itself.
+    """
 
     def __init__(self, limits: Sequence[Limit] = (), age: Callable[[], float] = lambda: 0.0) -> None:
         self.age = age
@@ -31,6 +34,7 @@ class TrueFailures:
     def observe(
         self, signal: str, position: str, value: float, sound: float, age: float | None = None
     ) -> None:
+        """Note the age if the true `value` meets a criterion. `sound` is the undamaged value."""
         if position not in self.first:
             for limit in self.limits(signal, position):
                 if limit.is_met(value, sound):

@@ -1,4 +1,4 @@
-"""One simulated bench: its instruments, the plant behind them, and the faults in store for them."""
+"""One simulated bench: its instruments, the plant behind them, and the scheduled faults."""
 
 import asyncio
 from collections.abc import Callable
@@ -24,7 +24,10 @@ _GOLDEN = 0x9E3779B97F4A7C15  # 2⁶⁴ divided by the golden ratio
 
 
 class World:
-    """Errors in the files go to `context.problems`, or are raised as InputError."""
+    """A simulated bench. It builds the devices and the plant, and keeps their time.
+
+    Errors in the files go to `context.problems`, or are raised as InputError.
+    """
 
     def __init__(
         self, layout: Layout, context: Context, seed: int, true_failures: TrueFailures | None = None
@@ -81,7 +84,7 @@ class World:
         return device
 
     def random(self, purpose: str) -> Random:
-        """A stream that depends on the seed and the purpose alone, so that one seed is one specimen."""
+        """Random numbers that depend only on the seed and the purpose, so one seed gives one specimen."""
         return Random(f"{self.seed}/{purpose}")
 
     def rank(self) -> float:
@@ -90,6 +93,7 @@ class World:
         return NormalDist().inv_cdf(min(max(share, 1e-6), 1 - 1e-6))
 
     def level(self, output: str) -> float:
+        """The level of a declared output, `INSTRUMENT.NAME`, in its own unit."""
         instrument, _, name = output.partition(".")
         return self.devices[instrument].level(name)
 
@@ -103,7 +107,7 @@ class World:
         )
 
     def operated(self, output: str) -> None:
-        """A declared output has left its safe level."""
+        """Count one operation: a declared output has left its safe level."""
         self.operations[output] = self.operations.get(output, 0) + 1
 
     def read_faults(self, source: Source, context: Context) -> None:
@@ -136,13 +140,16 @@ class World:
             self.time = now
 
     async def sleep(self, seconds: float) -> None:
-        """For a reply that must wait for the plant."""
+        """Let time pass, for a reply that must wait for the plant."""
         if not self.skip(seconds):
             await asyncio.sleep(seconds)
         self.advance()
 
     def state(self) -> dict[str, Any]:
-        """The plant is left where it is: advancing it here would make the readings depend on real time."""
+        """What a resumed run needs.
+
+        It does not advance the plant, because that would make the readings depend on real time.
+        """
         energised = [name for name, device in self.devices.items() if device.is_energised()]
         return {
             "time": self.time,

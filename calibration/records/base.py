@@ -33,7 +33,7 @@ def _date(node: Any, info: ValidationInfo) -> datetime.date:
 
 
 def _difference(node: Any, info: ValidationInfo) -> float:
-    """In the unit that the record gives."""
+    """Read a difference in the unit of the converted values."""
     if "stated_kind" not in info.data:
         raise AlreadyReported
     unit = getattr(RECORDS.find(info.data["stated_kind"]), "unit", info.data.get("stated_unit"))
@@ -47,7 +47,7 @@ Difference = Annotated[float, field(_difference)]
 
 
 class Converted(NamedTuple):
-    """New columns by name, the main one first. A row with a problem is NaN in each."""
+    """The converted columns by name, with the main one first. A row with a problem is NaN in each."""
 
     columns: dict[str, list[float]]
     problems: dict[int, str]
@@ -58,7 +58,7 @@ class Converted(NamedTuple):
 
 
 def row_by_row(name: str, convert: Callable[..., float], *columns: Sequence[float]) -> Converted:
-    """`convert` refuses a row by raising ValueError."""
+    """Apply `convert` to each row of the columns. It refuses a row by raising ValueError."""
     values, problems = [], {}
     for index, row in enumerate(zip(*columns, strict=True)):
         try:
@@ -72,17 +72,20 @@ def row_by_row(name: str, convert: Callable[..., float], *columns: Sequence[floa
 
 
 class Record(FileSection):
-    """A kind of record adds its constants as keys. Those here say where they came from."""
+    """The base of calibration records.
+
+    These keys say where the constants came from. Each kind of record adds the constants as its own keys.
+    """
 
     kind: ClassVar[str]
-    unit: ClassVar[str]  # of what it gives, unless its file says so
+    unit: ClassVar[str]  # of the converted values, unless the file states the unit
 
     stated_kind: str = Field(alias="kind")
     description: str = ""
     date: Date | None = None
     """The day of the calibration."""
     due: Date | None = None
-    """The last day on which it holds. Without one, it is never overdue."""
+    """The last day on which it is valid. Without one, it is never overdue."""
     simulated: bool = False
     """It was made on simulated instruments, and says nothing of real ones."""
     instruments: dict[Name, Name] = {}
@@ -92,9 +95,9 @@ class Record(FileSection):
     fit: dict[Name, Name] = {}
     """How the constants were found, for a reader."""
     residuals: tuple[Difference, ...] = ()
-    """Fitted minus applied, for each point."""
+    """The fitted value minus the applied value, for each point."""
     uncertainty: Difference | None = None
-    """Expanded, with a coverage factor of 2."""
+    """The expanded uncertainty, with a coverage factor of 2."""
 
     def check(self, context: Context) -> None:
         if self.date and self.due and self.due < self.date:
@@ -104,6 +107,7 @@ class Record(FileSection):
 
     @property
     def gives(self) -> str:
+        """The unit of the converted values."""
         return self.unit
 
     @property
@@ -117,7 +121,7 @@ class Record(FileSection):
 
     @property
     def optional_columns(self) -> tuple[str, ...]:
-        """Those that it uses if they are there."""
+        """The raw columns that `convert` uses if they are present."""
         return ()
 
     def unit_of(self, column: str) -> str:

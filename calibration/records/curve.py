@@ -12,19 +12,21 @@ from notation.units import show
 from notation.yaml import AlreadyReported, Context, Number, Section, UnitName
 
 RAW = "raw"
-# A sound sensor that stands at an end of its range reads a little to either side of it.
+# At an end of its range, a good sensor can read slightly beyond that end.
 _OVERRANGE = 0.05
 
 
 class _Units(Section):
     raw_unit: UnitName = ""
-    """Of what the instrument reads."""
+    """The unit of the instrument's reading."""
     stated_unit: UnitName = Field("", alias="unit")
-    """Of what the record gives."""
+    """The unit of the converted value."""
 
 
 # The order of the bases puts `unit` before `uncertainty`, which depends on it.
 class CurveRecord(Record, _Units):
+    """Converts one raw reading to a value, with a table or a polynomial."""
+
     kind = "curve"
 
     table: tuple[tuple[Number, ...], ...] = ()
@@ -32,7 +34,7 @@ class CurveRecord(Record, _Units):
     polynomial: tuple[Number, ...] = ()
     """In place of `table`: the coefficients, with the constant first."""
     range: tuple[Number, ...] = ()
-    """For a polynomial: the lowest and the highest raw number at which it holds."""
+    """For a polynomial: the lowest and the highest raw number at which it is valid."""
 
     def check(self, context: Context) -> None:
         super().check(context)

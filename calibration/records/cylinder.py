@@ -11,7 +11,10 @@ PRESSURE, DIRECTION = "pressure", "direction"
 
 
 class StrokeConstants(Section):
-    """The force is gain × pressure + offset. Friction takes from a rising one and adds to a falling one."""
+    """The constants of one direction of a cylinder: force = gain × pressure + offset.
+
+    Friction is subtracted while the force rises, and added while it falls.
+    """
 
     gain: Annotated[float, In("N/bar", above=0)]
     offset: Annotated[float, In("N")] = 0.0
@@ -20,6 +23,8 @@ class StrokeConstants(Section):
 
 
 class CylinderRecord(Record):
+    """Converts a cylinder's pressure to its force."""
+
     kind = "cylinder"
     unit = "N"
 

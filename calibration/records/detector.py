@@ -13,15 +13,17 @@ _LEAST_SENSE = 0.025
 
 
 class DetectorRecord(Record):
+    """Converts the two AC voltages of a crack detector to a resistance."""
+
     kind = "detector"
     unit = "Ω"
 
     frequency: Annotated[float | None, In("Hz", above=0)] = None
-    """At which it was calibrated."""
+    """The frequency at which it was calibrated."""
     sense_resistor: Annotated[float, In("Ω", above=0)]
-    """As the two voltmeters see it, so with their gains in it."""
+    """Its resistance as the two voltmeters measure it, which includes their gain errors."""
     leads: Annotated[float, In("Ω")] = 0.0
-    """What the `board` voltmeter sees besides the string. It is subtracted."""
+    """The resistance in series with the string at the `board` voltmeter. It is subtracted."""
 
     @property
     def columns(self) -> tuple[str, ...]:

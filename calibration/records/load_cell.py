@@ -17,6 +17,8 @@ _OUTPUT = In("mV/V", at_least=-500, at_most=500)
 
 
 class QuarterBridge(Section):
+    """The resistances of a bridge with one strain gauge."""
+
     r0: Ohms
     """The gauge's resistance at 25 °C, free of strain."""
     r1: Ohms
@@ -26,11 +28,13 @@ class QuarterBridge(Section):
 
 
 class GaugeConstants(QuarterBridge):
+    """A strain gauge in its bridge, with the curve from strain to resistance."""
+
     c1: Number
     """The gauge factor: R = r0 (1 + c1 ε + c2 ε²)."""
     c2: Number = 0.0
     zero: Ohms | None = None
-    """Stands in for `r0`, once a calibration has measured it."""
+    """It replaces `r0`, once a calibration has measured it."""
     curvature: Number = 1.0
     """From a calibration: a factor on `c2`."""
 
@@ -40,6 +44,8 @@ class GaugeConstants(QuarterBridge):
 
 
 class LoadCellRecord(Record):
+    """Converts the bridge voltages of a load cell to a force."""
+
     kind = "load-cell"
     unit = "N"
 
@@ -57,7 +63,7 @@ class LoadCellRecord(Record):
     unloaded: QuarterBridge | None = None
     """A free gauge at the same temperature, which corrects the others."""
     faces: tuple[Name, ...] = ()
-    """The four gauges in order round the beam. It sharpens the check on them."""
+    """The four gauges in order around the beam. This makes the check of the gauges stricter."""
     agreement: Annotated[float, In("N", above=0)] = 1.0
     """How far the two opposite pairs may differ, beyond 5 % of the load."""
 
@@ -67,7 +73,7 @@ class LoadCellRecord(Record):
     zero: Annotated[float, _OUTPUT] = 0.0
     """A linear bridge's output at no load."""
     resistance: Ohms = 350.0
-    """Of one arm of a linear bridge, for a shunt calibration."""
+    """The resistance of one arm of a linear bridge, for a shunt calibration."""
 
     def check(self, context: Context) -> None:
         super().check(context)

@@ -11,6 +11,8 @@ RESISTANCE = "resistance"
 
 
 class RtdRecord(Record):
+    """Converts a platinum sensor's resistance to a temperature, after subtracting the leads."""
+
     kind = "rtd"
     unit = "°C"
 
@@ -18,7 +20,7 @@ class RtdRecord(Record):
     """The sensor's resistance at 0 °C."""
     wires: Literal["2", "4"] = "2"
     leads: Annotated[float, In("Ω")]
-    """What the meter sees besides the sensor. It is subtracted."""
+    """The resistance in series with the sensor. It is subtracted."""
 
     @property
     def uncertainty_text(self) -> str:

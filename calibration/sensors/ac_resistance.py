@@ -1,6 +1,6 @@
 """A resistance from two AC voltages: across the specimen, and across a sense resistor in series with it."""
 
-# Below this share of the sense voltage that a short would give, the string is open and the rest is noise.
+# The string is open if the sense voltage is below this share of its value with a shorted string.
 _OPEN_BELOW = 0.05
 _GENERATOR_OHMS = 50.0
 

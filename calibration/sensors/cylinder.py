@@ -15,7 +15,10 @@ class Stroke(NamedTuple):
 
 
 class Piston(NamedTuple):
-    """Friction holds the force back while the pressure rises, and up while it falls."""
+    """Converts between pressure and force, in both directions of the stroke.
+
+    Friction lowers the force while the pressure rises, and raises it while the pressure falls.
+    """
 
     push: Stroke
     pull: Stroke
@@ -29,14 +32,17 @@ class Piston(NamedTuple):
         return self.push if sign > 0 else self.pull
 
     def pressure_for(self, force: float, *, rising: bool) -> float:
-        """In bar."""
+        """The pressure, in bar, that gives this force."""
         if force == 0:
             return 0.0
         gain, friction, offset = self.push if force > 0 else self.pull
         return max(abs(force) - offset + (friction if rising else -friction), 0.0) / gain
 
     def force_at(self, bar: float, direction: float) -> float:
-        """A negative pressure pulls. `direction` is 1 while it grows, −1 while it falls, 0 for the mean."""
+        """The force at this pressure. A negative pressure pulls.
+
+        `direction` is 1 while the pressure grows, −1 while it falls, and 0 for the mean of the two.
+        """
         if direction not in (-1, 0, 1):
             raise ValueError("the direction is 1 for a growing pressure, -1 for a falling one, or 0")
         gain, friction, offset = self.stroke(bar)

@@ -9,6 +9,8 @@ from typing import ClassVar
 
 @dataclass(frozen=True)
 class Photodiode:
+    """A photodiode with an amplifier, whose voltage is linear in the illuminance."""
+
     responsivity: float  # V/lx, negative behind an inverting amplifier
     saturation: float  # V, of either sign
     dark: float = 0.0  # V
@@ -21,7 +23,10 @@ class Photodiode:
 
 @dataclass(frozen=True)
 class TwoChannelSensor:
-    """Making one with a setting that the chip does not have raises ValueError."""
+    """A light sensor with a broadband and an infrared channel.
+
+    A gain or an integration time that the chip does not have raises ValueError.
+    """
 
     gain: float
     milliseconds: float
@@ -49,7 +54,7 @@ class TwoChannelSensor:
 
 
 class TSL2561(TwoChannelSensor):
-    """In the T, FN or CL package."""
+    """The TSL2561 light sensor, in the T, FN or CL package."""
 
     gains = (1, 16)
     saturated_from = {13.7: 4901, 101: 37001, 402: 65001}
@@ -69,6 +74,8 @@ class TSL2561(TwoChannelSensor):
 
 
 class TSL2591(TwoChannelSensor):
+    """The TSL2591 light sensor."""
+
     gains = (1, 25, 428, 9876)
     saturated_from = {100: 36863, **dict.fromkeys((200, 300, 400, 500, 600), 65535)}
 

@@ -25,10 +25,10 @@ _DEAD_BRIDGE = 2e-5  # volts per volt
 
 
 class Forces(NamedTuple):
-    """In newtons, a value for each sample. Those in `problems` are NaN.
+    """The forces in newtons, with one value for each sample. The samples in `problems` are NaN.
 
-    `bending` is the axial force that would strain the beam's surface as much as the bending does.
-    `gauges` has a row for each gauge: the force that it would report alone.
+    `bending` is the axial force that would strain the beam's surface as much as the bending does. `gauges`
+    has a row for each gauge: the force that this gauge would report alone.
     """
 
     axial: Floats
@@ -91,7 +91,7 @@ class GaugeCell:
         return np.where(broken, 1.0, factor)
 
     def _disagree(self, each: Floats, axial: Floats) -> ArrayLike:
-        """Under any bending, both pairs of opposite gauges give the same mean."""
+        """Which samples have pairs of opposite gauges with different means. Bending cannot cause that."""
         if len(each) != 4:
             return False
         names = list(self.gauges)

@@ -8,12 +8,12 @@ _LOWEST, _HIGHEST = 0.1852, 3.9048
 
 
 def rtd_ratio(celsius: float) -> float:
-    """The resistance, against that at 0 °C."""
+    """The resistance at this temperature, divided by that at 0 °C."""
     return 1 + A * celsius + B * celsius**2 + (C * (celsius - 100) * celsius**3 if celsius < 0 else 0.0)
 
 
 def rtd_temperature(ohms: float, r0: float) -> float:
-    """In °C. A resistance outside the standard's range raises ValueError: the sensor is broken."""
+    """The temperature in °C. A resistance outside the standard's range raises ValueError."""
     ratio = ohms / r0
     if not _LOWEST <= ratio <= _HIGHEST:
         raise ValueError(f"the Pt{r0:g} sensor is {'shorted' if ratio < _LOWEST else 'open'}")

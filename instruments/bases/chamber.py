@@ -1,4 +1,4 @@
-"""Chamber controllers: set points and events that are read back and then watched."""
+"""Chamber controllers. Their set points and events are read back, and checked again from time to time."""
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
@@ -29,7 +29,10 @@ _Key = tuple[Literal["loop", "event"], int]
 
 
 class Controller(Driver, Chamber, Switch):
-    """Its channels, as a switch, are its events. The abstract methods use the bare link."""
+    """The base of drivers for chamber controllers.
+
+    As a switch, its channels are the controller's event outputs. The abstract methods use the bare link.
+    """
 
     Settings: ClassVar[type[InstrumentSettings]] = ControllerSettings
     loops: ClassVar[int] = 1
@@ -52,25 +55,25 @@ class Controller(Driver, Chamber, Switch):
 
     @abstractmethod
     async def read_set_point(self, loop: int) -> float | None:
-        """None while the loop is not controlling."""
+        """The loop's set point, or None while the loop is not controlling."""
 
     @abstractmethod
     async def read_temperature(self, loop: int) -> float: ...
 
     @abstractmethod
     async def write_event(self, event: int, state: Literal["off", "on"]) -> None:
-        """Confirmed by reading back."""
+        """Switch an event, and confirm it by reading back."""
 
     @abstractmethod
     async def is_event_on(self, event: int) -> bool: ...
 
     @abstractmethod
     def commands_to_stop(self, loop: int) -> list[str]:
-        """This and the next two are what a controller that cannot answer is sent, to make it safe."""
+        """The commands that stop a loop. Like the next two, they are sent when no reply comes."""
 
     @abstractmethod
     def commands_to_hold(self, loop: int, celsius: float) -> list[str]:
-        """Only the set point: a chamber that has stopped is not started unseen."""
+        """The commands that set only the set point, so a stopped chamber never starts unconfirmed."""
 
     @abstractmethod
     def commands_to_switch(self, event: int, state: Literal["off", "on"]) -> list[str]: ...
@@ -106,7 +109,7 @@ class Controller(Driver, Chamber, Switch):
 
     async def measure_temperature(self, loop: int) -> Reading:
         try:
-            await self.verify()  # one that is read all the time is never idle
+            await self.verify()  # a chamber that is read often never gets the check for idle instruments
             celsius = await self.attempt(partial(self.read_temperature, loop))
         except Unanswered as error:
             return Reading.invalid(str(error))

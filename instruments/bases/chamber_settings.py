@@ -28,7 +28,9 @@ class ChamberOutput(Section):
             if self.model_fields_set - {"event", "safe", "node"} or not isinstance(self.safe, str):
                 raise ValueError("an event takes only `event`, and `safe` as `off` or `on`")
         elif self.min is None or self.max is None:
-            raise ValueError("a set point needs `min` and `max`: what the specimens may be taken to")
+            raise ValueError(
+                "a set point needs `min` and `max`: the temperatures that the specimens may reach"
+            )
         else:
             base_unit(self.unit, "°C")
             check_range(self.min, self.max, self.safe)
@@ -45,13 +47,17 @@ class ChamberSignal(SignalSettings):
 
 
 class SimulatedAir(Section):
+    """How the air in a simulated chamber follows its set point."""
+
     rate: Annotated[float, In("K/min", difference=True, above=0)] = 10.0
     """How fast the air can change."""
     time_constant: Annotated[float, In("s", above=0)] = 30.0
-    """Of its last approach to the set point."""
+    """The time constant of its final approach to the set point."""
 
 
 class ControllerSettings(InstrumentSettings):
+    """The bench keys that all chamber controllers have."""
+
     outputs: dict[Identifier, ChamberOutput] = {}
     signals: dict[Identifier, ChamberSignal] = {}
     sim: SimulatedAir | None = None

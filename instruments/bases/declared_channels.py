@@ -9,6 +9,8 @@ from notation.units import UnitError, convert, parse_unit
 
 
 class DeclaredChannels(Multichannel):
+    """Finds and checks the channel that each declared output or signal names."""
+
     settings: Any
 
     def declared_channels(self) -> Iterator[tuple[int, Place]]:

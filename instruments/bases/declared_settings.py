@@ -48,6 +48,8 @@ class _NamedValues(Section):
 
 # The order of the bases puts `values` before `safe`, which depends on it.
 class DeclaredOutput(OutputSettings, _NamedValues):
+    """An output of the `scpi` driver: the command that sets it, and the query that confirms it."""
+
     safe: Annotated[float, field(_safe_level, {"type": ["string", "number", "boolean"]})]
     write: Message
     """The command, with `{value}` or a format such as `{value:.3f}`."""
@@ -96,6 +98,8 @@ class DeclaredOutput(OutputSettings, _NamedValues):
 
 
 class DeclaredSignal(SignalSettings):
+    """A signal of the `scpi` driver: the query, and where the number is in the reply."""
+
     query: Message
     before: Annotated[tuple[Message, ...], as_tuple] = ()
     """Commands sent just before the query, such as a channel selection."""
@@ -130,6 +134,8 @@ class DeclaredSignal(SignalSettings):
 
 
 class DeclaredSettings(InstrumentSettings):
+    """The bench keys of the `scpi` driver."""
+
     identify: Query = "*IDN?"
     """The query that names the instrument."""
     identity: str | None = None

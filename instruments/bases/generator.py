@@ -18,7 +18,7 @@ _HIGH_IMPEDANCE = 9.9e37
 
 
 class GeneratorOutput(OutputSettings):
-    """It sets the level of `dc`, or else the peak-to-peak amplitude. At zero it is off."""
+    """An output of a generator: the level of `dc`, or else the peak-to-peak amplitude. Zero is off."""
 
     channel: Count | None = None
     shape: Literal["sine", "square", "dc"] = "dc"
@@ -31,11 +31,16 @@ class GeneratorOutput(OutputSettings):
 
 
 class GeneratorSettings(InstrumentSettings):
+    """The bench keys of a function generator."""
+
     outputs: dict[Identifier, GeneratorOutput] = {}
 
 
 class ScpiGenerator(ScpiDriver, DeclaredChannels, BurstGenerator):
-    """`APPLy` is never used: it switches the output on and resets the trigger source."""
+    """The base of drivers for SCPI function generators.
+
+    It never sends `APPLy`, because that switches the output on and resets the trigger source.
+    """
 
     Settings = GeneratorSettings
 
@@ -86,7 +91,7 @@ class ScpiGenerator(ScpiDriver, DeclaredChannels, BurstGenerator):
         await self.attempt(lambda: self.ask((), ("*TRG",)), repeatable=False)
 
     async def is_bursting(self, channel: int) -> bool:
-        # `*OPC?` and `*WAI` would hold up every later command, including the one that switches off.
+        # `*OPC?` and `*WAI` would block every later command, including the one that switches off.
         async def poll() -> bool:
             self.operation_complete = False
             [is_on] = await self.ask([self._switch(channel, "1").query], ("*OPC",))
@@ -106,7 +111,10 @@ class ScpiGenerator(ScpiDriver, DeclaredChannels, BurstGenerator):
         self._armed.clear()
 
     async def _start_afresh(self, channel: int) -> None:
-        """Levels are coupled by the output's limit, so start from off and from nothing. It ends any burst."""
+        """Switch off, end any burst, and set the smallest levels.
+
+        The offset and the amplitude share one limit, so an old level could make a new one invalid.
+        """
         await self.release([self._switch(channel, "0")])
         # The load comes first: at its default of 50 Ω, a high-impedance input would get twice every level.
         load = self.header(channel, "OUTP:LOAD")

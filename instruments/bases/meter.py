@@ -33,6 +33,8 @@ _KEPT_SCANS = 1024
 
 
 class MeterSignal(SignalSettings):
+    """A signal of a multimeter or a scanner: what it measures, and on which channel."""
+
     function: Literal[
         "dc_volts", "ac_volts", "dc_amps", "ohms", "four_wire_ohms", "pt100", "pt1000", "thermocouple"
     ]
@@ -61,6 +63,8 @@ class MeterSignal(SignalSettings):
 
 
 class MeterSettings(InstrumentSettings):
+    """The bench keys of a multimeter."""
+
     signals: dict[Identifier, MeterSignal] = {}
 
 
@@ -83,6 +87,8 @@ class _Scan(NamedTuple):
 
 
 class ScpiMeter(ScpiDriver, DeclaredChannels, Meter):
+    """The base of drivers for SCPI meters. A channel is configured only when its measurement changes."""
+
     Settings: ClassVar[type[InstrumentSettings]] = MeterSettings
     settling: ClassVar[dict[float, float]] = {3.0: 7.0, 20.0: 1.0, 200.0: 0.1}  # by AC filter
     functions: tuple[Function, ...] = ("dc_volts", "ac_volts", "dc_amps", "ohms", "four_wire_ohms")

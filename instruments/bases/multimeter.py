@@ -9,6 +9,8 @@ from instruments.roles.meter import Measurement
 
 
 class Multimeter(ScpiMeter):
+    """The base of drivers for SCPI multimeters with one input."""
+
     filter_header: ClassVar[str]
 
     async def select(self, channel: int, measurement: Measurement) -> None:

@@ -19,9 +19,11 @@ _RELAY_STATES = ("open", "closed")
 
 
 class Card(NamedTuple):
+    """The channels of one model of plug-in card, and whether they reach the meter."""
+
     channels: Sequence[int]
     measures: bool = True
-    pair: int = 0  # four wires take this channel too: n + pair
+    pair: int = 0  # a four-wire measurement on channel n also uses channel n + pair
 
 
 MULTIPLEXER_20 = Card(range(1, 21), pair=10)
@@ -32,11 +34,15 @@ MATRIX_4_BY_8 = Card([row * 10 + column for row in range(1, 5) for column in ran
 
 
 class Relay(Section):
+    """An output of a scanner: one relay."""
+
     channel: Count
     safe: Literal["open", "closed"]
 
 
 class ScannerSettings(MeterSettings):
+    """The bench keys of a scanner."""
+
     cards: dict[Literal["1", "2", "3"], str] = {}
     """The model in each slot. The default is one 20-channel multiplexer in slot 1."""
     outputs: dict[Identifier, Relay] = {}
@@ -48,6 +54,8 @@ def channel_list(channels: Sequence[int]) -> str:
 
 
 class Scanner(ScpiMeter, Switch):
+    """The base of drivers for scanners. Channel 203 is channel 3 of the card in slot 2."""
+
     Settings = ScannerSettings
     known_cards: ClassVar[dict[str, Card]]  # the first is the default
     functions = ("dc_volts", "ac_volts", "ohms", "four_wire_ohms", "thermocouple")

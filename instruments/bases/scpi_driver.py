@@ -16,6 +16,8 @@ _QUERIES_PER_MESSAGE = 8
 
 
 class Setting(NamedTuple):
+    """One setting: the command that makes it, the query that reads it back, and the expected answer."""
+
     command: str
     query: str
     wanted: float | str
@@ -36,7 +38,10 @@ class Refused(InstrumentError):
 
 
 class ScpiDriver(Driver):
-    """`ask` and `put` use the bare link, so they belong inside `attempt` or `configure`."""
+    """The base of the built-in SCPI drivers.
+
+    `ask` and `put` use the bare link, so call them only inside `attempt` or `configure`.
+    """
 
     needs_remote_on_serial = True
     expected_settings: ExpectedSettings[str, Setting]  # by query
@@ -65,7 +70,7 @@ class ScpiDriver(Driver):
             await self.attempt(self._compare)
 
     async def check_idle(self) -> None:
-        """A cheaper `verify`. A power cycle shows in `*ESR?`, so the settings are compared once a minute."""
+        """Ask only for `*ESR?`, which shows a power cycle. Compare all settings once a minute."""
         if self.expected_settings.seconds_since_verified() >= _COMPARE_EVERY:
             await self.verify()
         elif self.expected_settings:
@@ -92,7 +97,7 @@ class ScpiDriver(Driver):
                 raise BadReply(f"it reads back {answer.strip()[:40]!r} after {one.command!r}")
 
     async def hold(self, settings: Sequence[Setting]) -> None:
-        """Make the settings of an output true, sending only those that change, and keep watch on them."""
+        """Send those settings that change, and add them to the expected settings."""
         expected = self.expected_settings
         if changes := [one for one in settings if expected.get(one.query) != one]:
             for one in changes:
@@ -102,7 +107,7 @@ class ScpiDriver(Driver):
                 expected.remember(one.query, one)
 
     async def release(self, settings: Sequence[Setting]) -> None:
-        """Switch something off. The settings are always sent, and are no longer watched."""
+        """Switch something off. The settings are always sent, and are no longer expected."""
         for one in settings:
             self.expected_settings.discard(one.query)
         await self.attempt_safing(partial(self.put, settings), [one.command for one in settings])

@@ -10,6 +10,8 @@ from notation.yaml import Context
 
 
 class SourceMeterSignal(SupplySignal):
+    """A signal of a source meter: its voltage or its current, or the voltage during a pulse."""
+
     pulse: PulseSettings | None = None
     """Read the voltage during a pulse of current, in place of reading what the output does."""
 
@@ -18,6 +20,8 @@ class SourceMeterSignal(SupplySignal):
 
 
 class SourceMeterSettings(InstrumentSettings):
+    """The bench keys of a source meter."""
+
     write_terminator: Literal["LF", "CR", "CRLF"] = "CRLF"
     wires: Literal["2", "4"] = "4"
     terminals: Literal["front", "rear"] = "front"

@@ -20,7 +20,7 @@ VOLTS_TOLERANCE, AMPS_TOLERANCE = 0.002, 0.001
 
 
 class SupplyOutput(OutputSettings):
-    """A unit of voltage sets the voltage, and a unit of current sets the current. At zero it is off."""
+    """An output of a supply. Its unit says whether it sets the voltage or the current. Zero is off."""
 
     channel: Count | None = None
     current_limit: Annotated[float | None, In("A", above=0)] = None
@@ -34,7 +34,7 @@ class SupplyOutput(OutputSettings):
 
 
 class SupplySignal(SignalSettings):
-    """The unit says whether it is the channel's voltage or its current."""
+    """A signal of a supply. Its unit says whether it is the channel's voltage or its current."""
 
     channel: Count | None = None
 
@@ -43,11 +43,15 @@ class SupplySignal(SignalSettings):
 
 
 class SupplySettings(InstrumentSettings):
+    """The bench keys of a DC supply."""
+
     outputs: dict[Identifier, SupplyOutput] = {}
     signals: dict[Identifier, SupplySignal] = {}
 
 
 class ScpiSupply(ScpiDriver, DeclaredChannels, Supply):
+    """The base of drivers for SCPI supplies. A model gives its ratings and its commands."""
+
     Settings = SupplySettings
     ratings: ClassVar[dict[int, tuple[float, float]]]
     channels = (1, 2, 3)

@@ -11,12 +11,14 @@ from instruments.errors import BadReply, InstrumentError
 from notation.units import show
 from notation.yaml import Count
 
-# The controller needs a rest after each reply, and a longer one after a setting.
+# The controller needs a pause after each reply, and a longer one after a setting.
 _REST_AFTER_QUERY, _REST_AFTER_SETTING = 0.2, 0.5
 _TEXT = re.compile(r"[A-Za-z0-9 .,:+/()_-]+")
 
 
 class P300Settings(ControllerSettings):
+    """The bench keys of an Espec P300."""
+
     write_terminator: Literal["LF", "CR", "CRLF"] = "CRLF"
     read_terminator: Literal["LF", "CR", "CRLF"] = "CRLF"
     address: Count | None = None
@@ -24,6 +26,8 @@ class P300Settings(ControllerSettings):
 
 
 class EspecP300(Controller):
+    """The driver for the Espec P300 chamber controller, which answers every command."""
+
     kind = "espec-p300"
     Settings = P300Settings
     channels = tuple(range(1, 13))  # its time signals
@@ -33,7 +37,7 @@ class EspecP300(Controller):
         return await self._ask("ROM?")
 
     async def initialise(self) -> None:
-        await self._monitor()  # its ROM's name is no proof that this is a chamber
+        await self._monitor()  # the reply to ROM? does not prove that this is a chamber
         await super().initialise()
 
     async def start_loop(self, loop: int, celsius: float) -> None:

@@ -18,7 +18,7 @@ from notation.problems import Place
 _OVER_RANGE, _COMPLIANCE, _RANGE_COMPLIANCE = 1, 1 << 3, 1 << 16
 _MAINS_PERIOD = 0.02
 _CONVERSIONS = 4  # voltage and current, and two more for autozero
-# One reading for each :READ?, of both quantities, whatever the last user left behind.
+# Each :READ? must give one reading of voltage and current, whatever the previous settings were.
 _SET_UP = (
     "SENS:FUNC:CONC 1",
     "SENS:FUNC:OFF 'RES'",
@@ -36,6 +36,8 @@ _ONE_READING = (
 
 
 class Keithley2400(ScpiSupply, SourceMeter):
+    """The driver for the Keithley 2400 and 2401 source meters."""
+
     kind = "keithley-2400"
     Settings: ClassVar[Any] = SourceMeterSettings
     models = ("MODEL 2400", "MODEL 2401")
@@ -138,7 +140,7 @@ class Keithley2400(ScpiSupply, SourceMeter):
                 setting("SENS:VOLT:NPLC", pulse.nplc, 0.005),
             ]
         )
-        # A fixed range keeps the pulse short. One below the limit would itself limit the source.
+        # A fixed range keeps the pulse short. A range below the voltage limit would lower that limit.
         await self.ask((), (f"SENS:VOLT:RANG {pulse.voltage_limit:.9g}",))
         self._armed = pulse
 
@@ -150,7 +152,7 @@ class Keithley2400(ScpiSupply, SourceMeter):
 
     async def _measure(self, channel: int, quantity: str, factor: float = 1.0) -> Reading:
         async def ask() -> Reading:
-            # While it is off it is a source of 0 V, and leaves :READ? unanswered.
+            # While the output is off, it gives 0 V and the instrument does not answer :READ?.
             if replies.agrees((await self.ask(("OUTP?",)))[0], "0"):
                 await self._compare()
                 return Reading(0.0)

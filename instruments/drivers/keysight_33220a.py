@@ -4,6 +4,8 @@ from instruments.bases.generator import ScpiGenerator
 
 
 class Keysight33220A(ScpiGenerator):
+    """The driver for the 33220A function generator."""
+
     kind = "keysight-33220a"
     models = ("33220A",)
     most_cycles = 50_000

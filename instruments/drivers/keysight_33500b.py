@@ -7,6 +7,8 @@ _TWO_CHANNELS = ("33510B", "33512B", "33520B", "33522")
 
 
 class Keysight33500B(ScpiGenerator):
+    """The driver for function generators of the 33500B series."""
+
     kind = "keysight-33500b"
     models = ("33509B", "33510B", "33511B", "33512B", "33519B", "33520B", "33521", "33522")
     channels = (1, 2)

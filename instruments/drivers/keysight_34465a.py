@@ -14,6 +14,8 @@ _SAMPLES = re.compile(r"(?:[+-]\d\.\d{8}E[+-]\d\d,)+")
 
 
 class Keysight34465A(Multimeter, Digitiser):
+    """The driver for the 34465A and 34470A multimeters, which can also capture a waveform."""
+
     kind = "keysight-34465a"
     models = ("34465A", "34470A")
     filter_header = "VOLT:AC:BAND"

@@ -4,6 +4,8 @@ from instruments.bases import scanner
 
 
 class Keysight34970A(scanner.Scanner):
+    """The driver for the 34970A and 34972A scanners."""
+
     kind = "keysight-34970a"
     models = ("34970A", "34972A")
     known_cards = {
@@ -16,5 +18,5 @@ class Keysight34970A(scanner.Scanner):
 
     async def configure(self) -> None:
         await super().configure()
-        # As shipped it goes back to its old state, and scans on, when its power returns.
+        # By default it recalls its old state and continues to scan when its power returns.
         await self.ask((), ("MEM:STAT:REC:AUTO OFF",))

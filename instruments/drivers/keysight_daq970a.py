@@ -4,6 +4,8 @@ from instruments.bases import scanner
 
 
 class DAQ970A(scanner.Scanner):
+    """The driver for the DAQ970A and DAQ973A scanners."""
+
     kind = "keysight-daq970a"
     models = ("DAQ970A", "DAQ973A")
     known_cards = {

@@ -7,6 +7,8 @@ _LEAST_AMPS = 0.001
 
 
 class E36312A(ScpiSupply):
+    """The driver for the E36312A supply."""
+
     kind = "keysight-e36312a"
     models = ("E36312A",)
     ratings = {1: (6.0, 5.0), 2: (25.0, 1.0), 3: (25.0, 1.0)}

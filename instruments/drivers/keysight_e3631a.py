@@ -9,6 +9,8 @@ from instruments.channels import Reading
 
 
 class E3631A(ScpiSupply):
+    """The driver for the E3631A supply. It tracks the channels in use, because they share one switch."""
+
     kind = "keysight-e3631a"
     models = ("E3631A",)
     ratings = {1: (6.18, 5.15), 2: (25.75, 1.03), 3: (25.75, 1.03)}
@@ -18,7 +20,7 @@ class E3631A(ScpiSupply):
         self._in_use: set[int] = set()
 
     def on(self, channel: int, volts: float, amps: float) -> list[Setting]:
-        # Switching on must not wake a channel that someone left programmed.
+        # Switching on must not energise an unused channel that still has a level set.
         others = [self._volts(other, 0.0) for other in self.channels if other not in self._in_use]
         own = [self._selected(channel, "CURR", amps, AMPS_TOLERANCE), self._volts(channel, volts)]
         return [*others, *own, setting("OUTP", "1")]
@@ -51,5 +53,5 @@ class E3631A(ScpiSupply):
 
     @staticmethod
     def _selected(channel: int, header: str, value: float, tolerance: float) -> Setting:
-        # The selection is shared state, so it travels in the same message.
+        # The selection is shared state, so it is sent in the same message.
         return setting(f"INST:NSEL {channel};:{header}", value, tolerance)

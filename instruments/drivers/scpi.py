@@ -11,12 +11,14 @@ from instruments.errors import InstrumentError, Unanswered
 from instruments.expected_settings import ExpectedSettings
 
 _SETTLING_READS = 5
-# A reset on a serial or GPIB link shows only in the readback, so an older one is not trusted.
-_FRESH = 0.2
+# On a serial or GPIB link, only a readback shows a reset. One older than this many seconds is not trusted.
+_READBACK_AGE_LIMIT = 0.2
 _MAX_ERRORS = 32
 
 
 class DeclaredDriver(Driver):
+    """The driver for an instrument whose commands are declared in the bench file."""
+
     kind = "scpi"
     Settings = DeclaredSettings
     settings: DeclaredSettings
@@ -64,7 +66,7 @@ class DeclaredDriver(Driver):
             await self.attempt(partial(self._compare, rewrite=False))
 
     def needs_verifying(self) -> bool:
-        return self.expected_settings.has_readback_older_than(_FRESH)
+        return self.expected_settings.has_readback_older_than(_READBACK_AGE_LIMIT)
 
     def on_settings_lost(self) -> None:
         self.forget()  # here, `restorations` counts only the outputs that were written again
@@ -117,7 +119,7 @@ class DeclaredDriver(Driver):
         connections = self._connections
 
         async def write() -> None:
-            # After a reconnection a slewed output must not jump from wherever a reset has left it.
+            # After a reconnection a slewed output must not jump from the level that a reset left.
             if self._connections != connections and output.slew and output.readback and before is not None:
                 [found] = await self._exchange((), (output.readback,))
                 if not (output.confirms(found, before) or output.confirms(found, level)):

@@ -20,13 +20,17 @@ WordOrder = Literal["low_first", "high_first"]
 
 
 class SimulatedF4T(SimulatedAir):
+    """The true settings of a simulated F4T, which may differ from what the bench states."""
+
     units: Literal["°C", "°F"] = "°C"
-    """What its Modbus interface is set to."""
+    """The temperature unit of its Modbus interface."""
     word_order: WordOrder | None = None
     """The default is what the bench says."""
 
 
 class F4TSettings(ControllerSettings):
+    """The bench keys of a Watlow F4T."""
+
     address: Count = 1
     """The Modbus unit."""
     word_order: WordOrder = "low_first"
@@ -47,6 +51,8 @@ class F4TSettings(ControllerSettings):
 
 
 class WatlowF4T(Controller):
+    """The driver for the Watlow F4T chamber controller."""
+
     kind = "watlow-f4t"
     Settings = F4TSettings
     models = ("F4T",)
@@ -126,7 +132,7 @@ class WatlowF4T(Controller):
             raise BadReply(f"register {address} reads back {found[0]} after {word} was written")
 
     async def _limits(self, loop: int) -> tuple[float, float]:
-        """They also show up a wrong word order, before a set point is written in it."""
+        """Read the units and the set point limits. This shows a wrong word order before any write."""
         [units] = await self.link.read(_UNITS, 1)
         if units not in (_CELSIUS, _FAHRENHEIT):
             raise InstrumentError(f"{self.name} gives its units as {units}; select its Modbus data map 1")
@@ -136,7 +142,7 @@ class WatlowF4T(Controller):
         if not -1e5 < lowest < highest - 1 < 1e5:
             other = "high_first" if self._low_first else "low_first"
             raise InstrumentError(
-                f"the set point limits of {self.name} make no sense as read; try `word_order: {other}`"
+                f"the set point limits of {self.name} are not plausible; try `word_order: {other}`"
             )
         self._knows_encoding = True
         return lowest, highest

@@ -32,7 +32,10 @@ def parse_write(command: str) -> tuple[int, list[int]]:
 
 
 class RegisterLink(TextLink, Protocol):
-    """`exchange` takes no queries. It sends each `write_command`, and waits for no answer."""
+    """A link that reads and writes Modbus registers.
+
+    Its `exchange` takes no queries. It sends each `write_command`, and does not wait for an answer.
+    """
 
     async def read(self, address: int, count: int) -> list[int]: ...
 
@@ -40,7 +43,7 @@ class RegisterLink(TextLink, Protocol):
 
 
 class ModbusLink:
-    """The driver does the retrying and reconnecting, so pymodbus does neither."""
+    """A Modbus TCP link. Retries and reconnection are off in pymodbus, because the driver does both."""
 
     def __init__(self, resource: str, unit: int, timeout: float) -> None:
         host, _, port = resource.partition("::")[2].rpartition("::")[0].rpartition("::")
@@ -53,7 +56,7 @@ class ModbusLink:
     async def open(self) -> None:
         from pymodbus.client import AsyncModbusTcpClient
 
-        logging.getLogger("pymodbus").setLevel(logging.CRITICAL)  # its complaints come back as LinkFault
+        logging.getLogger("pymodbus").setLevel(logging.CRITICAL)  # its errors are raised as LinkFault
         await self.close()
         self._hung_up = hung_up = asyncio.get_running_loop().create_future()
 
@@ -108,7 +111,7 @@ class ModbusLink:
             except Exception as error:
                 return LinkFault(" ".join(str(error).split())[:200] or type(error).__name__)
 
-        # In a task of its own: pymodbus waits with `wait_for`, which can swallow our cancellation.
+        # Use a separate task, because pymodbus waits with `wait_for`, which can lose a cancellation.
         task = asyncio.create_task(attempt())
         try:
             await asyncio.wait([task, self._hung_up], timeout=self._timeout, return_when="FIRST_COMPLETED")

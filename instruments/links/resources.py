@@ -4,7 +4,7 @@ import re
 
 
 def same_instrument_key(resource: str) -> str:
-    """Equal for the usual spellings of one instrument's address."""
+    """A key that is the same for all the usual spellings of one instrument's address."""
     key = re.sub(r"^([A-Z-]+)0::", r"\1::", resource.strip().upper())
     key = key.replace("::LOCALHOST::", "::127.0.0.1::").replace("::INST0::", "::")
     if key.startswith("TCPIP") and "::127." not in key:

@@ -18,14 +18,17 @@ from instruments.settings import InstrumentSettings
 T = TypeVar("T")
 
 _TERMINATORS = {"LF": "\n", "CR": "\r", "CRLF": "\r\n"}
-# How long a reopening waits for an interrupted exchange, so that an old command cannot land after a new one.
+# Seconds to wait for an interrupted exchange before reopening, so that no old command follows a new one.
 _DRAIN_TIME = 0.2
 _SHORT = 2048  # bytes that a writable socket is sure to take at once
 _manager_lock = threading.Lock()
 
 
 class VisaLink:
-    """Each `open` starts a fresh thread and session, so one that hangs can be left behind."""
+    """A text link through PyVISA.
+
+    Each `open` starts a new thread and session, so that a session that hangs can be abandoned.
+    """
 
     def __init__(self, settings: InstrumentSettings) -> None:
         self._settings = settings
@@ -33,7 +36,7 @@ class VisaLink:
 
     async def open(self) -> None:
         await self.close()
-        # Importing takes a while and is no fault of the instrument, so it stays outside the deadline.
+        # Importing PyVISA is slow, so it does not count against the instrument's timeout.
         self._session = session = _Session(self._settings)
         await session.call(session.load_library, 60.0)
         await session.call(session.open, self._settings.timeout + 0.5)
@@ -167,7 +170,7 @@ class _Session:
     async def _exchange_on_socket(
         self, connection: socket.socket, commands: Sequence[str], queries: Sequence[str], timeout: float
     ) -> list[str]:
-        """A call that cannot block is made right here, since the thread would cost more than the call."""
+        """Exchange on a raw socket. Calls that cannot block skip the thread, which would be slower."""
         loop = asyncio.get_running_loop()
         deadline, replies = loop.time() + timeout, []
         for index, message in enumerate((*commands, *queries)):
@@ -203,7 +206,7 @@ class _Session:
 
     def _read(self) -> str:
         resource = self._resource
-        if self._socket:  # the same, without the overhead of reading in chunks
+        if self._socket:  # one call is faster than reading in chunks
             data: bytes = resource.visalib.read(resource.session, MAX_REPLY_BYTES)[0]
         else:
             data = resource.read_bytes(MAX_REPLY_BYTES, break_on_termchar=True)

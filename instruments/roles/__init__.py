@@ -1,1 +1,1 @@
-"""What an instrument can do, whatever its model. A rig binds to these and never to a driver."""
+"""What an instrument can do, whatever its model. A rig uses these roles and never a driver."""

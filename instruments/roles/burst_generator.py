@@ -1,4 +1,4 @@
-"""A generator that counts out cycles by itself."""
+"""A generator that counts the cycles of a burst by itself."""
 
 from abc import abstractmethod
 
@@ -6,7 +6,10 @@ from instruments.roles.generator import Generator, Waveform
 
 
 class BurstGenerator(Generator):
-    """Between bursts the output rests at the waveform's offset. Its sync output rises as a burst begins."""
+    """A generator that puts out a set number of cycles after a trigger.
+
+    Between bursts the output stays at the waveform's offset. The sync output rises when a burst begins.
+    """
 
     most_cycles: int  # in one burst
 
@@ -20,4 +23,4 @@ class BurstGenerator(Generator):
 
     @abstractmethod
     async def is_bursting(self, channel: int) -> bool:
-        """Any answer also confirms that the output is still on."""
+        """Whether a burst is under way. It also confirms that the output is still on."""

@@ -16,7 +16,7 @@ from notation.yaml.fields import quantity_of
 # Seconds allowed for the safe state. It takes many exchanges, and each lost reply costs a timeout.
 # No other safe action waits for it.
 SAFING_TIME = 12.0
-# Where a first ramp starts from when the safe state is `off`.
+# The temperature at which a first ramp starts when the safe state is `off`.
 ROOM = 23.0
 EVENT_STATES = ("off", "on")
 
@@ -36,6 +36,7 @@ SafeState = Annotated[str | float, field(_safe_state)]
 
 
 def check_range(lowest: float, highest: float, safe: str | float) -> None:
+    """Raise ValueError unless the limits are in order and the safe state is within them."""
     if lowest > highest:
         raise ValueError("min is above max; swap them")
     if safe == "on":
@@ -45,11 +46,15 @@ def check_range(lowest: float, highest: float, safe: str | float) -> None:
 
 
 def resting_level(lowest: float, highest: float, safe: str | float) -> float:
+    """The temperature that stands for the safe state. For `off`, it is the room's, within the limits."""
     return min(max(ROOM, lowest), highest) if isinstance(safe, str) else safe
 
 
 class Chamber(ABC):
-    """A `loop` is one control loop, from 1. A chamber with two zones has two. Temperatures are in °C."""
+    """A temperature chamber, with one control loop for each zone.
+
+    Loops are numbered from 1. Temperatures are in °C.
+    """
 
     name: str
 
@@ -62,7 +67,7 @@ class Chamber(ABC):
         """Control to this set point from now on. Confirmed by reading back."""
 
     async def rest_at(self, loop: int, celsius: float) -> None:
-        """`run_at`, as the safe state."""
+        """Like `run_at`, for a safe state that holds a temperature."""
         await self.run_at(loop, celsius)
 
     @abstractmethod
@@ -74,6 +79,7 @@ class Chamber(ABC):
 
 
 def going_safe(chamber: Chamber, loop: int, safe: str | float) -> Callable[[], Awaitable[None]]:
+    """The action that switches a loop off, or sets its safe temperature."""
     return (
         partial(chamber.switch_off, loop) if isinstance(safe, str) else partial(chamber.rest_at, loop, safe)
     )

@@ -7,7 +7,10 @@ from instruments.roles.meter import Meter
 
 
 class Sampling(NamedTuple):
-    """So many `samples`, `interval` apart, from `delay` after the edge. `range` is the largest voltage."""
+    """The timing of a capture: `samples` samples, `interval` apart, from `delay` after the edge.
+
+    `range` is the largest voltage expected.
+    """
 
     range: float
     delay: float
@@ -16,12 +19,14 @@ class Sampling(NamedTuple):
 
 
 class Digitiser(Meter):
+    """A meter that can capture a waveform after a trigger edge."""
+
     least_interval: float
     sampling_aperture: float  # the seconds over which a sample is averaged
 
     @abstractmethod
     async def expect(self, sampling: Sampling) -> None:
-        """Wait for a rising edge. Any other measurement gives that up."""
+        """Arm the meter for a rising edge. Any other measurement cancels this."""
 
     @abstractmethod
     async def collect(self, sampling: Sampling) -> list[float] | None:

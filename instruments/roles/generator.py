@@ -7,7 +7,7 @@ from instruments.roles.multichannel import Multichannel
 
 
 class Waveform(NamedTuple):
-    """Levels are those into a high impedance. `amplitude` is peak to peak."""
+    """What a generator puts out into a high impedance. `amplitude` is peak to peak."""
 
     shape: Literal["sine", "square", "dc"]
     frequency: float = 0.0
@@ -16,6 +16,8 @@ class Waveform(NamedTuple):
 
 
 class Generator(Multichannel, ABC):
+    """A function generator that puts out a continuous waveform on each channel."""
+
     highest_level = 10.0
     least_amplitude = 0.02
 
@@ -25,4 +27,4 @@ class Generator(Multichannel, ABC):
 
     @abstractmethod
     async def switch_off(self, channel: int) -> None:
-        """Confirmed by reading back."""
+        """Switch the channel off, and confirm it by reading back."""

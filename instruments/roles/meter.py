@@ -11,6 +11,8 @@ Function = Literal["dc_volts", "ac_volts", "dc_amps", "ohms", "four_wire_ohms", 
 
 
 class Measurement(NamedTuple):
+    """How a meter takes a reading: the function, the range and the aperture."""
+
     function: Function
     range: float | None = None  # the largest value expected; None is autorange
     nplc: float = 1.0  # the aperture, in cycles of the mains
@@ -19,6 +21,8 @@ class Measurement(NamedTuple):
 
 
 class Meter(Multichannel, ABC):
+    """An instrument that takes readings on one or more channels."""
+
     functions: tuple[Function, ...]
 
     @abstractmethod
@@ -27,7 +31,10 @@ class Meter(Multichannel, ABC):
 
     @abstractmethod
     async def measure_many(self, channels: Sequence[int], measurement: Measurement) -> list[Reading]:
-        """In the order asked for. An overload is invalid, but for a resistance it is an open circuit."""
+        """One reading for each channel, in the order given.
+
+        An overload is an invalid reading, except for a resistance, where it is an open circuit.
+        """
 
     async def measure(self, channel: int, measurement: Measurement) -> Reading:
         return (await self.measure_many((channel,), measurement))[0]

@@ -6,11 +6,13 @@ from notation.problems import Place
 
 
 class Multichannel:
+    """An instrument with numbered channels. The wiring uses it to refuse a channel that is used twice."""
+
     name: str
     channels: tuple[int, ...] = (1,)
 
     def declared_channels(self) -> Iterator[tuple[int, Place]]:
-        """Those that the bench file's own outputs and signals take."""
+        """The channels that the bench file's declared outputs and signals use."""
         return iter(())
 
     def channels_used(self, channel: int | None, *, four_wire: bool = False) -> tuple[int, ...]:

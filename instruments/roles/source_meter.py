@@ -11,6 +11,8 @@ from notation.yaml import In, Section
 
 
 class Pulse(NamedTuple):
+    """One pulse of current, during which the voltage is read."""
+
     current: float
     voltage_limit: float
     delay: float  # seconds from switching on to the start of the reading
@@ -18,9 +20,11 @@ class Pulse(NamedTuple):
 
 
 class SourceMeter(Multichannel, ABC):
+    """An instrument that forces a pulse of current and reads the voltage."""
+
     @abstractmethod
     def limits(self, channel: int) -> tuple[float, float]:
-        """The most volts and amperes."""
+        """The highest voltage and current, in volts and amperes."""
 
     @abstractmethod
     def pulse_time(self, pulse: Pulse) -> float:
@@ -32,14 +36,16 @@ class SourceMeter(Multichannel, ABC):
 
     @abstractmethod
     async def switch_off(self, channel: int) -> None:
-        """Confirmed by reading back."""
+        """Switch the output off, and confirm it by reading back."""
 
     @abstractmethod
     async def display(self, text: str) -> None:
-        """Show up to 20 letters and digits to whoever stands at the bench. No text clears them."""
+        """Show the operator up to 20 letters and digits. An empty text clears the display."""
 
 
 class PulseSettings(Section):
+    """The bench keys of a pulse of current."""
+
     current: Annotated[float, In("A", at_least=1e-6)]
     voltage_limit: Annotated[float, In("V", at_least=0.01)]
     """A specimen that needs more is an open circuit."""
@@ -49,7 +55,7 @@ class PulseSettings(Section):
     """The aperture, in cycles of the mains."""
 
     def on(self, meter: SourceMeter) -> Pulse:
-        """The pulse, once it is known that this instrument can give it."""
+        """The pulse for this instrument. Raise InputError if it is beyond the instrument's limits."""
         volts, amps = meter.limits(1)
         for key, most, unit in (("current", amps, "A"), ("voltage_limit", volts, "V")):
             if getattr(self, key) > most:

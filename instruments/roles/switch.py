@@ -7,6 +7,8 @@ from instruments.roles.multichannel import Multichannel
 
 
 class Switch(Multichannel, ABC):
+    """An instrument with relays, one for each channel."""
+
     switching_time = 0.006
 
     def require_meter_on(self, channel: int) -> None:
@@ -14,4 +16,4 @@ class Switch(Multichannel, ABC):
 
     @abstractmethod
     async def switch(self, *, open: Sequence[int] = (), close: Sequence[int] = ()) -> None:
-        """Break before make, confirmed by reading back."""
+        """Open the relays in `open`, then close those in `close`. Both are confirmed by reading back."""

@@ -11,16 +11,18 @@ _SENSOR_NOISE = 0.02
 
 
 class Loop:
+    """One control loop of a chamber, with the air that it controls."""
+
     def __init__(self, air: Air) -> None:
         self.air = air
         self.set_point = ROOM
         self.enabled = False
         self.safe: str | float | None = None  # the bench's choice, if it uses this loop
-        self.runaway: float | None = None  # a welded heater takes the air here while the loop runs
+        self.runaway: float | None = None  # with a stuck heater, the air's target while the loop runs
 
 
 class Chamber(Device):
-    """After a power cut it keeps its set points, but waits to be started."""
+    """A simulated chamber controller. After a power cut it keeps its set points, but stays stopped."""
 
     loop_count: ClassVar[int] = 1
     limits = (-75.0, 200.0)
@@ -46,7 +48,7 @@ class Chamber(Device):
         return loop.enabled
 
     def settle(self) -> None:
-        """Call it after any change of a loop or an event."""
+        """Give the air its new target. Call it after any change of a loop or an event."""
         for loop in self.loops.values():
             loop.air.drive((loop.runaway or loop.set_point) if self.is_running(loop) else None)
 

@@ -10,7 +10,7 @@ from sim.links.in_process import Reply
 
 _MAINS_PERIOD = 0.02
 _DEAD_TIME = 20e-6
-# Of the range, at the shortest aperture.
+# The noise as a share of the range, at the shortest aperture.
 _SAMPLE_NOISE = 3e-6
 
 # The mean voltages over `count` apertures: (first time, interval, count, aperture).
@@ -18,7 +18,10 @@ Trace = Callable[[float, float, int, float], Sequence[float]]
 
 
 class Digitiser(Multimeter):
-    """A plant calls `edge` when the trigger input rises, and `follow` as time passes."""
+    """A simulated multimeter that can capture a waveform.
+
+    A plant calls `edge` when the trigger input rises, and `follow` as time passes.
+    """
 
     def reset(self) -> None:
         super().reset()

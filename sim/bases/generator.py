@@ -15,7 +15,7 @@ _HIGHEST = 10.0
 
 
 class Connector:
-    """One channel. `amplitude` (peak to peak) and `offset` are what a high impedance really gets."""
+    """One channel of a generator. `amplitude` (peak to peak) and `offset` are into a high impedance."""
 
     def __init__(self) -> None:
         self.load = _SOURCE_OHMS
@@ -39,7 +39,7 @@ class Connector:
 
     @property
     def moves_until(self) -> float:
-        """When the output comes to rest. Bursts that trigger themselves never do."""
+        """The time at which the output stops changing. It is infinite for self-triggered bursts."""
         if not self.is_on or self.shape == "DC" or (self.bursts and self.burst_mode == "GAT"):
             return 0.0
         return self.burst_ends if self.bursts and self.trigger_source != "IMM" else math.inf
@@ -62,6 +62,8 @@ class Connector:
 
 
 class Generator(ScpiDevice):
+    """A simulated function generator. A plant reads its `connectors`."""
+
     channel_count: ClassVar[int]
     least_amplitude: ClassVar[float]
     most_cycles: ClassVar[int]
@@ -253,7 +255,7 @@ class Generator(ScpiDevice):
         return max(connector.burst_ends for connector in self.connectors.values()) - self.world.time
 
     async def _after_the_burst(self, answer: str | None) -> str | None:
-        # In short naps, since another client may end the burst.
+        # Sleep in short steps, because another client may end the burst.
         while (seconds := self._seconds_to_go()) > 0:
             await self.world.sleep(min(seconds + 1e-6, 0.5))
         return answer

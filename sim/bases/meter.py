@@ -47,6 +47,8 @@ _MAINS_PERIOD = 0.02
 
 @dataclass(slots=True)
 class Setup:
+    """The measurement settings of one channel or function."""
+
     function: str = "VOLT"
     range: float | None = None
     nplc: float = 10.0
@@ -74,7 +76,10 @@ class _PerFunction:
 
 
 class Meter(ScpiDevice):
-    """A plant puts a function in `inputs` for each channel that it is wired to. A multimeter's is 1."""
+    """A simulated meter. A plant puts a function in `inputs` for each channel that it is wired to.
+
+    The one channel of a multimeter is 1.
+    """
 
     settling: ClassVar[dict[float, float]] = {3.0: 7.0, 20.0: 1.0, 200.0: 0.1}
 
@@ -84,7 +89,7 @@ class Meter(ScpiDevice):
         super().__init__(name, settings, world)
 
     def setups(self, arguments: Arguments, function: str) -> list[Setup]:
-        """Those that a command addresses."""
+        """The measurement settings that a command addresses."""
         raise NotImplementedError
 
     def attach(self, signal: str, probe: Probe) -> None:
@@ -115,7 +120,7 @@ class Meter(ScpiDevice):
         else:
             value = math.inf if function in ("RES", "FRES", "TEMP") else 0.0
         if function == "TEMP" and math.isinf(value) and not setup.checks_for_open:
-            value = 23.0  # what the terminal block is at
+            value = 23.0  # the temperature of the terminal block
         if self.overloaded or abs(value) > 1.2 * (setup.range or _RANGES[function][-1]):
             return math.copysign(math.inf, 1.0 if self.overloaded else value)
         floor, share = _NOISE[function]

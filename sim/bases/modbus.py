@@ -17,7 +17,7 @@ _HEADER = struct.Struct(">HHHB")
 
 
 class ModbusDevice(Device):
-    """Both methods raise ModbusRefusal for what the device would refuse."""
+    """A simulated Modbus device. Its two register methods raise ModbusRefusal to refuse a request."""
 
     def read_registers(self, address: int, count: int) -> list[int]:
         raise NotImplementedError
@@ -40,7 +40,7 @@ class ModbusDevice(Device):
             if reply_fault and reply_fault.kind == "timeout":
                 continue
             if reply_fault and reply_fault.kind == "garbage":
-                # TCP lets no flipped bit through, so garbage is a frame that makes no sense.
+                # TCP corrects bit errors, so garbage is simulated as an invalid frame.
                 reply = b"\x7f" + garble(reply.hex()[:20], self.world.noise).encode("latin-1")
             frame = _HEADER.pack(transaction, 0, len(reply) + 1, unit) + reply
             if reply_fault and reply_fault.kind != "garbage":
@@ -76,6 +76,8 @@ class ModbusDevice(Device):
 
 
 class RegisterConnection(Connection):
+    """An in-process link that reads and writes Modbus registers."""
+
     device: ModbusDevice
 
     async def read(self, address: int, count: int) -> list[int]:

@@ -9,6 +9,8 @@ from sim.links.in_process import Reply
 
 
 class Multimeter(Meter):
+    """A simulated multimeter with one input."""
+
     memory: ClassVar[int]
 
     def reset(self) -> None:

@@ -20,6 +20,8 @@ _CARDS: dict[str, tuple[list[int], int | None]] = {
 
 
 class Scanner(Meter):
+    """A simulated scanner, with the cards that the bench file names."""
+
     maker: ClassVar[str]
     default_card: ClassVar[str]
     queue_depth = 10
@@ -36,7 +38,7 @@ class Scanner(Meter):
         self._measurable = {channel for channel in self._channels if self._pairs[channel // 100] is not None}
         self._lists: dict[str, list[int]] = {}
         self.closed: set[int] = set()
-        self.closings = 0  # a contact is made anew with each
+        self.closings = 0  # each closing makes a new contact
         super().__init__(name, settings, world)
 
     def reset(self) -> None:
@@ -147,7 +149,7 @@ class Scanner(Meter):
 
     @command("ABORt", "MEMory:STATe:RECall:AUTO")
     def _nothing_to_stop(self, arguments: Arguments) -> None:
-        """A scan here is over when it is answered, and no state outlives the power."""
+        """Do nothing: a simulated scan ends at once, and no state survives a power cycle."""
 
     @command("ROUTe:CLOSe")
     def _close(self, arguments: Arguments) -> None:

@@ -19,7 +19,10 @@ _CACHED = 4096
 
 
 def command(*patterns: str) -> Callable[[H], H]:
-    """Marks a method as the handler of headers as a manual writes them. `self.suffix` has the `#`."""
+    """Mark a method as the handler of these headers, written as in a manual.
+
+    The number at a `#` in the header is in `self.suffix`.
+    """
 
     def mark(method: H) -> H:
         method.patterns = patterns  # type: ignore[attr-defined]
@@ -29,6 +32,8 @@ def command(*patterns: str) -> Callable[[H], H]:
 
 
 class ScpiDevice(Device):
+    """A simulated SCPI instrument. A subclass marks the handler of each header with `command`."""
+
     identity: ClassVar[str]  # with {serial}
     queue_depth = 20
     no_error = '+0,"No error"'
@@ -155,7 +160,7 @@ class ScpiDevice(Device):
         "STATus:PRESet",
     )
     def _accept(self, arguments: Arguments) -> None:
-        """These touch only the front panel."""
+        """Do nothing: these commands affect only the front panel."""
 
     @command("SYSTem:ERRor[:NEXT]?")
     def _next_error(self, arguments: Arguments) -> str:

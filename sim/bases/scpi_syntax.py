@@ -27,6 +27,8 @@ _TEXTS = {
 
 
 class ScpiError(Exception):
+    """An error for the instrument's error queue, with its SCPI code."""
+
     def __init__(self, code: int, text: str = "") -> None:
         self.code = code
         self.text = text or _TEXTS[code]

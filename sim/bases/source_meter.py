@@ -30,6 +30,8 @@ def _range(pattern: str, default: float, ranges: tuple[float, ...]) -> StoredSet
 
 
 class SourceMeterSettings(Supply):
+    """The stored settings of a simulated source meter, each with its command and its query."""
+
     stored: dict[str, Any]
 
     output = flag("OUTPut#[:STATe]", False)

@@ -10,7 +10,7 @@ T = TypeVar("T")
 
 
 class StoredSetting(Generic[T]):
-    """As a class attribute it is the command, its query, and the value."""
+    """One setting. As a class attribute, it adds the command and the query, and gives the value."""
 
     def __init__(self, patterns: str, default: T, read: Callable[[str], T], show: Callable[[T], str]) -> None:
         self._patterns, self._default, self._read, self._show = patterns.split(), default, read, show

@@ -31,6 +31,8 @@ class Terminals:
 
 
 class Supply(ScpiDevice):
+    """A simulated DC supply. A plant connects its load to the `terminals`."""
+
     ratings: ClassVar[dict[int, tuple[float, float]]]  # volts, with their sign, and amperes
 
     def __init__(self, name: str, settings: Any, world: DeviceWorld) -> None:

@@ -1,1 +1,1 @@
-"""One simulated instrument a file, named after its driver."""
+"""The simulated instruments. Each file is named after its driver."""

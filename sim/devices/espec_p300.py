@@ -9,7 +9,7 @@ from sim.links.in_process import TextConnection
 
 class _Connection(TextConnection):
     async def exchange(self, commands: Sequence[str], queries: Sequence[str], timeout: float) -> list[str]:
-        """Commands are answered too, but their sender does not wait for that, however late it comes."""
+        """The controller answers commands too, but the sender does not wait for those answers."""
         self.require_open()
         self.device.world.advance()
         for message in commands:
@@ -18,6 +18,8 @@ class _Connection(TextConnection):
 
 
 class EspecP300(Chamber):
+    """A simulated Espec P300 chamber controller."""
+
     kind = "espec-p300"
 
     def link(self) -> TextConnection:
@@ -59,7 +61,7 @@ class EspecP300(Chamber):
         return "NA:CMD ERR"
 
     def _set(self, main: str, options: list[str]) -> str:
-        """Why it is refused, or nothing."""
+        """Apply a setting. Return the reason if it is refused, or else an empty text."""
         match main, options:
             case "TEMP", [value] if re.fullmatch(r"S[+-]?[0-9]{1,9}(\.[0-9]*)?", value):
                 if not self.limits[0] <= float(value[1:]) <= self.limits[1]:

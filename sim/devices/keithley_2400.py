@@ -25,6 +25,8 @@ _STATISTICS: dict[str, Callable[[list[float]], float]] = {
 
 
 class Keithley2400(SourceMeterSettings):
+    """A simulated Keithley 2400 source meter."""
+
     kind = "keithley-2400"
     identity = "KEITHLEY INSTRUMENTS INC.,MODEL 2400,{serial},C30   Mar 17 2006 09:29:29/A02  /K/J"
     ratings = {1: (210.0, 1.05)}
@@ -259,7 +261,7 @@ class Keithley2400(SourceMeterSettings):
 
     @command("ABORt", "TRIGger:CLEar", "STATus:QUEue:CLEar", "*TRG")
     def _nothing_pending(self, arguments: Arguments) -> None:
-        """Readings here are over when their command is, so no trigger is ever waited for."""
+        """Do nothing: a simulated reading ends with its command, so no trigger is pending."""
 
     def read_events(self, arguments: Arguments) -> str:
         return super().read_events(arguments).lstrip("+")

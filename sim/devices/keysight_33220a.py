@@ -4,6 +4,8 @@ from sim.bases.generator import Generator
 
 
 class Keysight33220A(Generator):
+    """A simulated 33220A function generator."""
+
     kind = "keysight-33220a"
     identity = "Agilent Technologies,33220A,{serial},2.07-2.06-22-2"
     channel_count = 1

@@ -6,6 +6,8 @@ from sim.bases.scpi_syntax import argument, choice
 
 
 class Keysight33500B(Generator):
+    """A simulated 33522B function generator."""
+
     kind = "keysight-33500b"
     identity = "Agilent Technologies,33522B,{serial},4.00-1.19-2.00-58-00"
     channel_count = 2

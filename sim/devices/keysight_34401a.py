@@ -5,6 +5,8 @@ from sim.bases.scpi_device import Arguments, command
 
 
 class Keysight34401A(Multimeter):
+    """A simulated 34401A multimeter."""
+
     kind = "keysight-34401a"
     identity = "HEWLETT-PACKARD,34401A,0,11-5-2"
     memory = 512

@@ -5,6 +5,8 @@ from sim.bases.scpi_device import Arguments, command
 
 
 class Keysight34465A(Digitiser):
+    """A simulated 34465A multimeter."""
+
     kind = "keysight-34465a"
     identity = "Keysight Technologies,34465A,{serial},A.02.14-02.40-02.14-00.49-01-01"
     memory = 50_000

@@ -13,6 +13,8 @@ def _listed(text: str) -> list[int]:
 
 
 class E36312A(Supply):
+    """A simulated E36312A supply."""
+
     kind = "keysight-e36312a"
     identity = "Keysight Technologies,E36312A,{serial},2.1.0-1.0.4-1.12"
     ratings = {1: (6.18, 5.15), 2: (25.75, 1.03), 3: (25.75, 1.03)}

@@ -8,6 +8,8 @@ _NAMES = ("P6V", "P25V", "N25V")
 
 
 class E3631A(Supply):
+    """A simulated E3631A supply."""
+
     kind = "keysight-e3631a"
     identity = "HEWLETT-PACKARD,E3631A,0,1.7-5.0-1.0"
     ratings = {1: (6.18, 5.15), 2: (25.75, 1.03), 3: (-25.75, 1.03)}

@@ -15,6 +15,8 @@ def _plain(message: str) -> str:
 
 
 class DeclaredDevice(Device):
+    """A simulated instrument for the `scpi` driver. An undeclared command goes to its error queue."""
+
     kind = "scpi"
 
     def __init__(self, name: str, settings: Any, world: DeviceWorld) -> None:

@@ -26,6 +26,8 @@ _AUTO, _CELSIUS, _FAHRENHEIT, _MANUAL, _OFF, _ON = 10, 15, 30, 54, 62, 63
 
 
 class WatlowF4T(Chamber, ModbusDevice):
+    """A simulated Watlow F4T chamber controller."""
+
     kind = "watlow-f4t"
     loop_count = 4
 
@@ -34,7 +36,7 @@ class WatlowF4T(Chamber, ModbusDevice):
         truth = settings.sim
         self._fahrenheit = bool(truth) and truth.units == "°F"
         self._low_first = ((truth and truth.word_order) or settings.word_order) == "low_first"
-        # It is found as chambers are left: controlling at the room's temperature.
+        # It starts as real chambers are usually left: controlling at room temperature.
         for loop in self.loops.values():
             loop.enabled = True
         self.settle()

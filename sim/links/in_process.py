@@ -70,7 +70,7 @@ class Connection:
             await asyncio.sleep(owed)
 
     def _owe(self, seconds: float) -> float:
-        """The time that must now really be waited for."""
+        """Add a delay, and return the time that the caller must now really wait."""
         owed = self._owed + seconds
         if owed < _SHORTEST_WAIT:
             self._owed = owed
@@ -84,9 +84,11 @@ class Connection:
 
 
 class TextConnection(Connection):
+    """An in-process link that carries commands and queries as text."""
+
     def __init__(self, device: LinkedDevice) -> None:
         super().__init__(device)
-        # As on a socket, a reply that nobody waited for is what the next query gets.
+        # As on a socket, the next query gets any reply that was not read.
         self._unread: list[str] = []
 
     async def open(self) -> None:

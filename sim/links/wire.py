@@ -10,13 +10,15 @@ _GARBAGE = "#?~@%&\x7f\xfe\xff"
 
 
 class ReplyFault(NamedTuple):
-    """What befalls one reply: `timeout`, `late_reply`, `split_reply` or `garbage`."""
+    """The fault of one reply: `timeout`, `late_reply`, `split_reply` or `garbage`."""
 
     kind: str
     delay: float = math.inf
 
 
 class Wire:
+    """The open connections to one simulated instrument, and the faults that affect them."""
+
     def __init__(self) -> None:
         self.down = 0  # connections are refused while this is above zero
         self.lasting: list[ReplyFault] = []
@@ -33,6 +35,6 @@ class Wire:
 
 
 def garble(reply: str, random: Random) -> str:
-    """Noise on the line. It keeps some of the reply, as real garbage does."""
+    """Put noise into a reply. Most of the reply stays, as it does on a real line."""
     at = random.randrange(len(reply) + 1)
     return reply[:at] + "".join(random.choices(_GARBAGE, k=random.randint(1, 6))) + reply[at + 1 :]

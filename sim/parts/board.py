@@ -16,18 +16,23 @@ _FLAT_OPENING = 0.05
 
 
 class BoardSettings(Section):
+    """The true constants of a simulated LED board."""
+
     leds: Count = 6
     forward_voltage: Annotated[float, In("V", above=0)] = 3.0
-    """Of one LED, at 350 mA and 25 °C."""
+    """The voltage of one LED, at 350 mA and 25 °C."""
     ideality: Annotated[float, In("", above=0)] = 2.0
     series_resistance: Annotated[float, In("Ω", at_least=0)] = 0.3
-    """Of one LED with its joints."""
+    """The resistance of one LED with its joints."""
     scatter: Annotated[float, In("%", at_least=0, at_most=100)] = 7.0
-    """Of the life, from board to board."""
+    """The scatter of the life, from board to board."""
 
 
 class Board:
-    """`damage` is the used share of the median life. A crack shows for the last `growth` of a life."""
+    """A string of LEDs on a supply, with joints that can crack.
+
+    `damage` is the share of the median life that is used. A crack shows in the last `growth` of a life.
+    """
 
     def __init__(
         self, world: PlantWorld, settings: BoardSettings, terminals: Terminals, growth: float
@@ -60,7 +65,7 @@ class Board:
         if progress < -1:
             return 0.0
         opening = min(max(self.force * self._opens_by[led] / _OPENING_FORCE, _FLAT_OPENING), 1.0)
-        # Past the life it opens under load, first now and then, and in the end for good.
+        # After the end of its life it opens under load, at first intermittently and later permanently.
         if progress > 2 or (opening == 1 and progress - 0.5 > 0.5 * abs(math.sin(progress * 41))):
             return math.inf
         return opening * _FINAL_OHMS * math.exp(math.log(_FINAL_OHMS / _FIRST_OHMS) * min(progress, 1.0))

@@ -1,4 +1,4 @@
-"""The AC circuit round an LED board: generator, capacitor, sense resistor, and a choke to the supply."""
+"""The AC circuit around an LED board: generator, capacitor, sense resistor, and a choke to the supply."""
 
 import math
 from functools import partial
@@ -19,13 +19,15 @@ _PICK_UP_VOLTS = 5e-6
 
 
 class CircuitSettings(Section):
+    """The true constants of a simulated crack detector's circuit."""
+
     sense_resistor: Annotated[float | None, In("Ω", above=0)] = None
     """The true value. The default is what the rig states."""
     leads: Annotated[float, In("Ω", at_least=0)] = 0.02
 
 
 class DetectorCircuit:
-    """`wiring` is the rig's `detector` section."""
+    """Gives the meters the AC voltages of a crack detector. `wiring` is the rig's `detector` section."""
 
     def __init__(self, world: PlantWorld, wiring: Any, settings: CircuitSettings, board: Board) -> None:
         self._world = world
@@ -58,7 +60,10 @@ class DetectorCircuit:
         return amps * ohms, amps
 
     def note_failures(self, age: float | None = None) -> None:
-        """Call it when the force or the damage has changed. `age` is the plant's own count, if it has one."""
+        """Check the true resistances against the criteria, after the force or the damage has changed.
+
+        `age` is the plant's own count, if it has one.
+        """
         board, true_failures = self._board, self._world.true_failures
         if not board.is_cracked:
             return

@@ -11,7 +11,7 @@ from sim.plant import PlantWorld
 
 
 class WiredCell:
-    """A beam on its meters. `wiring` is the rig's `load_cell` section, and `force` gives the force now."""
+    """A load cell on its meters. `wiring` is the rig's `load_cell` section; `force` gives the force now."""
 
     faults = ("open_gauge", "detached_gauge")
 
@@ -38,7 +38,7 @@ class WiredCell:
         return action in ("hang", "shunt")
 
     def apply_faults(self, active: Sequence[str]) -> None:
-        """A fault breaks the first gauge."""
+        """Break the first gauge if one of this cell's faults is active."""
         kinds = [fault.removesuffix("_gauge") for fault in self.faults if fault in active]
         self.beam.broken = dict(zip(self._drifts, kinds[:1], strict=False))
 

@@ -14,7 +14,7 @@ _FLOW_TIME = 0.05  # of the flow valves, which set the slopes of a square wave
 
 
 class AirSettings(Section):
-    """The cylinder's numbers default to what the rig states."""
+    """The true constants of the air supply and the cylinder. The cylinder's default to the rig's."""
 
     supply: Annotated[float, In("bar", at_least=0)] = 6.0
     lag: Interval = 0.25
@@ -26,7 +26,7 @@ class AirSettings(Section):
 
 
 class Pneumatics:
-    """Pressures are in bar. `force` is what the specimen gets."""
+    """The simulated air circuit and cylinder. Pressures are in bar. `force` acts on the specimen."""
 
     def __init__(self, world: PlantWorld, rig: Any, settings: AirSettings) -> None:
         self.supply = settings.supply
@@ -50,7 +50,7 @@ class Pneumatics:
         self._pull = self._push - 1e5 * math.pi * (rod / 2) ** 2
 
     def advance(self, seconds: float) -> float:
-        """Returns the mean force over that time."""
+        """Let this time pass, and return the mean force over it."""
         valve = self.valve
         pulls = valve.is_on and valve.offset > self._valve_threshold and valve.shape == "DC"
         if pulls != self.pulls and not self.is_stuck:
@@ -76,7 +76,7 @@ class Pneumatics:
 
     def _through_seals(self, pressure: float) -> float:
         driving = -pressure * self._pull if self.pulls else pressure * self._push
-        # The seals grip less as the pressure that spreads them goes.
+        # The friction of the seals falls with the pressure that spreads them.
         friction = self._friction if abs(driving) > self._friction else abs(driving)
         if self.force < driving - friction:
             return driving - friction

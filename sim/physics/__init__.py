@@ -1,1 +1,1 @@
-"""Forward equations that several plants use. None of them comes from the controller."""
+"""Equations that several plants use. They know no instrument, and none comes from the controller."""

@@ -8,9 +8,10 @@ _COASTING_TIME = 1800.0
 
 
 class Air:
-    """It moves at its full rate, then closes in exponentially. Left alone, it coasts to the room.
+    """The temperature of the air in a chamber.
 
-    Its course is a formula from the last change, so nothing has to advance it.
+    It moves at its full rate, then approaches the target exponentially. With no target, it drifts to the
+    room's temperature. It is calculated from the last change, so nothing has to advance it.
     """
 
     def __init__(self, clock: Callable[[], float], rate: float, time_constant: float) -> None:
@@ -29,7 +30,7 @@ class Air:
         self._since, self._start = self._clock(), celsius
 
     def drive(self, target: float | None) -> None:
-        """Head for `target` from now on. None is off."""
+        """Move towards `target` from now on. None switches the control off."""
         if target != self.target:
             self.temperature = self.after(0.0)
             self.target = target
@@ -48,7 +49,10 @@ class Air:
         return target + gap * math.exp(-elapsed / self.time_constant)
 
     def carry(self, celsius: float, lag: float, seconds: float) -> float:
-        """Where a body at `celsius` will be after `seconds` in this air. `lag` is its time constant."""
+        """The temperature of a body, now at `celsius`, after `seconds` in this air.
+
+        `lag` is the body's time constant.
+        """
         air, target = self.temperature, ROOM if self.target is None else self.target
         decay = _COASTING_TIME if self.target is None else self.time_constant
         slewing = 0.0 if self.target is None else min(abs(air - target) / self.rate - decay, seconds)

@@ -8,13 +8,15 @@ import math
 # Formánek's Table 9.1, at 70 °C and 2 min a cycle: creep per cycle and newton, and life × creep per cycle.
 _STRAIN_PER_NEWTON = 1.118e-4
 _LIFE_TIMES_STRAIN = 1 / 0.0434
-# Ours: the relaxation time at 70 °C, and an activation energy of 0.56 eV.
+# Assumed values: the relaxation time at 70 °C, and an activation energy of 0.56 eV.
 _RELAXATION_TIME, _ACTIVATION_KELVIN = 10.0, 6500.0
 # One cycle of the reference, as (seconds, force at the end) for a force of one.
 _REFERENCE = ((15, 1), (25, 1), (15, 0), (15, -1), (25, -1), (15, 0), (10, 0))
 
 
 class Joint:
+    """A solder joint that creeps under a force, faster when it is warm."""
+
     def __init__(self) -> None:
         self.crept = 0.0
         self.warm_to(70.0)
@@ -36,7 +38,10 @@ class Joint:
 
 
 def damage_per_creep() -> float:
-    """The share of the FR4 board's median life, so that the reference cycle meets the table."""
+    """The share of the FR4 board's median life that one unit of creep uses.
+
+    It is scaled so that the reference cycle gives the life in Formánek's table.
+    """
     joint, force, creep = Joint(), 0.0, 0.0
     for _ in range(2):  # the first cycle starts from rest
         creep = 0.0

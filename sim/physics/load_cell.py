@@ -14,13 +14,15 @@ _ROUND_THE_BEAM = (0.92, 0.39, -0.92, -0.39)
 
 
 class GaugeTruth(Section):
+    """The true constants of one strain gauge, where they differ from the calibration record."""
+
     r0: Annotated[float | None, In("Ω", above=0)] = None
     c1: Number | None = None
     c2: Number | None = None
 
 
 class LoadCellTruth(Section):
-    """A constant that is not given here is as the rig's calibration record says."""
+    """The true constants of a load cell. Any that is not given comes from the calibration record."""
 
     gauges: dict[Name, GaugeTruth] = {}
     modulus: Annotated[float | None, In("Pa", above=0)] = None
@@ -29,17 +31,20 @@ class LoadCellTruth(Section):
     supply: Annotated[float | None, In("V", at_least=0)] = None
     tare: Annotated[float | None, In("N")] = None
     bending: Annotated[float, In("%", at_least=0, at_most=1000)] = 10.0
-    """Of the axial strain."""
+    """The bending strain, as a share of the axial strain."""
     drift: Annotated[float, In("N", at_least=0)] = 0.03
-    """Of each gauge's zero in the first hour. It grows with the root of time."""
+    """The drift of each gauge's zero in the first hour. It grows with the square root of time."""
     temperature: Annotated[float, In("°C")] = 25.0
     temperature_swing: Annotated[float, In("K", difference=True, at_least=0)] = 2.0
-    """From the lowest to the highest, once in `swing_period`."""
+    """The change from the lowest to the highest, once in `swing_period`."""
     swing_period: Interval = 86400.0
 
 
 class Beam:
-    """`record` holds the stated constants. `broken` maps a gauge to `open` or `detached`."""
+    """A load cell's beam with its gauges, which turns a force into bridge voltages.
+
+    `record` holds the stated constants. `broken` maps a gauge to `open` or `detached`.
+    """
 
     def __init__(self, record: Any, truth: LoadCellTruth) -> None:
         for name, gauge in truth.gauges.items():

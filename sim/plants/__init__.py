@@ -1,1 +1,1 @@
-"""The physics of one rig a file, named after its kind."""
+"""The simulated rigs. Each module or package is named after its rig's kind."""

@@ -6,6 +6,8 @@ from sim.plant import Plant, PlantWorld
 
 
 class Generic(Plant):
+    """The plant of a bench with no rig. It advances the declared signals that have a lag."""
+
     kind = "generic"
 
     def __init__(self, world: PlantWorld, rig: Any, settings: Any) -> None:

@@ -27,18 +27,20 @@ _SENSOR_LAG = 2.0
 
 
 class PneumaticTruth(Section):
+    """The true constants of the simulated pneumatic rig."""
+
     damage: bool = True
     """`false` gives a board that never cracks."""
     strength: Annotated[float, In("", above=0)] = 1.0
-    """The median life, against that of the FR4 board under the same load."""
+    """The median life, relative to that of the FR4 board under the same load."""
     ambient: Annotated[float, In("°C")] = 23.0
     ambient_drift: Annotated[float, In("K", difference=True, at_least=0)] = 2.0
-    """From the lowest to the highest, once in `drift_period`."""
+    """The change from the lowest to the highest, once in `drift_period`."""
     drift_period: Interval = 86400.0
     thermal_resistance: Annotated[float, In("K/W", above=0)] = 12.0
     thermal_lag: Interval = 150.0
     sensor_leads: Annotated[float, In("Ω", at_least=0)] = 0.0
-    """Of the board's temperature sensor, when it is read with two wires."""
+    """The lead resistance of the board's temperature sensor, when it is read with two wires."""
     air: AirSettings = Field(default_factory=AirSettings)
     board: BoardSettings = Field(default_factory=BoardSettings)
     detector: CircuitSettings = Field(default_factory=CircuitSettings)
@@ -46,6 +48,8 @@ class PneumaticTruth(Section):
 
 
 class Pneumatic(Plant):
+    """The simulated pneumatic rig: a cylinder bends a heated LED board until a joint cracks."""
+
     kind = "pneumatic"
     Settings = PneumaticTruth
     faults = (
@@ -133,7 +137,7 @@ class Pneumatic(Plant):
         self._sensor += (board.celsius - self._sensor) * seconds / (_SENSOR_LAG + seconds)
 
     def _update_heating(self) -> None:
-        """The ambient, the forward voltage and the creep rate move slowly, so a short delay is nothing."""
+        """Update the ambient, the heating and the creep rate. They change slowly, so this is done rarely."""
         board, truth = self.board, self._truth
         self._heating_amps, self._update_due = board.terminals.amps, self._time + _SLOW_STEP
         volts, amps = board.operating_point()

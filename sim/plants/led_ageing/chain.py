@@ -5,12 +5,15 @@ from collections.abc import Callable
 
 from sim.plants.led_ageing.led import Led
 
-# What an LED drops at the microampere that a meter across its open neighbour draws, as a share of its usual.
+# A meter across an open LED draws about 1 µA. Each other LED then drops this share of its usual voltage.
 _LEAKING = 0.75
 
 
 class Chain:
-    """`limits` gives the source's volts and amperes. An empty position is bridged."""
+    """A string of LEDs on one source. `limits` gives the source's voltage and current limits.
+
+    An empty position is bridged.
+    """
 
     def __init__(
         self, leds: dict[str, Led], limits: Callable[[], tuple[float, float]], outside: bool
@@ -25,7 +28,7 @@ class Chain:
         self.air_seconds = 0.0  # the integral of the air's temperature, up to `time`
 
     def solve(self) -> None:
-        """Find the current: the set one, unless the voltage limit binds."""
+        """Find the current. It is the set current, unless the voltage limit is reached first."""
         volts, amps = self.applied
         if self.is_cut or any(led.is_open for led in self.leds.values()):
             amps = 0.0

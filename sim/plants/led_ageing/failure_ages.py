@@ -7,14 +7,17 @@ from sim.plants.led_ageing.led import Led, maintenance
 from sim.true_failures import TrueFailures
 
 _MOST_DAMAGE = 100.0
-# How early, as a share of its life, noise can show an LED as failed, in standard deviations of a reading.
+# Noise can make an LED seem failed early, by a share of its life up to this many times the relative noise.
 _NOISE_REACH = 30
 # An LED that was lit for less than this since its first reading is still in its reference run.
 _REFERENCE_SECONDS = 30.0
 
 
 class FailureAges:
-    """Criteria are relative to a first reading, so the truth is relative to that one without its noise."""
+    """Finds the true age at failure of each LED.
+
+    The criteria are relative to the first reading, so this uses the same reading without its noise.
+    """
 
     def __init__(self, true_failures: TrueFailures, noise: float) -> None:
         self._true_failures = true_failures
@@ -29,13 +32,13 @@ class FailureAges:
             own[signal] = value, led.damage
             self.lit[position] = 0.0
             self._fatal.pop(position, None)
-        # If it is judged early it may be switched off, and never arrive. So the last stretch is projected.
+        # An LED that is judged failed early is switched off and stops ageing, so extrapolate its true age.
         fatal = self._fatal.get(position, math.inf)
         if fatal * self._near < led.damage < fatal:
             self.failed(position, -self._true_failures.age() * 3600 * (fatal / led.damage - 1))
 
     def saw_dark(self, position: str) -> None:
-        """A reference run begins in the dark. If the test has not begun, it replaces the last one."""
+        """Note a dark reading, which starts a reference run. Before the test, it replaces the last run."""
         if self.lit.get(position, math.inf) < _REFERENCE_SECONDS:
             self.first.pop(position, None)
             self._fatal.pop(position, None)

@@ -19,30 +19,32 @@ _SETTLED = 0.01
 
 
 class Truth(Section):
+    """The true constants of the simulated LED ageing rig."""
+
     life: Annotated[float, In("s", above=0)] = 200 * 3600.0
     """The time by which 63.2 % of the LEDs are at L70, if they are at `life_at`."""
     life_at: Annotated[float, In("°C", above=-200)] = 85.0
     activation_energy: Annotated[float, In("eV", at_least=0, at_most=5)] = 1.523
     shape: Annotated[float, In("", at_least=0.2)] = 1.33
-    """Of the three-parameter Weibull distribution of the lives."""
+    """The shape of the three-parameter Weibull distribution of the lives."""
     failure_free: Annotated[float, In("%", at_least=0, at_most=100)] = 70.0
-    """Its threshold, as a share of `life`."""
+    """The threshold of that distribution, as a share of `life`."""
     opens: Annotated[float, In("%", at_least=0, at_most=100)] = 0.0
     """The share of LEDs that open before they reach L70."""
     voltage_rise: Annotated[float, In("%", at_least=0)] = 2.0
-    """By L70. It levels off at 1.6 times this."""
+    """The rise of the forward voltage at L70. It levels off at 1.6 times this."""
     forward_voltage: Annotated[float, In("V", at_least=1)] = 2.9
-    """At 100 mA and 25 °C."""
+    """The voltage at 100 mA and 25 °C."""
     illuminance: Annotated[float, In("lx", above=0)] = 1500.0
-    """At the sensor, at 100 mA and 25 °C."""
+    """The illuminance at the sensor, at 100 mA and 25 °C."""
     thermal_resistance: Annotated[float, In("K/W", at_least=0, at_most=500)] = 12.0
-    """From an LED to the air."""
+    """The thermal resistance from an LED to the air."""
     time_constant: Annotated[float, In("s", above=0)] = 30.0
-    """Of an LED's temperature."""
+    """The time constant of an LED's temperature."""
     leads: Annotated[float, In("Ω", at_least=0)] = 1.2
-    """Of a Pt100 on two wires, with the multiplexer."""
+    """The lead resistance of a Pt100 on two wires, with the multiplexer."""
     noise: Annotated[float, In("%", at_least=0, at_most=20)] = 0.02
-    """Of a reading of light."""
+    """The noise of a reading of light."""
 
 
 def maintenance(damage: float) -> float:
@@ -51,6 +53,8 @@ def maintenance(damage: float) -> float:
 
 
 class Led:
+    """One simulated LED. Its life, voltage and light are drawn at random around the true constants."""
+
     def __init__(self, truth: Truth, random: Random, celsius: float) -> None:
         self.celsius = celsius
         self.damage = 0.0
@@ -87,7 +91,7 @@ class Led:
         return self._lux * math.pow(amps / _RATED_AMPS, _DROOP) * warmth * maintenance(self.damage)
 
     def advance(self, seconds: float, amps: float, air: float) -> None:
-        """It ages only while a current flows."""
+        """Let this time pass. The LED ages only while a current flows."""
         target = air + self._kelvin_per_watt * _HEAT_SHARE * amps * self.volts(amps)
         gap, lag = self.celsius - target, self._time_constant
         self.celsius = target + gap * math.exp(-seconds / lag)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-# Of the broadband count. Against it, each chip's data sheet gives the illuminance of one count.
+# Infrared as a share of the broadband count. The data sheets give the lux of one count at this share.
 _INFRARED_SHARE = 0.1
 _TSL2561_LUX = 0.02793 * 16 * 402  # at a gain of 1, in 1 ms
 _TSL2591_LUX = 0.836 * 408

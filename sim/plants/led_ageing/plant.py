@@ -17,12 +17,14 @@ from sim.plants.led_ageing.failure_ages import FailureAges
 from sim.plants.led_ageing.led import Led, Truth
 from sim.plants.led_ageing.light_sensors import sensor_output
 
-# The LEDs catch up once the air has moved by this much, and a reading may be this stale.
+# The LEDs are updated when the air has changed by so many kelvin, or for a reading after so many seconds.
 _AIR_STEP, _FRESH = 0.2, 0.05
 _STRAY_LUX = 1e6
 
 
 class LedAgeing(Plant):
+    """The simulated LED ageing rig: strings of LEDs lose light with heat and time."""
+
     kind = "led-ageing"
     Settings = Truth
     faults = ("open_led", "shorted_led", "cut_cable", "stray_light", "dead_light_sensor", "open_pt100")
@@ -92,7 +94,7 @@ class LedAgeing(Plant):
                     self._catch_up(chain, seconds - passed)
 
     def _catch_up(self, chain: Chain, ago: float = 0.0) -> None:
-        """`ago` is how far the plant's own time is behind the run's."""
+        """Bring a string up to the plant's time. `ago` is how far that time is behind the run's."""
         if (seconds := self._time - chain.time) > 1e-6:
             air = ROOM if chain.outside else (self._air_seconds - chain.air_seconds) / seconds
             chain.time, chain.air_seconds = self._time, self._air_seconds
@@ -135,7 +137,7 @@ class LedAgeing(Plant):
         return sensor_output(self._sensor, value, infrared=key == "infrared")
 
     def _has_fault(self, kind: str, position: str) -> bool:
-        """A fault with no position strikes everywhere."""
+        """Whether this fault is active at this position. One with no position is active at all."""
         return kind in self.active and any(fault.position in (None, position) for fault in self.active[kind])
 
     def faults_changed(self) -> None:

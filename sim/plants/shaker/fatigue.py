@@ -16,13 +16,13 @@ def _reversed_amplitude(one: float, other: float) -> float:
 
 
 class SlowCycles:
-    """Bending the board back and forth between static forces wears it too, by half a cycle a turn."""
+    """Counts the damage from changes of the static force. Each reversal is half a cycle."""
 
     def __init__(self) -> None:
         self._turned_at = self._furthest = 0.0
 
     def move_to(self, force: float) -> float:
-        """The severity of what this move completes."""
+        """Move to this force. Return the severity of the half cycle that this completes, or zero."""
         if (force - self._furthest) * (self._furthest - self._turned_at) >= 0:
             self._furthest = force
         elif abs(force - self._furthest) > _LEAST_REVERSAL:

@@ -21,7 +21,7 @@ def response(frequency: float, resonance: float, damping: float) -> complex:
 
 
 class Motion:
-    """The force from `began` on, while the drive stays as it is. It takes over from `before` smoothly."""
+    """The force from the time `began`, while the drive is constant. It continues smoothly from `before`."""
 
     def __init__(
         self, drive: Drive, resonance: float, damping: float, began: float, before: "Motion | None"
@@ -59,7 +59,7 @@ class Motion:
         return forces
 
     def extremes(self, until: float) -> list[float]:
-        """Forces among which are the highest and the lowest so far, ringing included."""
+        """Some forces that include the highest and the lowest so far, with the ringing."""
         lasted, level, frequency = until - self.began, self.drive.level, self.drive.frequency
         if not self.amplitude:
             first = (math.pi / 2 - cmath.phase(self._ringing * self._pole)) % math.pi

@@ -26,6 +26,8 @@ _CHECKS_PER_CRACK = 500
 
 
 class ShakerTruth(Section):
+    """The true constants of the simulated shaker rig."""
+
     damage: bool = True
     """`false` gives a board that never cracks."""
     life: Count = 96_000
@@ -33,7 +35,7 @@ class ShakerTruth(Section):
     crack_growth: Count = 450
     """The cycles at that load from a crack's first sign to a rise of 20 %."""
     softening: Annotated[float, In("%", at_least=0, at_most=1000)] = 6.0
-    """How much more the board gives at the end of its life."""
+    """How much more the board bends at the end of its life."""
     gain: Annotated[float | None, In("N/V")] = None
     """The true static force per volt. The default is what the rig states."""
     resonance: Annotated[float, In("Hz", at_least=1, at_most=1e4)] = 200.0
@@ -44,6 +46,8 @@ class ShakerTruth(Section):
 
 
 class Shaker(Plant):
+    """The simulated shaker rig: bursts of vibration bend an LED board until a joint cracks."""
+
     kind = "shaker"
     Settings = ShakerTruth
     faults = (*_GAIN_FAULTS, "lost_sync", "open_string", *WiredCell.faults)
@@ -74,7 +78,7 @@ class Shaker(Plant):
         self._motion = Motion(Drive(), settings.resonance, settings.damping / 100, 0.0, None)
         self._cycles_in_motion = 0
         self.cycles = self.bursts = 0
-        # The lowest and the highest: of all forces, and of the steady peaks and valleys after the soft start.
+        # The range of all forces, and the ranges of the steady peaks and valleys after the soft start.
         self._spans: dict[str, list[float]] = {}
 
     def handle(self, action: str, value: float = 0.0) -> None:

@@ -22,11 +22,13 @@ _ROOM_SWING, _DAY = 1.5, 86400.0
 
 
 class ThermalShockTruth(Section):
+    """The true constants of the simulated thermal-shock rig."""
+
     life: Annotated[float, In("", above=0)] = 2476.29
     """The Weibull scale, in cycles from -45 to 125 °C, until the voltage is 2 % up."""
     shape: Annotated[float, In("", at_least=0.2)] = 11.968
     forward_voltage: Annotated[float, In("V", above=0)] = 2.57
-    """At 10 mA and 25 °C. LEDs scatter by 1 % around it."""
+    """The voltage at 10 mA and 25 °C. LEDs scatter by 1 % around it."""
     temperature_coefficient: Annotated[float, In("V/K", difference=True)] = -0.0015
     """LEDs scatter by 10 % around it."""
     settling: Annotated[float, In("s", above=0)] = 80e-6
@@ -36,7 +38,7 @@ class ThermalShockTruth(Section):
     bad_contacts: Annotated[float, In("%", at_least=0, at_most=100)] = 0.1
     """How often a probe contact is bad."""
     sensor_leads: Annotated[float, In("Ω", at_least=0)] = 1.2
-    """Of a platinum sensor on two wires."""
+    """The lead resistance of a platinum sensor on two wires."""
 
     def draw(self, random: Random) -> Joint:
         return Joint(
@@ -47,6 +49,8 @@ class ThermalShockTruth(Section):
 
 
 class ThermalShockPlant(Plant):
+    """The simulated thermal-shock rig: swings of temperature crack the joints of LED boards."""
+
     kind = "thermal-shock"
     Settings = ThermalShockTruth
     faults = ("chamber_offset", "sensor_offset", "carriage_jam", "runaway_heater", *Probes.faults)
@@ -81,7 +85,7 @@ class ThermalShockPlant(Plant):
         air: Air = self._airs[self._side]
         self._load = air.carry(self._load - offset, self._truth.load_lag, seconds) + offset
         self._swings.follow(self._load)
-        # A swing adds far less than ten cycles, so most of the time nothing need be worked out.
+        # A swing adds far less than ten cycles, so most of the time no calculation is needed.
         while (
             self._due
             and self._due[-1][0] < self._swings.finished + 10

@@ -13,7 +13,10 @@ _LEAD_OHMS, _DRIFT = 0.8, 0.06
 
 
 class Probes:
-    """The operator places whatever the source meter's display asks for."""
+    """Connects the source meter to the selected LED, through relays or probes.
+
+    A simulated operator places the probes where the source meter's display asks for them.
+    """
 
     faults = ("bad_contacts", "meter_drift", "open_joint", "unplugged_board")
 
