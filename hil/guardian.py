@@ -23,7 +23,8 @@ from hil.launch.guardian_client import DISMISSAL
 from hil.launch.job import load_bench
 from hil.launch.observers import publishing
 from hil.record import schema
-from hil.record.reader import ENDED, Run, fact
+from hil.record.reader import Run, stored_setup, stored_status
+from hil.record.status import ENDED, crashed
 from hil.record.writer import RecordError, RecordWriter
 from hil.system import processes
 from hil.system.event_loop import new_event_loop
@@ -43,8 +44,8 @@ def guard(folder: Path, controller: int) -> None:
     lock.acquire(5.0)
     run = Run(folder)
     # Read the bench now, because a failing disk may be what ends the controller.
-    setup = fact(run, "setup")
-    bench = load_bench(restored(setup["bench"]))
+    setup = stored_setup(run)
+    bench = load_bench(restored(setup["bench"]))  # type: ignore[arg-type]
     publisher = _publisher(bench, setup["options"])
     threading.Thread(target=__import__, args=("pyvisa",), daemon=True).start()
     cause = _wait_for_controller(controller)
@@ -112,20 +113,12 @@ def _take_over(bench: Bench, controller: int) -> dict[str, str] | None:
 
 def _record_crash(run: Run, cause: str, unconfirmed: dict[str, str]) -> None:
     with contextlib.suppress(InputError, RecordError), contextlib.closing(RecordWriter(run.folder)) as record:
-        status, now = fact(run, "status", {}), run.status()
-        if status.get("outcome") in ENDED and status.get("safe"):
+        status, now = stored_status(run), run.status()
+        if status["outcome"] in ENDED and status["safe"]:
             return
         result = describe_unconfirmed(unconfirmed) if unconfirmed else "the guardian made the bench safe"
         reason = f"{cause}; {result}"
-        ending = {
-            "outcome": "crashed",
-            "reason": reason,
-            "safe": not unconfirmed,
-            "unconfirmed": list(unconfirmed),
-        }
-        record.set_fact(
-            "status", {**status, **ending, "state": "fault", "prompt": None, "outputs": {}, "step": ""}
-        )
+        record.set_status(crashed(status, reason, unconfirmed))
         details = {"safe": not unconfirmed, "outputs": list(unconfirmed), "by": "guardian", "message": reason}
         record.add_event(time.time(), now["elapsed_s"], now["cycles"], "crashed", details)
         record.flush_at_any_cost()

@@ -14,7 +14,7 @@ def examples_folder() -> Path:
 
 
 def copy_examples(target: Path) -> list[str]:
-    """Copy them all, or none if that would replace a file. Returns their names."""
+    """Copy all the examples and return their names. Copy none if that would replace a file."""
     source = examples_folder()
     names = sorted(path.relative_to(source).as_posix() for path in source.rglob("*") if path.is_file())
     if taken := [name for name in names if os.path.lexists(target / name)]:

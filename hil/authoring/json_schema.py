@@ -33,7 +33,7 @@ FILES: dict[str, type[Section]] = {
 
 
 def json_schema(kinds: list[str]) -> Schema:
-    """One schema that a file of any of these kinds meets."""
+    """One schema that accepts a file of any of these kinds."""
     rigs = {name: RIGS.find(name) for name in RIGS.names()}
     steps = {**STEPS, **{step.kind: step for rig in rigs.values() for step in rig.steps}}
     for name in entry_points(group="hil.steps").names:
@@ -50,7 +50,7 @@ def json_schema(kinds: list[str]) -> Schema:
         *(one for group in choices.values() for one in group.values()),
     ]
     references, schema = models_json_schema(
-        [(model, "validation") for model in dict.fromkeys(models)], schema_generator=_WithHelp
+        [(model, "validation") for model in dict.fromkeys(models)], schema_generator=_DescribingGenerator
     )
 
     def reference(model: type[Section]) -> Schema:
@@ -84,8 +84,11 @@ def json_schema(kinds: list[str]) -> Schema:
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "hil", "anyOf": top, **schema}
 
 
-class _WithHelp(GenerateJsonSchema):
-    """Pydantic's `use_attribute_docstrings` does this on import, which is a quarter of every start."""
+class _DescribingGenerator(GenerateJsonSchema):
+    """Adds the docstring of each field as its description.
+
+    Pydantic's `use_attribute_docstrings` would do this on import, and take a quarter of the start-up time.
+    """
 
     def model_schema(self, schema: ModelSchema) -> Schema:
         generated, model = super().model_schema(schema), schema["cls"]
@@ -99,7 +102,7 @@ class _WithHelp(GenerateJsonSchema):
 
 @cache
 def _docstrings(model: type) -> dict[str, str]:
-    """Those that stand under its fields."""
+    """The docstrings that follow the model's fields, by field name."""
     try:
         definition: Any = ast.parse(textwrap.dedent(inspect.getsource(model))).body[0]
     except (OSError, TypeError):  # made at run time, or installed without its source

@@ -1,7 +1,7 @@
 """Fits a load cell's zero, span and curvature to known forces.
 
-Each gauge has its own zero and curvature, but they share one span. With one each, they would take up the
-bending of the calibration's own fixture, and would no longer cancel bending in use.
+Each gauge has its own zero and curvature, but they share one span. Separate spans would absorb the
+bending of the calibration's fixture, and the gauges would then no longer cancel bending in use.
 """
 
 import math
@@ -13,12 +13,13 @@ import numpy as np
 from calibration.records.load_cell import BRIDGE, SUPPLY, UNLOADED, LoadCellRecord
 from calibration.sensors.bridge import Floats, Gauge
 from calibration.sensors.load_cell import GaugeCell
-from hil.calibrate.procedure import APPLIED, NoFit, Point
+from hil.calibrate.procedure import APPLIED, FitRefused, Point
 
-# A span beyond this factor is a mistake in the procedure or in the record, and no drift.
+# A span that is off by more than this factor is not drift, but a mistake in the procedure or the record.
 _PLAUSIBLE = 2.0
 _DETACHED_SHARE = 0.25
-_BEFORE_THE_TURN = 0.8
+# A gauge's curve is a parabola. Loads stay below this share of the strain at its turning point.
+_TURNING_POINT_SHARE = 0.8
 _GREATEST_STRAIN = 0.01
 _FIRM_CURVATURE = 0.05
 
@@ -27,11 +28,11 @@ def greatest_load(record: LoadCellRecord) -> float:
     if record.capacity:
         return record.capacity
     turns = [abs(gauge.c1 / gauge.c2) / 2 for gauge in record.gauges.values() if gauge.c2]
-    return min([_GREATEST_STRAIN, *(_BEFORE_THE_TURN * turn for turn in turns)]) * _cell(record).stiffness
+    return min([_GREATEST_STRAIN, *(_TURNING_POINT_SHARE * turn for turn in turns)]) * _cell(record).stiffness
 
 
 def shunt_force(record: LoadCellRecord, shunt: float, at_rest: Point | None = None) -> float:
-    """The force that a shunt stands for, by the stated constants alone."""
+    """The force that is equivalent to a shunt, from the stated constants alone."""
     if record.sensitivity and record.capacity:
         ratio = record.resistance / (4 * shunt + 2 * record.resistance)
         return ratio * 1000 / record.sensitivity * record.capacity
@@ -46,13 +47,13 @@ def shunt_force(record: LoadCellRecord, shunt: float, at_rest: Point | None = No
 
 
 def errors(record: LoadCellRecord, points: Sequence[Point]) -> list[float]:
-    """Of the gauges' mean, also where they disagree. NaN where one of them gives nothing."""
+    """The error of the gauges' mean at each point, even if they disagree. It is NaN if one gives no force."""
     forces = _each_gauge(record, _columns(points)).mean(axis=0).tolist()
     return [force - point[APPLIED] for force, point in zip(forces, points, strict=True)]
 
 
 def fitted(record: LoadCellRecord, points: Sequence[Point], *, curved: bool) -> tuple[LoadCellRecord, int]:
-    """The corrected record, and how many constants the points had to give for each gauge."""
+    """The corrected record, and the number of constants that were fitted for each gauge."""
     applied = np.array([point[APPLIED] for point in points])
     at_rest = [point for point in points if not point[APPLIED]]
     found = _curvatures(record, points) if curved and record.gauges else {}
@@ -72,7 +73,7 @@ def fitted(record: LoadCellRecord, points: Sequence[Point], *, curved: bool) -> 
 
 
 def _curvatures(record: LoadCellRecord, points: Sequence[Point]) -> dict[str, float]:
-    """c2 / c1² is the same however much of the strain a gauge gets, so bending does not spoil it."""
+    """Each gauge's curvature, from c2 / c1². Bending changes a gauge's strain, but not that ratio."""
     cell, found = _cell(record), {}
     forces = [point[APPLIED] + record.tare for point in points]
     for name, stated in record.gauges.items():
@@ -81,7 +82,7 @@ def _curvatures(record: LoadCellRecord, points: Sequence[Point]) -> dict[str, fl
             continue
         (square, linear, rest), covariance = np.polyfit(forces, ohms, 2, cov=True)
         scale = rest * stated.c1**2 / stated.c2
-        # Light loads hardly bend the curve, and a guess at it would spoil the heavy ones.
+        # Keep only a curvature that the points fix well. A poor one gives large errors at heavy loads.
         if math.sqrt(abs(covariance[0, 0])) * abs(scale) < _FIRM_CURVATURE * linear**2:
             found[name] = float(square * scale / linear**2)
     return found
@@ -95,25 +96,27 @@ def _response(record: LoadCellRecord, each: Floats) -> float:
     """The newtons shown for each newton applied."""
     mean = float(each.mean())
     if mean < -1 / _PLAUSIBLE:
-        raise NoFit("the cell shows the opposite sign; change the weights' signs, or swap the bridge's wires")
+        raise FitRefused(
+            "the cell shows the opposite sign; change the weights' signs, or swap the bridge's wires"
+        )
     if not 1 / _PLAUSIBLE <= mean <= _PLAUSIBLE:
-        raise NoFit(
-            f"the cell shows {abs(mean) * 100:.0f} % of what was asked for; check that it was applied, "
+        raise FitRefused(
+            f"the cell shows {abs(mean) * 100:.0f} % of the load; check that the load was applied, "
             "and the constants in the record"
         )
     for name, own in zip(record.columns, each, strict=True):
         if abs(own) < _DETACHED_SHARE * mean:
-            raise NoFit(f"gauge {name} does not follow the load; check whether it has come off")
+            raise FitRefused(f"gauge {name} does not follow the load; check whether it has come off")
     return mean
 
 
 def _require_converted(record: LoadCellRecord, points: Sequence[Point]) -> None:
     for index, problem in record.convert(_columns(points)).problems.items():
-        raise NoFit(f"at point {index + 1}, {problem}; check the cell and its wiring")
+        raise FitRefused(f"at point {index + 1}, {problem}; check the cell and its wiring")
 
 
 def _zeroed(record: LoadCellRecord, at_rest: Sequence[Point]) -> LoadCellRecord:
-    """With the zero at which the points at rest show no force, once the record's tare is off."""
+    """The record with a new zero, so that the points at rest show no force after the tare is subtracted."""
     if record.sensitivity and record.capacity:
         output = 1000 * fmean(_ratio(BRIDGE, record, point) for point in at_rest)
         zero = output - record.tare / record.span * record.sensitivity / record.capacity
@@ -124,7 +127,7 @@ def _zeroed(record: LoadCellRecord, at_rest: Sequence[Point]) -> LoadCellRecord:
         zero = ohms / _stretch(gauge, record.tare / cell.stiffness)
         if not 1 / _PLAUSIBLE < zero / record.gauges[name].r0 < _PLAUSIBLE:
             _require_converted(record, at_rest)
-            raise NoFit(f"gauge {name} has {zero:.4g} Ω at rest, far from its r0; check its wiring")
+            raise FitRefused(f"gauge {name} has {zero:.4g} Ω at rest, far from its r0; check its wiring")
         gauges[name] = record.gauges[name].model_copy(update={"zero": zero})
     return record.model_copy(update={"gauges": gauges})
 
@@ -141,7 +144,7 @@ def _stretch(gauge: Gauge, strain: float) -> float:
 
 def _ratio(name: str, record: LoadCellRecord, point: Point) -> float:
     if not (supply := point.get(SUPPLY, record.supply)) > record.supply / _PLAUSIBLE:
-        raise NoFit(f"the bridge supply is {supply:.3g} V, not {record.supply:g} V; switch it on")
+        raise FitRefused(f"the bridge supply is {supply:.3g} V, not {record.supply:g} V; switch it on")
     return point[name] / supply
 
 

@@ -10,25 +10,28 @@ import numpy as np
 from calibration.records.cylinder import DIRECTION, PRESSURE, CylinderRecord
 from calibration.sensors.cylinder import Piston, Stroke
 from hil.bench.bench import Bench
-from hil.calibrate import procedure
-from hil.calibrate.procedure import APPLIED, Fit, NoFit, Point, Procedure, Stage
+from hil.calibrate import flags, procedure
+from hil.calibrate.operator import Operator
+from hil.calibrate.procedure import APPLIED, Fit, FitRefused, Point, Procedure, Stage
 from hil.rigs.kinds.pneumatic import Pneumatic
-from hil.sequence.context import Abort, RunContext
+from hil.sequence.context import Abort
 from instruments.channels import Reading
 from notation.problems import InputError, Place
 from notation.units import show
 
 _LEAST_LEVELS, _MOST_LEVELS = 3, 50
 _SETTLING, _SETTLING_IN_RAMP_INTERVALS = 3.0, 4
-_TRIP = 1.1
-# Less than this share of the expected rise in force is no rise.
+_OVER_FORCE = 1.1
+# A rise in force below this share of the expected rise counts as no response.
 _LEAST_RESPONSE = 0.25
 _ROUGH_FIT = 0.02
 
 
 class CylinderProcedure(Procedure):
+    """Finds the gain, offset and friction of each stroke, with the load cell fixed to a rigid stop."""
+
     model = CylinderRecord
-    afterwards = "Take the stop out, and mount the specimen."
+    closing_instruction = "Take the stop out, and mount the specimen."
 
     def __init__(self, bench: Bench, up_to: str | None, levels: int) -> None:
         rig = bench.rig
@@ -41,10 +44,14 @@ class CylinderProcedure(Procedure):
             lead = "too few points" if levels < _LEAST_LEVELS else "too many points"
             raise InputError(f"{lead}; give from {_LEAST_LEVELS} to {_MOST_LEVELS}", Place("--levels"))
         self._settings, self._cylinder, self._cell = rig.settings, rig.cylinder, rig.load_cell
-        self.key, self.current = "rig.cylinder", rig.settings.cylinder.calibration
-        self.ports, self.references = [rig.settings.regulator], [rig.load_cell.record]
+        super().__init__(
+            "rig.cylinder",
+            rig.settings.cylinder.calibration,
+            [rig.settings.regulator],
+            [rig.load_cell.record],
+        )
         most = rig.settings.cylinder.max_force
-        self._top = procedure.number(up_to, "--up-to", "N", most / 20, most) if up_to else most
+        self._top = flags.number(up_to, "--up-to", "N", most / 20, most) if up_to else most
         self._levels = levels
         self._drivers = bench.drivers
 
@@ -54,22 +61,25 @@ class CylinderProcedure(Procedure):
     def stages(self) -> list[Stage]:
         return [self._tare, self._mount, partial(self._sweep, 1.0), partial(self._sweep, -1.0)]
 
-    async def _tare(self, run: RunContext) -> list[Point]:
-        await self.ask(run, "Take the specimen out, and leave the load cell free of any force.", None)
+    async def _tare(self, operator: Operator) -> list[Point]:
+        await operator.ask("Take the specimen out, and leave the load cell free of any force.", None)
         if problem := (await self._cell.tare()).problem:
             raise Abort(f"load cell: {problem}")
         return []
 
-    async def _mount(self, run: RunContext) -> list[Point]:
+    async def _mount(self, operator: Operator) -> list[Point]:
         text = (
             "Fix the load cell to a rigid stop, and stand clear: "
             f"the cylinder will push and pull with {show(self._top, 'N')}."
         )
-        await self.ask(run, text, None)
+        await operator.ask(text, None)
         return []
 
-    async def _sweep(self, sign: float, run: RunContext) -> list[Point]:
-        """The stated constants are in doubt, so each pressure is aimed by the forces measured so far."""
+    async def _sweep(self, sign: float, operator: Operator) -> list[Point]:
+        """Measure up through the levels and down again, in one direction.
+
+        The stated constants may be wrong, so each pressure is chosen from the forces measured so far.
+        """
         stated = self._cylinder.piston.stroke(sign)
         bar, force, gain = 0.0, -stated.friction, stated.gain
         rising: list[Point] = []
@@ -77,7 +87,7 @@ class CylinderProcedure(Procedure):
             wanted = self._top * level / self._levels
             step = round(min((wanted - force) / gain, self._settings.regulator.full_scale - bar), 3)
             if step * gain < _LEAST_RESPONSE * self._top / self._levels:
-                continue  # it is there already, or the regulator has no more
+                continue  # The force is already at this level, or the regulator is at its limit.
             rising.append(await self._point(sign * (bar + step), 1))
             rise = sign * rising[-1][APPLIED] - force
             if rise < _LEAST_RESPONSE * step * stated.gain:
@@ -96,11 +106,11 @@ class CylinderProcedure(Procedure):
 
         async def read() -> dict[str, Reading]:
             force = await self._cell.force()
-            if abs(force.value) > _TRIP * limits.max_force:
+            if abs(force.value) > _OVER_FORCE * limits.max_force:
                 raise Abort(f"over-force: {abs(bar):g} bar gives {force.value:.1f} N; check the `bore`")
             return {"the load cell": force}
 
-        [force] = (await procedure.averaged(read)).values()
+        [force] = (await procedure.mean_readings(read)).values()
         return {APPLIED: force, PRESSURE: round(bar, 3), DIRECTION: direction}
 
     def fit(self, points: list[Point]) -> Fit:
@@ -112,8 +122,8 @@ class CylinderProcedure(Procedure):
         regulator, cell = self._settings.regulator, self._cell.record
         constants = {
             "regulator": show(regulator.full_scale / regulator.volts, "bar/V", digits=9),
-            "push": _written(push),
-            "pull": _written(pull),
+            "push": _record_keys(push),
+            "pull": _record_keys(pull),
         }
         forces = [point[APPLIED] for point in points]
         notes = {
@@ -127,7 +137,7 @@ class CylinderProcedure(Procedure):
         warnings = []
         if cell.uncertainty is None:
             warnings.append(
-                "the load cell's record states no uncertainty, so this one leaves it out; "
+                "the load cell's record states no uncertainty, so the cylinder's uncertainty leaves it out; "
                 "run `hil calibrate load-cell` first"
             )
         most = -Piston(push, pull).force_at(-regulator.full_scale, 1)
@@ -149,7 +159,9 @@ def _no_response(bar: float, sign: float, force: float) -> str:
 
 def _stroke(points: list[Point]) -> Stroke:
     if len(points) < 2 * _LEAST_LEVELS - 1:
-        raise NoFit("too few points, since the force is far above what the bench states; correct the `bore`")
+        raise FitRefused(
+            "too few points, since the force is far above what the bench states; correct the `bore`"
+        )
     terms = np.array([[abs(point[PRESSURE]), -point[DIRECTION], 1.0] for point in points])
     forces = [math.copysign(1, point[PRESSURE]) * point[APPLIED] for point in points]
     gain, friction, offset = np.linalg.lstsq(terms, forces, rcond=None)[0].tolist()
@@ -160,7 +172,7 @@ def _errors(piston: Piston, points: list[Point]) -> list[float]:
     return [piston.force_at(point[PRESSURE], point[DIRECTION]) - point[APPLIED] for point in points]
 
 
-def _written(stroke: Stroke) -> dict[str, str]:
+def _record_keys(stroke: Stroke) -> dict[str, str]:
     return {
         "gain": show(stroke.gain, "N/bar"),
         "offset": show(round(stroke.offset, 4), "N"),

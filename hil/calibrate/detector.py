@@ -5,12 +5,11 @@ from statistics import linear_regression
 
 from calibration.records.detector import BOARD, SENSE, DetectorRecord
 from hil.bench.bench import Bench
-from hil.calibrate import procedure
-from hil.calibrate.procedure import APPLIED, Fit, NoFit, Point, Procedure, Stage
-from hil.launch.assembly import SimulatedOperator
+from hil.calibrate import flags, procedure
+from hil.calibrate.operator import Operator
+from hil.calibrate.procedure import APPLIED, Fit, FitRefused, Point, Procedure, SimulatedAction, Stage
 from hil.rigs.parts.crack_detector import WHOLE_BOARD, CrackDetector, DetectorSettings
 from hil.rigs.parts.led_string import LedString, StringSettings
-from hil.sequence.context import RunContext
 from instruments.channels import Reading
 from notation.problems import InputError, Place
 from notation.units import show
@@ -22,38 +21,42 @@ _ROUGH_FIT = 0.02
 
 
 class DetectorProcedure(Procedure):
-    """The bias flows as in a run, since the choke and the supply load the signal differently without it."""
+    """Finds the crack detector's sense resistor and the resistance of its leads.
+
+    The bias current flows as in a run, because without it the choke and supply load the signal differently.
+    """
 
     model = DetectorRecord
-    afterwards = "Connect the board again, in place of the short."
+    closing_instruction = "Connect the board again, in place of the short."
+    simulated_action = SimulatedAction("replace_board", removed=-1.0)
 
     def __init__(self, bench: Bench, resistors: list[str], tolerance: str) -> None:
-        self.key, settings = procedure.part_of(bench, DetectorSettings, "`detector`")
-        _, leds = procedure.part_of(bench, StringSettings, "`leds`")
-        wiring, guard = procedure.own_wiring(bench), bench.rig.guard
+        key, settings = procedure.find_section(bench, DetectorSettings, "`detector`")
+        _, leds = procedure.find_section(bench, StringSettings, "`leds`")
+        wiring, guard = procedure.new_wiring(bench), bench.rig.guard
         self._settings = settings
         self._detector = CrackDetector(settings, LedString(leds, wiring, guard), wiring, guard)
         self._position = WHOLE_BOARD if settings.board else self._detector.positions[0]
-        self.ports = [settings.sense, settings.board or settings.taps[self._position]]
-        self.current, self.hands = settings.calibration, SimulatedOperator("replace_board", -1.0)
+        ports = [settings.sense, settings.board or settings.taps[self._position]]
+        super().__init__(key, settings.calibration, ports)
         most = min(leds.voltage_limit / settings.bias / 2, settings.sense_resistor)
-        ohms = [procedure.number(text, "--resistor", "Ω", _LEAST_OHMS, most) for text in resistors]
-        self._resistors = procedure.distinct(ohms, "--resistor")
+        ohms = [flags.number(text, "--resistor", "Ω", _LEAST_OHMS, most) for text in resistors]
+        self._resistors = flags.distinct(ohms, "--resistor")
         if not self._resistors:
             message = 'too few points: besides the short it needs a known resistor, as in --resistor "3.3 Ω"'
             raise InputError(message, Place("--resistor"))
-        self._tolerance = procedure.share(tolerance)
+        self._tolerance = flags.tolerance(tolerance)
 
     def stages(self) -> list[Stage]:
         return [partial(self._measure, ohms) for ohms in (0.0, *self._resistors, 0.0)]
 
-    async def _measure(self, ohms: float, run: RunContext) -> list[Point]:
+    async def _measure(self, ohms: float, operator: Operator) -> list[Point]:
         bias, part = self._settings.bias, "a short"
         if ohms:
             part = f"{show(ohms, 'Ω')}, rated for {show(bias**2 * ohms, 'W', digits=2)} or more,"
         tap = "" if self._settings.board else f", with the wires of tap {self._position} across it"
-        await self.ask(run, f"Connect {part} in place of the board{tap}.", ohms)
-        points = [{APPLIED: ohms, **await procedure.averaged(self._volts)} for _ in range(_REPEATS)]
+        await operator.ask(f"Connect {part} in place of the board{tap}.", ohms)
+        points = [{APPLIED: ohms, **await procedure.mean_readings(self._volts)} for _ in range(_REPEATS)]
         for action in self._detector.safe_actions():
             await action.apply()
         return points
@@ -71,7 +74,7 @@ class DetectorProcedure(Procedure):
         slope, intercept = linear_regression(applied, ratios)
         if not 1 / _PLAUSIBLE < slope * settings.sense_resistor < _PLAUSIBLE:
             seen = slope * settings.sense_resistor
-            raise NoFit(
+            raise FitRefused(
                 f"the detector shows {abs(seen) * 100:.0f} % of the resistors' values; "
                 "check that each was connected as asked, and the bench's `sense_resistor`"
             )
@@ -94,5 +97,5 @@ class DetectorProcedure(Procedure):
             self._detector.ohms(self._position, point[BOARD], point[SENSE]) - point[APPLIED]
             for point in points
         ]
-        reference = procedure.standard(self._tolerance, max(applied))
+        reference = procedure.standard_uncertainty(self._tolerance, max(applied))
         return Fit(constants, notes, residuals, 2, as_found, reference)

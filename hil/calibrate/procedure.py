@@ -1,90 +1,97 @@
-"""What every guided calibration is made of: stages that give points, and a fit to them."""
+"""The base of every guided calibration: stages that measure points, and a fit to those points."""
 
-import asyncio
 import math
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from calibration.records import Record
 from hil.bench.bench import Bench
 from hil.bench.traceability import sections_in
-from hil.launch.assembly import SimulatedOperator
+from hil.calibrate.operator import Operator
 from hil.rigs.wiring import Port, Wiring
-from hil.sequence.context import Abort, RunContext
+from hil.sequence.context import Abort
 from instruments.channels import Reading
 from notation.problems import InputError, Place, Problems, suggest
-from notation.units import Quantity, evaluate, show
+from notation.units import show
 from notation.yaml import Context, Section
 
 S = TypeVar("S", bound=Section)
 Point = dict[str, float]
-Stage = Callable[[RunContext], Awaitable[list[Point]]]
+Stage = Callable[[Operator], Awaitable[list[Point]]]
 
 APPLIED = "applied"
-_SETTLING = 2.0
 _READINGS, _BAD_READINGS = 4, 3
-_MOST_REFERENCES = 50
 
 
-class NoFit(ValueError):
+class FitRefused(ValueError):
     """The points give no calibration that can be trusted. The message says what to check."""
 
 
 @dataclass(frozen=True)
 class Fit:
-    """Errors are in the unit that the record gives."""
+    """The fitted constants, and how well they match the points. Errors are in the record's unit."""
 
     constants: dict[str, Any]  # the record's own keys, as they are written
     notes: dict[str, str]
     residuals: Sequence[float]
-    parameters: int
+    parameters: int  # the number of fitted constants
     as_found: Sequence[float]  # the errors with the constants that were in use
     reference: float  # the standard uncertainty of what was applied
     warnings: list[str] = field(default_factory=list)
 
     @property
     def uncertainty(self) -> float:
-        """Of a later reading, at k = 2: the scatter, what it leaves open of the fit, and the reference."""
+        """The expanded uncertainty (k = 2) of a later reading.
+
+        It combines the scatter of the points, the uncertainty of the fit, and that of the reference.
+        """
         count = len(self.residuals)
         variance = math.fsum(one * one for one in self.residuals) / (count - self.parameters)
         return 2 * math.sqrt(variance * (1 + self.parameters / count) + self.reference**2)
 
 
+class SimulatedAction(NamedTuple):
+    """The simulated plant's action that applies a reference, and the value that removes it again."""
+
+    name: str
+    removed: float
+
+
 class Procedure:
-    """Making one checks its options against the bench, and touches nothing."""
+    """A guided calibration of one part of a rig. A subclass gives the stages and the fit.
+
+    Its constructor checks the flags against the bench, and contacts no instrument.
+    """
 
     model: ClassVar[type[Record]]
-    afterwards: ClassVar[str]  # what the person has to put back
-    doubted: ClassVar[tuple[str, ...]] = ()  # safe actions that rest on the constants to be found
+    closing_instruction: ClassVar[str]  # what the operator has to put back at the end
+    simulated_action: ClassVar[SimulatedAction | None] = None
+    # These safe actions are left out, because they rely on the constants that are being calibrated.
+    skipped_safe_actions: ClassVar[tuple[str, ...]] = ()
 
-    key: str  # the section of the bench that names the record
-    current: Record | None
-    ports: Sequence[Port]  # the instruments for which the result holds
-    hands: SimulatedOperator | None = None
-    references: Sequence[Record] = ()  # other records that it relies on
+    def __init__(
+        self, key: str, current: Record | None, ports: Sequence[Port], references: Sequence[Record] = ()
+    ) -> None:
+        self.key = key  # the section of the bench that names the record
+        self.current = current  # the record that is in use now
+        self.ports = ports  # the instruments for which the result holds
+        self.references = references  # other records that the procedure relies on
 
     def stages(self) -> list[Stage]:
-        """Each leaves nothing energised. One that is interrupted is done again."""
+        """The stages in order. Each must leave nothing energised. An interrupted stage is repeated."""
         raise NotImplementedError
 
     def fit(self, points: list[Point]) -> Fit:
-        """Raise NoFit to refuse the points."""
+        """Fit the constants to the points of all the stages, or raise FitRefused."""
         raise NotImplementedError
 
     def start(self) -> None:
-        """The bench is safe, at the start or after a pause."""
-
-    async def ask(self, run: RunContext, text: str, value: float | None) -> None:
-        """Have the person apply a reference, or take it off if `value` is None."""
-        await run.ask(text)
-        if self.hands:
-            self.hands.apply(value)
-        await asyncio.sleep(_SETTLING)
+        """Called when the bench has been made safe: at the start, and after each pause."""
 
 
-async def averaged(read: Callable[[], Awaitable[Mapping[str, Reading]]]) -> Point:
+async def mean_readings(read: Callable[[], Awaitable[Mapping[str, Reading]]]) -> Point:
     """The mean of a few rounds of raw readings."""
     rounds: list[Mapping[str, Reading]] = []
     bad = 0
@@ -100,21 +107,22 @@ async def averaged(read: Callable[[], Awaitable[Mapping[str, Reading]]]) -> Poin
 
 
 def require_close(errors: Sequence[float], limit: float, unit: str, labels: Sequence[str], fix: str) -> None:
+    """Raise FitRefused, naming the worst point and the `fix`, if any error is above the limit."""
     worst = max(range(len(errors)), key=lambda index: abs(errors[index]))
     if abs(errors[worst]) > limit:
-        raise NoFit(
+        raise FitRefused(
             f"point {worst + 1} ({labels[worst]}) lies {show(abs(errors[worst]), unit, digits=3)} off the "
             f"fit, and {show(limit, unit, digits=3)} is the most that is accepted; {fix}"
         )
 
 
-def standard(tolerance: float, size: float) -> float:
+def standard_uncertainty(tolerance: float, size: float) -> float:
     """The standard uncertainty of a reference that lies anywhere within its tolerance."""
     return tolerance * abs(size) / math.sqrt(3)
 
 
-def part_of(bench: Bench, model: type[S], noun: str, wanted: str | None = None) -> tuple[str, S]:
-    """The rig's section of this type, and its key."""
+def find_section(bench: Bench, model: type[S], noun: str, wanted: str | None = None) -> tuple[str, S]:
+    """Find the rig's section of this type, and return its key and its settings."""
     sections = sections_in(bench.file.rig, model)
     found = {name: one for name, one in sections if not getattr(one, "thermocouple", None)}
     if not found:
@@ -128,34 +136,6 @@ def part_of(bench: Bench, model: type[S], noun: str, wanted: str | None = None) 
     return f"rig.{name}", found[name]
 
 
-def own_wiring(bench: Bench) -> Wiring:
-    """For a second handle on a part of the rig, whose channels have been checked already."""
+def new_wiring(bench: Bench) -> Wiring:
+    """Wiring for a second instance of a part of the rig. Its channels have already been checked."""
     return Wiring(bench.drivers, Context(Problems(), bench.source))
-
-
-def quantity(text: str, flag: str) -> Quantity:
-    try:
-        return evaluate(text, {})
-    except ValueError as error:
-        raise InputError(str(error), Place(flag)) from None
-
-
-def number(text: str, flag: str, unit: str, least: float, most: float) -> float:
-    try:
-        value = quantity(text, flag).to(unit)
-    except ValueError as error:
-        raise InputError(str(error), Place(flag)) from None
-    if not least <= value <= most:
-        raise InputError(f"give from {show(least, unit)} to {show(most, unit)}, not {text}", Place(flag))
-    return value
-
-
-def distinct(values: Sequence[float], flag: str) -> list[float]:
-    found = sorted(set(values) - {0.0})
-    if len(found) > _MOST_REFERENCES:
-        raise InputError(f"give at most {_MOST_REFERENCES} values", Place(flag))
-    return found
-
-
-def share(text: str) -> float:
-    return number(text, "--tolerance", "%", 0, 20) / 100

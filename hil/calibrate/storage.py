@@ -1,4 +1,4 @@
-"""Puts a new record in its file, whole or not at all, and keeps the one that it replaces."""
+"""Writes a calibration record atomically, and keeps a copy of the one that it replaces."""
 
 import io
 import itertools
@@ -30,16 +30,21 @@ def load_record(source: Source) -> Record:
 
 
 def require_replaceable(path: Path, kind: str, *, simulated: bool) -> Record | None:
-    """The record that is there now. It is asked before the work, so that none is done in vain."""
+    """Check that a record may be written to `path`, and return the one that is there now.
+
+    This is called before the measurements, so that the operator's work is not wasted.
+    """
     place, old = Place(str(path)), None
     if os.path.lexists(path):
         try:
             old = load_record(FileSet.on_disk(path).root)
         except InputError as error:
             cause = f"this is not a calibration record that can be read ({error.problems[0].message})"
-            raise InputError(f"{cause}, so it stays; name another file with --out", place) from None
+            raise InputError(f"{cause}, so it is not replaced; name another file with --out", place) from None
         if old.kind != kind:
-            raise InputError(f"this is a {old.kind} record, so it stays; name another file with --out", place)
+            raise InputError(
+                f"this is a {old.kind} record, so it is not replaced; name another file with --out", place
+            )
         if simulated and not old.simulated:
             raise InputError("a simulation never replaces a real record; name another file with --out", place)
     try:
@@ -59,7 +64,7 @@ def record_text(comment: str, keys: Mapping[str, Any]) -> str:
         yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
         yaml.width = _WIDTH
         yaml.indent(sequence=4, offset=2)
-        # A row of a table stands on one line.
+        # Write each row of a table on one line.
         yaml.default_flow_style = None if isinstance(value, dict | list) and key not in _SPREAD else False
         text.write("\n" if key in _SPREAD else "")
         yaml.dump(_plain({key: value}), text)
@@ -76,7 +81,7 @@ def _plain(node: Any) -> Any:
 
 
 def replace_record(path: Path, text: str, old: Record | None) -> Path | None:
-    """Where the earlier record now is, if there was one."""
+    """Write the new record, and return the path of the old one's copy, if there was an old one."""
     target, kept = path.resolve(), None
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -90,11 +95,12 @@ def replace_record(path: Path, text: str, old: Record | None) -> Path | None:
                 sync_file(kept)
         sync_folder(target.parent)
     except OSError as error:
-        message = f"cannot write the record ({error.strerror}), so nothing has changed. It reads:\n{text}"
+        message = f"cannot write the record ({error.strerror}), so nothing has changed. Its text is:\n{text}"
         raise InputError(message, Place(str(path))) from None
     return kept
 
 
 def unused_beside(path: Path, label: str, suffix: str) -> Path:
+    """A free file name beside `path`, such as NAME.LABEL.yaml or NAME.LABEL.2.yaml."""
     names = (f"{path.stem}.{label}{f'.{number}' * (number > 1)}{suffix}" for number in itertools.count(1))
     return next(found for found in map(path.with_name, names) if not os.path.lexists(found))

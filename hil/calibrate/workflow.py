@@ -3,7 +3,7 @@
 import datetime
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,9 +11,10 @@ from typing import Any
 from calibration.records import Record
 from hil.bench.bench import Bench
 from hil.bench.traceability import today
-from hil.calibrate import storage
+from hil.calibrate import flags, storage
 from hil.calibrate.acquisition import take_points
-from hil.calibrate.procedure import Fit, NoFit, Point, Procedure, number
+from hil.calibrate.procedure import Fit, FitRefused, Point, Procedure
+from hil.calibrate.result import CalibrationResult
 from hil.launch.assembly import Simulation
 from hil.launch.controller import RunOptions
 from hil.launch.job import load_bench, on_disk
@@ -28,45 +29,58 @@ _SIMULATED = ".sim"
 
 @dataclass(frozen=True)
 class Request:
+    """The arguments that all the procedures of `hil calibrate` share."""
+
     bench: Path
     out: Path | None
     valid_for: str
     simulation: Simulation | None
-    conditions: RunOptions
+    options: RunOptions
 
 
-def calibrate(request: Request, choose: Callable[[Bench], Procedure]) -> dict[str, Any]:
-    """What `hil calibrate --json` prints. Only a completed run with a sound fit changes a record."""
+def calibrate(request: Request, make_procedure: Callable[[Bench], Procedure]) -> CalibrationResult:
+    """Measure, fit and write the record. It changes only if the run completes and the fit is accepted."""
     bench = load_bench(on_disk(request.bench))
-    procedure, simulated = choose(bench), request.simulation is not None
-    days = round(number(request.valid_for, "--valid-for", "d", 1, 36_500))
+    procedure, simulated = make_procedure(bench), request.simulation is not None
+    days = round(flags.number(request.valid_for, "--valid-for", "d", 1, 36_500))
     named = Path(procedure.current.at().file) if procedure.current else None
-    path = request.out or _usual_file(bench, procedure, named, simulated=simulated)
+    path = request.out or _default_file(bench, procedure, named, simulated=simulated)
     old = storage.require_replaceable(path, procedure.model.kind, simulated=simulated)
-    run, points = take_points(bench, procedure, request.simulation, request.conditions)
-    result = {key: run[key] for key in ("outcome", "reason", "safe", "simulated")}
+    run, points = take_points(bench, procedure, request.simulation, request.options)
     if run["outcome"] != "completed":
-        return {**result, "record": None, "next": ["No record has changed."], "warnings": []}
+        return {
+            "outcome": run["outcome"],
+            "reason": run["reason"],
+            "safe": run["safe"],
+            "simulated": run["simulated"],
+            "record": None,
+            "next": ["No record has changed."],
+            "warnings": [],
+        }
     with stop_signals(lambda name: None):
         try:
             fit = procedure.fit(points)
-            keys = _keys(bench, procedure, fit, points, days, simulated=simulated)
+            keys = _record_keys(bench, procedure, fit, points, days, simulated=simulated)
             comment = (
                 f"Written by `hil calibrate {procedure.model.kind}`, for {procedure.key} of {bench.name}."
             )
             text = storage.record_text(comment, keys)
             record = _read_back(text)
-        except NoFit as error:
+        except FitRefused as error:
             raise _refusal(error, path, points) from None
         kept = storage.replace_record(path, text, old)
-    advice = [procedure.afterwards]
+    advice = [procedure.closing_instruction]
     if not (named and named.resolve() == path.resolve()):
-        advice.append(f"To use it, give {procedure.key} the key `calibration: {_from_bench(path, bench)}`.")
+        advice.append(
+            f"To use it, give {procedure.key} the key `calibration: {_relative_to_bench(path, bench)}`."
+        )
     return {
-        **result,
+        "outcome": run["outcome"],
         "reason": "the record is written" if run["safe"] else run["reason"],
+        "safe": run["safe"],
+        "simulated": run["simulated"],
         "record": str(path),
-        "replaced": kept and str(kept),
+        "replaced": str(kept) if kept else None,
         "kind": record.kind,
         "date": str(record.date),
         "due": str(record.due),
@@ -78,7 +92,7 @@ def calibrate(request: Request, choose: Callable[[Bench], Procedure]) -> dict[st
     }
 
 
-def _usual_file(bench: Bench, procedure: Procedure, named: Path | None, *, simulated: bool) -> Path:
+def _default_file(bench: Bench, procedure: Procedure, named: Path | None, *, simulated: bool) -> Path:
     source = bench.source.path
     path = named or source.with_name(f"{source.stem}_{procedure.key.removeprefix('rig.')}.yaml")
     if simulated and not (procedure.current and procedure.current.simulated):
@@ -86,19 +100,19 @@ def _usual_file(bench: Bench, procedure: Procedure, named: Path | None, *, simul
     return path
 
 
-def _from_bench(path: Path, bench: Bench) -> str:
+def _relative_to_bench(path: Path, bench: Bench) -> str:
     try:
         return Path(os.path.relpath(path, bench.source.path.parent)).as_posix()
     except ValueError:  # it is on another drive
         return path.absolute().as_posix()
 
 
-def _keys(
+def _record_keys(
     bench: Bench, procedure: Procedure, fit: Fit, points: list[Point], days: int, *, simulated: bool
 ) -> dict[str, Any]:
     unit = procedure.model.unit.replace("°C", "K")
 
-    def largest(errors: Any) -> str:
+    def largest(errors: Sequence[float]) -> str:
         worst = math.inf if any(map(math.isnan, errors)) else max(map(abs, errors))
         return f"off by up to {show(worst, unit, digits=3)}" if worst < math.inf else "it refused some points"
 
@@ -121,14 +135,14 @@ def _keys(
 
 
 def _read_back(text: str) -> Record:
-    """A record that could not be read again would stop the bench."""
+    """Read the new record before it is written, because an invalid one would make the bench unusable."""
     try:
         return storage.load_record(FileSet("record", None, {"record": text}).root)
     except InputError as error:
-        raise NoFit(f"the result is not a valid record ({error.problems[0].message})") from None
+        raise FitRefused(f"the result is not a valid record ({error.problems[0].message})") from None
 
 
-def _refusal(error: NoFit, path: Path, points: list[Point]) -> InputError:
+def _refusal(error: FitRefused, path: Path, points: list[Point]) -> InputError:
     table = storage.unused_beside(path, "refused", ".csv")
     try:
         write_file(list(points[0]), points, table)

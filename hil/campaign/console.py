@@ -1,4 +1,4 @@
-"""The campaign's terminal: news from its runs, and one question at a time."""
+"""The terminal of a running campaign."""
 
 import contextlib
 import time
@@ -13,50 +13,56 @@ from hil.terminal.answers import Answers, forget_typing, input_has_ended, typed_
 from hil.terminal.streams import say
 from notation.problems import InputError
 
-_NEWS = ("specimen_failed", "interlock", "hold", "paused", "continued", "unsafe", "prompt")
-_NEWS_AT_ONCE = 5
-_FIRST_LINE, _LONGEST_GAP = 5.0, 600.0
+_SHOWN_EVENTS = ("specimen_failed", "interlock", "hold", "paused", "continued", "unsafe", "prompt")
+_EVENTS_AT_ONCE = 5
+# The seconds between a run's progress lines grow from the first value to the second.
+_FIRST_GAP, _LONGEST_GAP = 5.0, 600.0
 _NAMES_SHOWN = 4
 
 
 @dataclass
-class _Followed:
+class _FollowedRun:
     answers: Answers
-    seen: int
-    gap: float = _FIRST_LINE
+    seen: int  # the number of the last event that was read
+    gap: float = _FIRST_GAP
     since: float = field(default_factory=time.monotonic)
 
 
-class Desk:
+class Console:
+    """Prints the events and the progress of the active runs, and asks the operator their questions.
+
+    It shows one question at a time, so that a typed line never answers another run's question.
+    """
+
     def __init__(self, confirm_all: bool) -> None:
         self._confirm_all = confirm_all
-        self._followed: dict[Path, _Followed] = {}
-        # Whose question is on the screen. A typed line must never answer another.
+        self._followed: dict[Path, _FollowedRun] = {}
+        # The run whose question is on the screen.
         self._asking: Path | None = None
 
     def follow(self, folder: Path, record: Run | None) -> None:
-        self._followed[folder] = _Followed(Answers(folder), last_seq(record) if record else 0)
+        self._followed[folder] = _FollowedRun(Answers(folder), last_seq(record) if record else 0)
 
-    def release(self, folder: Path) -> None:
+    def unfollow(self, folder: Path) -> None:
         self._followed.pop(folder, None)
         if self._asking == folder:
             self._asking = None
 
     def refresh(self) -> None:
         for folder, followed in self._followed.items():
-            with contextlib.suppress(InputError):  # it is still starting
+            with contextlib.suppress(InputError):  # The run is still starting.
                 self._refresh(Run(folder), followed)
 
-    def _refresh(self, run: Run, followed: _Followed) -> None:
-        status, name, news = run.status(), run.folder.name, []
+    def _refresh(self, run: Run, followed: _FollowedRun) -> None:
+        status, name, messages = run.status(), run.folder.name, []
         for event in run.events(followed.seen):
             followed.seen = event["seq"]
-            if event["type"] in _NEWS and not (event["type"] == "prompt" and self._confirm_all):
-                news.append(event.get("message", event["type"]))
-        for message in news[:_NEWS_AT_ONCE]:
+            if event["type"] in _SHOWN_EVENTS and not (event["type"] == "prompt" and self._confirm_all):
+                messages.append(event.get("message", event["type"]))
+        for message in messages[:_EVENTS_AT_ONCE]:
             say(f"{name}: {message}")
-        if len(news) > _NEWS_AT_ONCE:
-            say(f"{name}: and {len(news) - _NEWS_AT_ONCE} more events")
+        if len(messages) > _EVENTS_AT_ONCE:
+            say(f"{name}: and {len(messages) - _EVENTS_AT_ONCE} more events")
         if (prompt := status.get("prompt")) and self._asking in (None, run.folder):
             self._asking = run.folder
             followed.answers.offer({**prompt, "text": f"{name}: {prompt['text']}"})
@@ -67,7 +73,10 @@ class Desk:
             say(f"{name}: {status['outcome']}: {status_text.progress_line(status)}")
 
     def is_mounted(self, run: PlannedRun, folder: Path) -> bool:
-        """Ask for the run's specimens, without waiting. Raises EOFError if nobody can answer."""
+        """Ask the operator to mount the specimens, and return whether they have confirmed it yet.
+
+        This does not wait. It raises EOFError if standard input has ended.
+        """
         if self._confirm_all:
             return True
         if self._asking is None:
@@ -83,7 +92,7 @@ class Desk:
         if line is None:
             return False
         if line.lower() not in ("", "y", "yes", "ok"):
-            say("Press Enter once it is mounted. Ctrl-C stops the campaign.")
+            say("Press Enter once the specimens are mounted. Ctrl-C stops the campaign.")
             return False
         self._asking = None
         return True

@@ -17,29 +17,33 @@ def _scalar(node: Any, info: ValidationInfo) -> Text:
     return node
 
 
-# Kept as it was typed, with its line. What it means is for the sequence to say.
+# A value is kept as it was typed, with its line number. The sequence decides what it means.
 Scalar = Annotated[Text, field(_scalar)]
 Scalars = Annotated[tuple[Scalar, ...], as_tuple]
 
 
-class Entry(Section):
-    """What a run is made of. A key at the top of the file is the default for every run."""
+class RunKeys(Section):
+    """The keys that define a run. At the top of the file, they are the defaults for every run."""
 
     name: Name = ""
     sequence: Scalar | None = None
     bench: Scalars = ()
-    """In place of the sequence's own. Several benches take the runs in turn, and work side by side."""
+    """Replaces the sequence's bench. Several benches take the runs in turn, and work side by side."""
     parameters: dict[ParameterName, Scalar] = {}
     specimens: Scalars = ()
-    """In place of the sequence's own. {run} stands for the run's number."""
+    """Replaces the sequence's specimens. {run} stands for the run's number."""
 
 
-class ListedRun(Entry):
+class ListedRun(RunKeys):
+    """One entry of the list `runs`."""
+
     labels: dict[ParameterName, Scalar] = {}
     """Further columns for the life table, such as the board's material."""
 
 
-class CampaignFile(FileSection, Entry):
+class CampaignFile(FileSection, RunKeys):
+    """A campaign file: a list of runs, a factorial plan, or both."""
+
     description: str = ""
     runs: tuple[ListedRun, ...] = ()
     factors: dict[ParameterName, Scalars] = {}

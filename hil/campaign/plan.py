@@ -1,4 +1,4 @@
-"""A campaign file in, its checked runs out, in their order. No instrument is touched."""
+"""Reads a campaign file, and gives its checked runs in their order. No instrument is contacted."""
 
 import hashlib
 import itertools
@@ -31,6 +31,8 @@ class _Draft:
 
 @dataclass(frozen=True)
 class PlannedRun:
+    """One checked run of a campaign. `folder` is its folder's name, and `index` its place unshuffled."""
+
     folder: str
     index: int
     replicate: int
@@ -40,17 +42,19 @@ class PlannedRun:
 
     @property
     def equipment(self) -> frozenset[str]:
-        """Runs that share any of this cannot go side by side."""
+        """The run's bench and instruments. Runs that share any of them cannot run at the same time."""
         bench = self.job.bench
         instruments = (same_instrument_key(driver.settings.resource) for driver in bench.drivers.values())
         return frozenset((f"bench {bench.name}", *instruments))
 
     def seed(self, campaign_seed: int) -> int:
-        return _draw("specimen", campaign_seed, self.index) % 2**31
+        return _stable_random("specimen", campaign_seed, self.index) % 2**31
 
 
 @dataclass(frozen=True)
 class Campaign:
+    """A checked campaign file, with its runs in the order in which they start."""
+
     name: str
     source: Source
     runs: list[PlannedRun]
@@ -59,19 +63,21 @@ class Campaign:
 
 
 def read_campaign(path: Path) -> Campaign:
-    """Raises one InputError with every error of every run."""
+    """Read and check a campaign. Raise one InputError that lists every error of every run."""
     source, problems = on_disk(path), Problems()
     tree = read_yaml(source, problems)
     if isinstance(tree, dict) and ("steps" in tree or "instruments" in tree):
-        raise InputError("this is not a campaign, which has `runs` or `factors`", Place(source.name, 1))
+        raise InputError(
+            "this is not a campaign file; one has the key `runs` or `factors`", Place(source.name, 1)
+        )
     file = validate(CampaignFile, tree, Context(problems, source))
     problems.raise_if_any()
     assert file
     drafts = list(_drafts(file))
     if file.shuffle is not None:
-        drafts.sort(key=lambda draft: _draw("order", file.shuffle, draft.index))
+        drafts.sort(key=lambda draft: _stable_random("order", file.shuffle, draft.index))
     numbers = [f"{number:0{max(2, len(str(len(drafts))))}d}" for number in range(1, len(drafts) + 1)]
-    loader = _Loader(file, source, problems)
+    loader = _JobLoader(file, source, problems)
     jobs = [loader.job(draft, number) for draft, number in zip(drafts, numbers, strict=True)]
     problems.raise_if_any()
     listed = (name for run in file.runs for name in (*run.labels, *run.parameters))
@@ -88,7 +94,7 @@ def read_campaign(path: Path) -> Campaign:
 
 
 def fingerprint(sequence: Source, keys: Iterable[str]) -> str:
-    """Of a sequence and the files that it names. Comments and layout do not count."""
+    """A hash of a sequence and the files that it names. Comments and layout do not change it."""
     files = [sequence.beside(key) for key in sorted(keys)]
     contents = [
         read_yaml(one, Problems())
@@ -99,27 +105,29 @@ def fingerprint(sequence: Source, keys: Iterable[str]) -> str:
     return hashlib.sha256(json.dumps(contents).encode()).hexdigest()[:16]
 
 
-def _draw(*what: object) -> int:
-    """Unlike `random`, this is the same in every version of Python, as a stored plan must be."""
+def _stable_random(*what: object) -> int:
+    """A pseudo-random number. Unlike `random`, it is the same in every Python, as a stored plan needs."""
     return int.from_bytes(hashlib.sha256(" ".join(map(str, what)).encode()).digest()[:8])
 
 
 def _drafts(file: CampaignFile) -> Iterator[_Draft]:
-    """One of everything before any replicate, so that a campaign cut short is still balanced."""
+    """Every combination comes once before any is repeated, so that an unfinished campaign is balanced."""
     combinations = itertools.product(*file.factors.values())
     cells = itertools.product(range(file.replicates), file.runs or (ListedRun(),), combinations)
     for index, (replicate, entry, levels) in enumerate(cells):
         yield _Draft(index, entry, dict(zip(file.factors, levels, strict=True)), replicate + 1)
 
 
-class _Loader:
+class _JobLoader:
+    """Loads the sequence and bench of each run. Equal runs are loaded, and their errors reported, once."""
+
     def __init__(self, file: CampaignFile, source: Source, problems: Problems) -> None:
         self._file = file
         self._source = source
         self._problems = problems
         self._jobs: dict[str, Job | None] = {}
         self._turns: dict[tuple[Text, ...], Iterator[Text]] = {}
-        self._told: set[Problem] = set()
+        self._reported: set[Problem] = set()
 
     def job(self, draft: _Draft, number: str) -> Job | None:
         file, entry = self._file, draft.entry
@@ -162,7 +170,7 @@ class _Loader:
             return None
 
     def _report(self, problem: Problem, draft: _Draft, values: dict[str, Text]) -> None:
-        """What `hil run` would blame on a flag stands on a line of the campaign file."""
+        """Report a problem. One that `hil run` places at a flag gets its line in the campaign file."""
         flag, _, name = problem.place.file.partition(" ")
         if flag == "--set":
             message = f"{name}: {problem.message}" if name else problem.message
@@ -171,8 +179,8 @@ class _Loader:
         elif flag == "--specimen":
             entry = draft.entry if draft.entry.specimens else self._file
             self._problems.error(entry.at("specimens"), problem.message)
-        elif problem not in self._told:
-            self._told.add(problem)
+        elif problem not in self._reported:
+            self._reported.add(problem)
             given = ", ".join(f"{name} {value} from {value.place}" for name, value in values.items())
             self._problems.error(problem.place, problem.message + (f" (with {given})" if given else ""))
 
@@ -205,7 +213,7 @@ def _check_levels_differ(
         try:
             column = factor_of(name, list(read.values()), strict=True)
         except UnitError:
-            continue  # `_check_columns` says so
+            continue  # `_check_columns` reports this error.
         cells = [column.cell(read[level]) for level in levels]
         for at, level in enumerate(levels):
             if cells[at] in cells[:at]:

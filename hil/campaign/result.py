@@ -1,92 +1,157 @@
 """A campaign's result, from its runs' records, as data and in words."""
 
 import contextlib
+from collections.abc import Mapping, Sequence
+from typing import Literal, NotRequired, TypedDict
 
+from hil.campaign.ending import Ending, RunOutcome
+from hil.campaign.folder import CampaignFolder
 from hil.campaign.plan import Campaign, PlannedRun
-from hil.campaign.store import Store
 from hil.record.campaign import LIVES
-from hil.record.reader import Row
+from hil.record.status import LIVE, EndedOutcome
 from notation.display import aligned
 from notation.problems import InputError
 from notation.units import show_duration
 
-# The campaign's outcome is the first of these that one of its runs calls for.
-_OUTCOMES = {
+# The campaign has the first outcome here whose list holds the outcome of one of its runs.
+_OUTCOMES: dict[EndedOutcome, tuple[RunOutcome, ...]] = {
     "aborted": ("aborted", "crashed", "refused"),
-    "stopped": ("stopped", "pending", "running", "paused", "holding"),
+    "stopped": ("stopped", "pending", *LIVE),
     "check_failed": ("check_failed",),
 }
 
 
-def overview(campaign: Campaign) -> Row:
+class _RunIdentity(TypedDict):
+    folder: str
+    factors: dict[str, str]
+    replicate: int
+    bench: str
+
+
+class RunOverview(_RunIdentity):
+    """One planned run, with its expected duration."""
+
+    duration_s: float
+
+
+class Overview(TypedDict):
     """What `hil campaign --check --json` prints."""
+
+    ok: Literal[True]
+    name: str
+    factors: list[str]
+    runs: list[RunOverview]
+    errors: list[dict[str, object]]
+    warnings: list[dict[str, object]]
+
+
+class RunSummary(_RunIdentity, Ending, total=False):
+    """One run in a campaign's result. It has the keys below only once it has begun."""
+
+    run_id: str
+    cycles: int
+    elapsed_s: float
+    counts: dict[str, int]
+
+
+class CampaignResult(TypedDict):
+    """What `hil campaign --json` prints. `campaign`, `life` and `report` are paths."""
+
+    campaign: str
+    name: str
+    simulated: bool
+    seed: int | None
+    outcome: EndedOutcome
+    reason: str
+    safe: bool
+    factors: list[str]
+    runs: list[RunSummary]
+    life: str
+    report: NotRequired[str]
+
+
+def overview_of(campaign: Campaign) -> Overview:
     return {
         "ok": True,
         "name": campaign.name,
         "factors": campaign.factors,
-        "runs": [
-            {**_identity(run), "duration_s": round(run.job.plan.duration.least, 3)} for run in campaign.runs
-        ],
+        "runs": [_run_overview(run) for run in campaign.runs],
         "errors": [],
         "warnings": [warning.as_json() for warning in campaign.warnings],
     }
 
 
-def result_of(store: Store, endings: dict[str, Row], stopped_by: str) -> Row:
-    """What `hil campaign --json` prints."""
-    runs, unsafe, driven_later = [], False, set[str]()
-    for run in reversed(store.campaign.runs):
-        row = _row(store, run, endings.get(run.folder))
-        runs.append(row)
-        # Each run makes its bench safe first, so only a bench's last word counts.
-        is_last_word = run.folder in endings or driven_later.isdisjoint(run.equipment)
-        unsafe |= not row["safe"] and is_last_word
-        if "run_id" in row:
-            driven_later |= run.equipment
+def result_of(folder: CampaignFolder, endings: Mapping[str, Ending], stopped_by: str) -> CampaignResult:
+    """The result. `endings` has the runs that this command tried, and their records give all the rest."""
+    runs, unsafe, used_later = [], False, set[str]()
+    for run in reversed(folder.campaign.runs):
+        summary = _summary(folder, run, endings.get(run.folder))
+        runs.append(summary)
+        # Each run makes its bench safe at its start, so only the latest run on a bench counts.
+        is_latest = run.folder in endings or used_later.isdisjoint(run.equipment)
+        unsafe |= not summary["safe"] and is_latest
+        if "run_id" in summary:
+            used_later |= run.equipment
     runs.reverse()
-    outcome, reason = _verdict(runs)
+    outcome, reason = _outcome_and_reason(runs)
     return {
-        "campaign": str(store.folder),
-        "name": store.campaign.name,
-        "simulated": store.simulated,
-        "seed": store.seed,
+        "campaign": str(folder.path),
+        "name": folder.campaign.name,
+        "simulated": folder.simulated,
+        "seed": folder.seed,
         "outcome": outcome,
         "reason": f"stopped by {stopped_by}" if stopped_by and outcome == "stopped" else reason,
         "safe": not unsafe,
-        "factors": store.campaign.factors,
+        "factors": folder.campaign.factors,
         "runs": runs,
-        "life": str(store.folder / LIVES),
+        "life": str(folder.path / LIVES),
     }
 
 
-def _identity(run: PlannedRun) -> Row:
+def _run_overview(run: PlannedRun) -> RunOverview:
     return {
         "folder": run.folder,
         "factors": run.factors,
         "replicate": run.replicate,
         "bench": run.job.bench.name,
+        "duration_s": round(run.job.plan.duration.least, 3),
     }
 
 
-def _row(store: Store, run: PlannedRun, ending: Row | None) -> Row:
-    row = {**_identity(run), "outcome": "pending", "reason": "", "safe": True}
+def _summary(folder: CampaignFolder, run: PlannedRun, ending: Ending | None) -> RunSummary:
+    summary: RunSummary = {
+        "folder": run.folder,
+        "factors": run.factors,
+        "replicate": run.replicate,
+        "bench": run.job.bench.name,
+        "outcome": "pending",
+        "reason": "",
+        "safe": True,
+    }
     with contextlib.suppress(InputError):
-        if record := store.record_of(run):
+        if record := folder.record_of(run):
             status = record.status()
-            row |= {
-                key: status[key]
-                for key in ("run_id", "outcome", "reason", "safe", "cycles", "elapsed_s", "counts")
+            summary = {
+                **summary,
+                "outcome": status["outcome"],
+                "reason": status["reason"],
+                # A run that someone has resumed by hand is in their care, and does not count as unsafe.
+                "safe": status["safe"] or status["alive"],
+                "run_id": status["run_id"],
+                "cycles": status["cycles"],
+                "elapsed_s": status["elapsed_s"],
+                "counts": status["counts"],
             }
-            row["safe"] |= status["alive"]  # someone has resumed it by hand, and it is theirs
     if ending:
-        # A resume that was refused has made nothing safe.
-        row |= (
-            {**ending, "safe": ending["safe"] and row["safe"]} if ending["outcome"] == "refused" else ending
-        )
-    return {**row, "outcome": "skipped"} if run.folder in store.skipped else row
+        summary["outcome"], summary["reason"] = ending["outcome"], ending["reason"]
+        # A resume that was refused leaves an unsafe bench unsafe.
+        summary["safe"] = ending["safe"] and (summary["safe"] or ending["outcome"] != "refused")
+    if run.folder in folder.skipped:
+        summary["outcome"] = "skipped"
+    return summary
 
 
-def _verdict(runs: list[Row]) -> tuple[str, str]:
+def _outcome_and_reason(runs: list[RunSummary]) -> tuple[EndedOutcome, str]:
     for outcome, causes in _OUTCOMES.items():
         if found := [run for run in runs if run["outcome"] in causes]:
             first = next((run for run in found if run["reason"]), found[0])
@@ -95,33 +160,32 @@ def _verdict(runs: list[Row]) -> tuple[str, str]:
     return "completed", unsafe[-1] if unsafe else "every run has ended"
 
 
-def overview_text(overview: Row) -> str:
+def overview_text(overview: Overview) -> str:
     lines = [f"{overview['name']}: {len(overview['runs'])} runs, in this order"]
-    return "\n".join(
-        lines + _table(overview, [f"about {show_duration(run['duration_s'])}" for run in overview["runs"]])
-    )
+    durations = [f"about {show_duration(run['duration_s'])}" for run in overview["runs"]]
+    return "\n".join(lines + _table(overview["factors"], overview["runs"], durations))
 
 
-def result_text(result: Row) -> str:
+def result_text(result: CampaignResult) -> str:
     lines = [result["name"] + (f" (simulated with seed {result['seed']})" if result["simulated"] else "")]
     lines.append(f"  {result['outcome'].replace('_', ' ')}: {result['reason']}")
     if not result["safe"]:
         lines.append("  the safe state is NOT confirmed")
-    lines += _table(result, [_progress(run) for run in result["runs"]])
-    lines += (f"  {key}: {result[key]}" for key in ("campaign", "life", "report") if key in result)
+    lines += _table(result["factors"], result["runs"], [_progress(run) for run in result["runs"]])
+    lines += (f"  {key}: {result.get(key)}" for key in ("campaign", "life", "report") if key in result)
     return "\n".join(lines)
 
 
-def _progress(run: Row) -> str:
+def _progress(run: RunSummary) -> str:
     counts = (f"{count} {status}" for status, count in run.get("counts", {}).items())
     return ", ".join(
         (run["outcome"].replace("_", " "), *counts, *([] if run["safe"] else ["NOT confirmed safe"]))
     )
 
 
-def _table(campaign: Row, remarks: list[str]) -> list[str]:
-    rows = [["run", "bench", *campaign["factors"], ""]]
-    for run, remark in zip(campaign["runs"], remarks, strict=True):
-        levels = (run["factors"].get(name, "") for name in campaign["factors"])
+def _table(factors: list[str], runs: Sequence[_RunIdentity], remarks: list[str]) -> list[str]:
+    rows = [["run", "bench", *factors, ""]]
+    for run, remark in zip(runs, remarks, strict=True):
+        levels = (run["factors"].get(name, "") for name in factors)
         rows.append([run["folder"], run["bench"], *levels, remark])
     return aligned(rows)

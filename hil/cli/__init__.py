@@ -1,4 +1,4 @@
-"""The command line. Each module under `commands` adds one command, and imports its work only when run."""
+"""The command line. Each module in `commands` adds a command, and imports slow code only when it runs."""
 
 import gc
 import os
@@ -21,8 +21,8 @@ _STOPPED, _TYPER_INTERRUPTED = 4, 130
 def main() -> NoReturn:
     if sys.argv[1:2] in (["run"], ["resume"], ["set"], ["safe"]):
         defer_stop_signals()
-    _steady_streams()
-    gc.set_threshold(20_000)  # the default collects so often that it slows every start
+    _prepare_streams()
+    gc.set_threshold(20_000)  # The default collects so often that it slows every start.
     try:
         require_own_packages()
     except ImportError as error:
@@ -33,7 +33,7 @@ def main() -> NoReturn:
     except KeyboardInterrupt:
         code = _STOPPED
     ignore_stop_signals()
-    gc.freeze()  # spares the exit a last search of every object
+    gc.freeze()  # This skips the garbage collection at exit, which is slow.
     sys.exit(code)  # type: ignore[arg-type]
 
 
@@ -57,7 +57,7 @@ def _run_command() -> object:
 
 
 def _hint_at_quotes(arguments: list[str]) -> None:
-    """The shell splits `force=44 N` in two, and the parser only sees one argument too many."""
+    """Suggest quotes for `force=44 N`. The shell splits it, so the parser reports an extra argument."""
     for setting, unit in pairwise(arguments):
         if re.fullmatch(r"[\w.]+=[-+]?[\d.,]+", setting) and re.fullmatch(r"[^-.=]{1,6}", unit):
             name, _, number = setting.partition("=")
@@ -65,7 +65,7 @@ def _hint_at_quotes(arguments: list[str]) -> None:
 
 
 def build_app(only: list[str] | None = None) -> "typer.Typer":
-    """With the name of a command in `only`, the others are not loaded."""
+    """Build the command line. If `only` names a command, load just that one, which is faster."""
     import typer
 
     from hil.cli import commands
@@ -89,8 +89,11 @@ def build_app(only: list[str] | None = None) -> "typer.Typer":
     return app
 
 
-def _steady_streams() -> None:
-    """A closed stream must not end a run, nor hand its descriptor to an instrument's socket."""
+def _prepare_streams() -> None:
+    """Open the null device for any closed standard stream, and let the output streams take any text.
+
+    A closed stream could otherwise end a run, or its descriptor could be reused for an instrument's socket.
+    """
     for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
         if getattr(sys, name) is None:
             setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115, PTH123 - for the life of the process

@@ -12,7 +12,7 @@ BenchFile = Annotated[Path, Argument(metavar="BENCH", help="A bench file.")]
 RunFolder = Annotated[Path, Argument(metavar="RUN", help="A run's folder.")]
 
 Json = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
-Bench = Annotated[Path | None, Option("--bench", metavar="FILE", help="Use this bench file.")]
+Bench = Annotated[Path | None, Option("--bench", metavar="FILE", help="Use this bench file instead.")]
 Set = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Override a parameter.")]
 Specimens = Annotated[
     list[str] | None, Option("--specimen", metavar="ID", help="Name a specimen; repeat for more.")
@@ -21,7 +21,7 @@ Out = Annotated[
     Path | None, Option("--out", metavar="RUN", help="The run's folder. It is never overwritten.")
 ]
 Sim = Annotated[bool, Option("--sim", help="Use simulated instruments, in virtual time.")]
-Seed = Annotated[int | None, Option("--seed", metavar="N", help="One seed always gives the same simulation.")]
+Seed = Annotated[int | None, Option("--seed", metavar="N", help="The same seed gives the same simulation.")]
 Speed = Annotated[
     float | None,
     Option("--speed", metavar="N", help="Simulated seconds per second. Default: as fast as possible."),
@@ -34,11 +34,12 @@ Mqtt = Annotated[
 ]
 Junit = Annotated[Path | None, Option("--junit", metavar="FILE", help="Also write the result as JUnit XML.")]
 Yes = Annotated[bool, Option("--yes", help="Confirm every prompt.")]
-Detach = Annotated[bool, Option("--detach", help="Return once it has started, and run on in the background.")]
+Detach = Annotated[bool, Option("--detach", help="Run in the background, and return once started.")]
 NoReport = Annotated[bool, Option("--no-report", help="Do not write the report at the end.")]
 
 
 def assignments(texts: list[str] | None, flag: str = "--set") -> dict[str, str]:
+    """Split each NAME=VALUE that was given with `flag`."""
     found: dict[str, str] = {}
     for text in texts or ():
         name, equals, value = (part.strip() for part in text.partition("="))

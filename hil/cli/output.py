@@ -1,4 +1,4 @@
-"""Results to standard output, messages to standard error. Neither can fail a command by being closed."""
+"""Prints results to standard output and messages to standard error. A closed stream is no error."""
 
 import json
 import math
@@ -10,25 +10,40 @@ from hil.terminal.status_text import result_text
 from hil.terminal.streams import flush, say, show
 from notation.problems import InputError
 
-__all__ = ["UNSAFE", "flush", "report_errors", "say", "show", "show_json", "show_result", "show_steered"]
+__all__ = [
+    "UNSAFE",
+    "flush",
+    "report_errors",
+    "say",
+    "show",
+    "show_and_require_safe",
+    "show_either",
+    "show_json",
+    "show_result",
+]
 
 UNSAFE = 5
 
 
 def show_json(result: Any) -> None:
-    """One object on one line. JSON has no infinity or NaN, so those become "inf", "-inf" and null."""
+    """Print JSON on one line. JSON has no infinity or NaN, so those become "inf", "-inf" and null."""
     show(json.dumps(_plain(result), ensure_ascii=not sys.stdout.isatty()), verbatim=True)
 
 
-def show_result(result: RunResult, *, as_json: bool) -> None:
+def show_either(data: object, text: str, *, as_json: bool) -> None:
+    """Print `data` as JSON with --json, and `text` without it."""
     if as_json:
-        show_json(result)
+        show_json(data)
     else:
-        show(result_text(result))
+        show(text)
 
 
-def show_steered(result: RunResult, *, as_json: bool) -> None:
-    """For `pause` and `stop`, which succeed only if they leave the bench safe."""
+def show_result(result: RunResult, *, as_json: bool) -> None:
+    show_either(result, result_text(result), as_json=as_json)
+
+
+def show_and_require_safe(result: RunResult, *, as_json: bool) -> None:
+    """Print the result, and exit with UNSAFE if the safe state is not confirmed."""
     show_result(result, as_json=as_json)
     if not result["safe"]:
         sys.exit(UNSAFE)

@@ -1,43 +1,45 @@
-"""What `run`, `resume` and `demo` share: the detaching and the ending."""
+"""What the commands that start a run share: --detach, --junit, the printed result and the exit code."""
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NoReturn, cast
+from typing import NoReturn
 
 import typer
 
 from hil.cli import output
 from hil.launch import detach
 from hil.record.junit import require_writable, write_junit
-from hil.record.status import RunResult
+from hil.record.status import Outcome, RunResult
 from hil.system.os_signals import stop_signals
 
 _EXIT_CODES = {"completed": 0, "check_failed": 1, "aborted": 3, "stopped": 4}
 
 
-def exit_code(result: Mapping[str, Any]) -> int:
-    return _EXIT_CODES[result["outcome"]] if result["safe"] else output.UNSAFE
+def exit_code(outcome: Outcome, safe: bool) -> int:
+    return _EXIT_CODES[outcome] if safe else output.UNSAFE
 
 
 @dataclass(frozen=True)
-class Presentation:
+class RunCommand:
+    """Starts a run, prints its result as the flags ask, and exits with its code."""
+
     as_json: bool
     junit: Path | None = None
     detached: bool = False
 
-    def carry_out(self, launch: Callable[[], dict[str, Any]]) -> NoReturn:
-        """`launch` runs to the end and gives the result."""
+    def execute(self, launch: Callable[[], RunResult]) -> NoReturn:
+        """`launch` carries out the whole run, and returns its result."""
         if self.junit:
             require_writable(self.junit)
         if self.detached and not detach.is_detached():
             self._start_in_background()
-        result = cast("RunResult", launch())
-        # The bench is safe, and a second Ctrl-C must not cost the result.
+        result = launch()
+        # The run is over. Ignore a second Ctrl-C, so that the result is still written.
         with stop_signals(lambda name: None):
-            self._finish(result)
-        raise typer.Exit(exit_code(result))
+            self._write_result(result)
+        raise typer.Exit(exit_code(result["outcome"], result["safe"]))
 
     def _start_in_background(self) -> NoReturn:
         started = detach.start(sys.argv[1:])
@@ -48,11 +50,11 @@ class Presentation:
             raise typer.Exit(started.exit_code)
         result = started.result()
         output.show_result(result, as_json=self.as_json)
-        output.say(f"it runs on in the background; follow it with `hil status {result['run']}`")
+        output.say(f"the run continues in the background; follow it with `hil status {result['run']}`")
         raise typer.Exit
 
-    def _finish(self, result: RunResult) -> None:
-        if exit_code(result):
+    def _write_result(self, result: RunResult) -> None:
+        if exit_code(result["outcome"], result["safe"]):
             output.say(f"{result['outcome'].replace('_', ' ')}: {result['reason']}")
         if self.junit:
             try:

@@ -1,1 +1,1 @@
-"""One module a command, named after it, with a `register(app)`."""
+"""Each command has a module of the same name, with a function `register(app)`."""

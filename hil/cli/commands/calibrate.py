@@ -18,36 +18,53 @@ Table = Annotated[
 ]
 Bending = Annotated[bool, Option("--bending", help="For a load cell: add bending_N too.")]
 Decimal = Annotated[
-    Literal["point", "comma"] | None, Option("--decimal", help="The table's decimal mark, where in doubt.")
+    Literal["point", "comma"] | None, Option("--decimal", help="The table's decimal mark, if it is unclear.")
 ]
-Sheet = Annotated[str | None, Option("--sheet", metavar="NAME", help="Which sheet of a workbook.")]
+Sheet = Annotated[str | None, Option("--sheet", metavar="NAME", help="The sheet of a workbook to read.")]
 
 Out = Annotated[
-    Path | None, Option("--out", metavar="FILE", help="The record. Default: the one that the bench names.")
+    Path | None,
+    Option("--out", metavar="FILE", help="The record to write. Default: the one that the bench names."),
 ]
-ValidFor = Annotated[str, Option("--valid-for", metavar="TIME", help="How long until it is due again.")]
-Tolerance = Annotated[str, Option("--tolerance", metavar="PERCENT", help="Of the resistors.")]
+ValidFor = Annotated[str, Option("--valid-for", metavar="TIME", help="How long the record stays valid.")]
+Tolerance = Annotated[str, Option("--tolerance", metavar="PERCENT", help="The resistors' tolerance.")]
 CellTolerance = Annotated[
     str | None,
     Option(
-        "--tolerance", metavar="PERCENT", help="Of the loads. Default: 0.1 % for weights, 1 % for a shunt."
+        "--tolerance",
+        metavar="PERCENT",
+        help="The loads' tolerance. Default: 0.1 % for weights, 1 % for a shunt.",
     ),
 ]
 Weights = Annotated[
-    list[str] | None, Option("--weight", metavar="LOAD", help="A mass or a force, signed; repeat for more.")
+    list[str] | None,
+    Option("--weight", metavar="LOAD", help="A mass or force with its sign; repeat for more."),
 ]
 Shunts = Annotated[
-    list[str] | None, Option("--shunt", metavar="OHMS", help="In place of weights; repeat for more.")
+    list[str] | None,
+    Option("--shunt", metavar="OHMS", help="A shunt resistor, instead of weights; repeat for more."),
 ]
-UpTo = Annotated[str | None, Option("--up-to", metavar="FORCE", help="Default: the cylinder's max_force.")]
-Levels = Annotated[int, Option("--levels", metavar="N", help="How many pressures, each way.")]
-Sensor = Annotated[str | None, Option("--sensor", metavar="KEY", help="Which one, if the rig has several.")]
-Resistor = Annotated[str | None, Option("--resistor", metavar="OHMS", help="In place of a short.")]
+UpTo = Annotated[
+    str | None,
+    Option("--up-to", metavar="FORCE", help="The highest force. Default: the cylinder's max_force."),
+]
+Levels = Annotated[int, Option("--levels", metavar="N", help="The number of pressures in each direction.")]
+Sensor = Annotated[
+    str | None, Option("--sensor", metavar="KEY", help="The thermometer, if the rig has several.")
+]
+Resistor = Annotated[
+    str | None, Option("--resistor", metavar="OHMS", help="A known resistor, instead of a short.")
+]
 Resistors = Annotated[
-    list[str] | None, Option("--resistor", metavar="OHMS", help="About the string's own; repeat for more.")
+    list[str] | None,
+    Option(
+        "--resistor",
+        metavar="OHMS",
+        help="A known resistor near the LED string's resistance; repeat for more.",
+    ),
 ]
 
-Choose = Callable[..., Any]  # makes the procedure for a bench
+MakeProcedure = Callable[..., Any]  # makes the procedure for a bench
 
 _YEAR, _RESISTORS = "365 d", "0.1 %"
 _WARNINGS_SHOWN = 10
@@ -57,33 +74,35 @@ def register(app: typer.Typer) -> None:
     group = typer.Typer(no_args_is_help=True, help="Calibrate a rig's sensors, or apply a record.")
     app.add_typer(group, name="calibrate")
     for procedure in (load_cell, cylinder, rtd, detector):
-        group.command()(_guided(procedure))
+        group.command()(_command_for(procedure))
     group.command()(apply)
 
 
-def load_cell(weights: Weights = None, shunts: Shunts = None, tolerance: CellTolerance = None) -> Choose:
-    """The load cell, with dead weights or a shunt."""
+def load_cell(
+    weights: Weights = None, shunts: Shunts = None, tolerance: CellTolerance = None
+) -> MakeProcedure:
+    """Calibrate the load cell with dead weights or a shunt."""
     from hil.calibrate.load_cell import load_cell_procedure
 
     return partial(load_cell_procedure, weights=weights or [], shunts=shunts or [], tolerance=tolerance)
 
 
-def cylinder(up_to: UpTo = None, levels: Levels = 5) -> Choose:
-    """Pressure to force, pushing and pulling, against the load cell."""
+def cylinder(up_to: UpTo = None, levels: Levels = 5) -> MakeProcedure:
+    """Calibrate the cylinder's force against the load cell."""
     from hil.calibrate.cylinder import CylinderProcedure
 
     return partial(CylinderProcedure, up_to=up_to, levels=levels)
 
 
-def rtd(sensor: Sensor = None, resistor: Resistor = None, tolerance: Tolerance = _RESISTORS) -> Choose:
-    """The leads of a platinum thermometer."""
+def rtd(sensor: Sensor = None, resistor: Resistor = None, tolerance: Tolerance = _RESISTORS) -> MakeProcedure:
+    """Measure the lead resistance of a platinum thermometer."""
     from hil.calibrate.rtd import RtdProcedure
 
     return partial(RtdProcedure, sensor=sensor, resistor=resistor, tolerance=tolerance)
 
 
-def detector(resistors: Resistors = None, tolerance: Tolerance = _RESISTORS) -> Choose:
-    """The crack detector, against a short and a known resistor."""
+def detector(resistors: Resistors = None, tolerance: Tolerance = _RESISTORS) -> MakeProcedure:
+    """Calibrate the crack detector against a short and a known resistor."""
     from hil.calibrate.detector import DetectorProcedure
 
     return partial(DetectorProcedure, resistors=resistors or [], tolerance=tolerance)
@@ -118,22 +137,22 @@ def apply(
         output.show(text.getvalue().removesuffix("\n"), verbatim=not sys.stdout.isatty())
 
 
-def _guided(procedure: Callable[..., Choose]) -> Callable[..., NoReturn]:
-    """The command that has a procedure's own flags, and those that all procedures share."""
+def _command_for(procedure: Callable[..., MakeProcedure]) -> Callable[..., NoReturn]:
+    """Make a command with the procedure's own flags and the shared flags of `_run_procedure`."""
     own = inspect.signature(procedure).parameters
-    _, bench, *shared = inspect.signature(_guide).parameters.values()
+    _, bench, *shared = inspect.signature(_run_procedure).parameters.values()
 
     def command(**flags: Any) -> NoReturn:
-        choose = procedure(**{name: flags.pop(name) for name in own})
-        _guide(choose, **flags)
+        make_procedure = procedure(**{name: flags.pop(name) for name in own})
+        _run_procedure(make_procedure, **flags)
 
     command.__name__, command.__doc__ = procedure.__name__, procedure.__doc__
     command.__signature__ = inspect.Signature([bench, *own.values(), *shared])  # type: ignore[attr-defined]
     return command
 
 
-def _guide(
-    choose: Choose,
+def _run_procedure(
+    make_procedure: MakeProcedure,
     bench: options.BenchFile,
     out: Out = None,
     valid_for: ValidFor = _YEAR,
@@ -143,25 +162,23 @@ def _guide(
     yes: options.Yes = False,
     as_json: options.Json = False,
 ) -> NoReturn:
+    from hil.calibrate.result import record_lines
     from hil.calibrate.workflow import Request, calibrate
     from hil.cli.run_command import exit_code
     from hil.launch.api import simulation_of
     from hil.launch.controller import RunOptions
     from hil.launch.observers import viewing
 
-    simulation, conditions = simulation_of(sim, seed, None, faults), RunOptions(yes, viewing(True))
-    result = calibrate(Request(bench, out, valid_for, simulation, conditions), choose)
+    simulation, run_options = simulation_of(sim, seed, None, faults), RunOptions(yes, viewing(True))
+    result = calibrate(Request(bench, out, valid_for, simulation, run_options), make_procedure)
     for warning in result["warnings"]:
         output.say(f"warning: {warning}")
-    if exit_code(result):
+    if code := exit_code(result["outcome"], result["safe"]):
         output.say(f"{result['outcome']}: {result['reason']}")
     if as_json:
         output.show_json(result)
-    elif result["record"]:
-        facts = {**result["fit"], **{key: result[key] for key in ("uncertainty", "due", "replaced")}}
-        output.show(result["record"])
-        for name, fact in facts.items():
-            if fact:
-                output.show(f"  {name.replace('_', ' ')}: {fact}")
+    else:
+        for line in record_lines(result):
+            output.show(line)
     output.say("\n".join(result["next"]))
-    raise typer.Exit(exit_code(result))
+    raise typer.Exit(code)

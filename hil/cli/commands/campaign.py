@@ -7,11 +7,11 @@ from hil.cli import options, output
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A campaign file.")]
 Out = Annotated[
-    Path | None, typer.Option("--out", metavar="DIR", help="The campaign's folder. Name it again to go on.")
+    Path | None, typer.Option("--out", metavar="DIR", help="The campaign's folder. Give it again to resume.")
 ]
 Check = Annotated[bool, typer.Option("--check", help="Check every run and list them, but start none.")]
 Skip = Annotated[
-    list[str] | None, typer.Option("--skip", metavar="RUN", help="Give up on this run; repeat for more.")
+    list[str] | None, typer.Option("--skip", metavar="RUN", help="Skip this run for good; repeat for more.")
 ]
 
 
@@ -30,10 +30,10 @@ def register(app: typer.Typer) -> None:
         no_report: options.NoReport = False,
         as_json: options.Json = False,
     ) -> None:
-        """Run a queue or a factorial plan of runs, and gather one life table."""
+        """Run a queue or a factorial plan of runs, and write one life table."""
         from hil.campaign.plan import read_campaign
-        from hil.campaign.result import overview, overview_text, result_text
-        from hil.campaign.runner import conduct
+        from hil.campaign.result import overview_of, overview_text, result_text
+        from hil.campaign.runner import run_campaign
         from hil.campaign.schedule import CampaignOptions
         from hil.cli.run_command import exit_code
 
@@ -41,16 +41,13 @@ def register(app: typer.Typer) -> None:
         for warning in plan.warnings:
             output.say(f"warning: {warning}")
         if check:
-            result, code = overview(plan), 0
-        else:
-            result = conduct(
-                plan, out, sim, seed, skip or (), CampaignOptions(speed, mqtt, yes, not no_report)
-            )
-            code = exit_code(result)
-            if result["outcome"] in ("aborted", "stopped"):
-                output.say(f"to go on, give the same command with --out {result['campaign']}")
-        if as_json:
-            output.show_json(result)
-        else:
-            output.show(overview_text(result) if check else result_text(result))
-        raise typer.Exit(code)
+            overview = overview_of(plan)
+            output.show_either(overview, overview_text(overview), as_json=as_json)
+            return
+        result = run_campaign(
+            plan, out, sim, seed, skip or (), CampaignOptions(speed, mqtt, yes, not no_report)
+        )
+        if result["outcome"] in ("aborted", "stopped"):
+            output.say(f"to resume, give the same command with --out {result['campaign']}")
+        output.show_either(result, result_text(result), as_json=as_json)
+        raise typer.Exit(exit_code(result["outcome"], result["safe"]))

@@ -42,5 +42,7 @@ def register(app: typer.Typer) -> None:
         for name, identity in result["instruments"].items():
             output.show(f"  {name}: {identity}")
         least, most = show_duration(result["duration_s"]), result["longest_s"]
-        longer = "" if most is not None and show_duration(most) == least else ", and more where it waits"
+        longer = (
+            "" if most is not None and show_duration(most) == least else ", or longer if a step has to wait"
+        )
         output.show(f"  expected duration: {least} if no specimen fails{longer}")

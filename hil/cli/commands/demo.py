@@ -8,13 +8,13 @@ import typer
 from hil.cli import options, output
 from notation.problems import InputError, Place
 
-Watch = Annotated[bool, typer.Option("--watch", help="Run at a pace to follow, with the dashboard.")]
+Watch = Annotated[bool, typer.Option("--watch", help="Open the dashboard, and run slowly enough to watch.")]
 Port = Annotated[
     int | None,
     typer.Option("--port", metavar="N", min=0, max=65535, help="The dashboard's port. Default: a free one."),
 ]
 
-# A two-minute cycle in a tenth of a second: the first readings come at once, and the crack in minutes.
+# A two-minute cycle then takes 0.1 s, so the first readings come at once and the crack within minutes.
 _WATCH_SPEED = 1200.0
 
 
@@ -30,7 +30,7 @@ def register(app: typer.Typer) -> None:
     ) -> None:
         """Bend a simulated board until its solder joint cracks, and write the report."""
         from hil.authoring.examples import examples_folder
-        from hil.cli.run_command import Presentation
+        from hil.cli.run_command import RunCommand
         from hil.launch import api
         from hil.launch.folder import default_folder, require_unused
         from hil.web.process import dashboard_beside
@@ -50,4 +50,4 @@ def register(app: typer.Typer) -> None:
             progress=True,
         )
         with dashboard_beside(folder, port or 0, output.say) if watch else contextlib.nullcontext():
-            Presentation(as_json).carry_out(launch)
+            RunCommand(as_json).execute(launch)  # type: ignore[arg-type]

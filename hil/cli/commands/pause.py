@@ -9,4 +9,4 @@ def register(app: typer.Typer) -> None:
         """Put a run's bench in its safe state until `hil continue`."""
         from hil.record import commands
 
-        output.show_steered(commands.pause(run), as_json=as_json)
+        output.show_and_require_safe(commands.pause(run), as_json=as_json)

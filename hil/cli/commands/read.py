@@ -6,7 +6,7 @@ import typer
 from hil.cli import options, output
 
 Signals = Annotated[
-    list[str] | None, typer.Option("--signal", metavar="NAME", help="Only this one; repeat for more.")
+    list[str] | None, typer.Option("--signal", metavar="NAME", help="Read only this signal; repeat for more.")
 ]
 Once = Annotated[
     bool, typer.Option("--once", help="Read once. That is the default in a pipe and with --json.")

@@ -8,7 +8,9 @@ from hil.cli import options, output
 Sources = Annotated[list[Path], typer.Argument(metavar="RUN...", help="Folders of runs, or of a campaign.")]
 File = Annotated[
     Path | None,
-    typer.Option("--out", metavar="FILE", help="Default: report.html in the one folder given, or else here."),
+    typer.Option(
+        "--out", metavar="FILE", help="Default: report.html in RUN, or in the current folder for several."
+    ),
 ]
 
 
@@ -21,7 +23,4 @@ def register(app: typer.Typer) -> None:
 
         out = out or (sources[0] / REPORT if len(sources) == 1 else Path(REPORT))
         write_report(sources, out)
-        if as_json:
-            output.show_json({"report": str(out)})
-        else:
-            output.show(str(out))
+        output.show_either({"report": str(out)}, str(out), as_json=as_json)

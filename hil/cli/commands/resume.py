@@ -8,7 +8,7 @@ from hil.cli import options
 Accept = Annotated[
     list[str] | None,
     typer.Option(
-        "--accept-instrument", metavar="NAME", help="Accept another unit in this instrument's place."
+        "--accept-instrument", metavar="NAME", help="Accept that this instrument has been replaced."
     ),
 ]
 
@@ -29,8 +29,8 @@ def register(app: typer.Typer) -> None:
         no_report: options.NoReport = False,
         as_json: options.Json = False,
     ) -> None:
-        """Go on with a stopped, aborted or crashed run."""
-        from hil.cli.run_command import Presentation
+        """Resume a stopped, aborted or crashed run."""
+        from hil.cli.run_command import RunCommand
         from hil.launch import api
 
         launch = partial(
@@ -46,4 +46,4 @@ def register(app: typer.Typer) -> None:
             report=not no_report,
             progress=True,
         )
-        Presentation(as_json, junit, detach).carry_out(launch)
+        RunCommand(as_json, junit, detach).execute(launch)  # type: ignore[arg-type]

@@ -25,7 +25,7 @@ def register(app: typer.Typer) -> None:
         as_json: options.Json = False,
     ) -> None:
         """Run a sequence."""
-        from hil.cli.run_command import Presentation
+        from hil.cli.run_command import RunCommand
         from hil.launch import api
 
         launch = partial(
@@ -44,4 +44,4 @@ def register(app: typer.Typer) -> None:
             report=not no_report,
             progress=True,
         )
-        Presentation(as_json, junit, detach).carry_out(launch)
+        RunCommand(as_json, junit, detach).execute(launch)  # type: ignore[arg-type]

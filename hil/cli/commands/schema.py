@@ -7,7 +7,7 @@ from hil.cli import options, output
 
 Kind = Annotated[
     Literal["sequence", "bench", "faults", "campaign"] | None,
-    typer.Argument(help="By default the schema fits them all."),
+    typer.Argument(help="The kind of file. Default: one schema for all kinds."),
 ]
 
 

@@ -10,10 +10,15 @@ from notation.problems import InputError, Place
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The folder that holds the runs, or one run.")]
 Port = Annotated[
     int | None,
-    typer.Option("--port", metavar="N", min=0, max=65535, help="0 is any free one. Default: 8750, if free."),
+    typer.Option(
+        "--port", metavar="N", min=0, max=65535, help="The port; 0 picks a free one. Default: 8750, if free."
+    ),
 ]
 Host = Annotated[
-    str, typer.Option("--host", metavar="ADDRESS", help="Listen here; 0.0.0.0 lets other PCs connect.")
+    str,
+    typer.Option(
+        "--host", metavar="ADDRESS", help="The address to listen on; 0.0.0.0 lets other PCs connect."
+    ),
 ]
 Names = Annotated[
     list[str] | None,

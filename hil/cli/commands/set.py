@@ -18,9 +18,9 @@ def register(app: typer.Typer) -> None:
         sim: options.Sim = False,
         as_json: options.Json = False,
     ) -> None:
-        """Hold outputs within their limits until the command ends, then go safe."""
-        from hil.cli.run_command import Presentation
+        """Hold outputs within their limits until the command ends, then make the bench safe."""
+        from hil.cli.run_command import RunCommand
         from hil.launch.held_outputs import hold_outputs
 
         launch = partial(hold_outputs, bench, options.assignments(levels, "OUTPUT=VALUE"), lasting, sim=sim)
-        Presentation(as_json).carry_out(launch)
+        RunCommand(as_json).execute(launch)  # type: ignore[arg-type]

@@ -11,7 +11,7 @@ Copy = Annotated[
 
 
 def register(app: typer.Typer) -> None:
-    group = typer.Typer(no_args_is_help=True, help="The simulator.")
+    group = typer.Typer(no_args_is_help=True, help="Commands of the simulator.")
     app.add_typer(group, name="sim")
 
     @group.command()

@@ -141,7 +141,7 @@ def test_a_shunt_says_what_it_undoes_and_light_weights_what_they_leave_open(lab)
         ("", "{at: 0 s, fault: open_gauge}", "gauge T2 is open"),
         ("", "{at: 5 s, for: 2 s, fault: detached_gauge}", "gauge T2 is detached"),
         ("load_cell: {supply: 0 V}", "", "switch it on"),
-        ("load_cell: {modulus: 20 GPa}", "", "the cell shows 10 % of what was asked for"),
+        ("load_cell: {modulus: 20 GPa}", "", "the cell shows 10 % of the load"),
     ],
 )
 def test_a_broken_cell_is_named_and_the_old_record_stays(lab, truth, fault, message):

@@ -7,21 +7,21 @@ import pytest
 import hil
 import support
 from hil import life
+from hil.campaign.folder import CampaignFolder
 from hil.campaign.plan import read_campaign
-from hil.campaign.store import Store
 from hil.record.writer import RecordWriter
 
 
 @pytest.fixture
-def store(plan, tmp_path):
+def stored(plan, tmp_path):
     """Life halves from 2 V to 4 V, and quarters from 85 °C to 105 °C. Specimens run hotter than was set."""
     factors = "factors: {level: [2 V, 4000 mV], temperature: [85 °C, 105 °C]}"
     campaign = read_campaign(plan(f"{factors}\nspecimens: [A, B, C]\nshuffle: 1"))
-    store = Store(tmp_path / "out", campaign, simulated=True, seed=1)
-    with store.claimed(()):
+    stored = CampaignFolder(tmp_path / "out", campaign, simulated=True, seed=1)
+    with stored.locked(()):
         for run in campaign.runs:
             folder, volts, celsius = (
-                store.folder / run.folder,
+                stored.path / run.folder,
                 run.factors["level"],
                 run.factors["temperature"],
             )
@@ -38,24 +38,24 @@ def store(plan, tmp_path):
                     )
             record.flush()
             record.close()
-        assert store.write_lives() == []
-    return store
+        assert stored.write_lives() == []
+    return stored
 
 
-def test_a_measured_stress_has_the_name_and_the_planned_level_stays_the_factor(store):
-    with (store.folder / "life.csv").open(encoding="utf-8") as stream:
+def test_a_measured_stress_has_the_name_and_the_planned_level_stays_the_factor(stored):
+    with (stored.path / "life.csv").open(encoding="utf-8") as stream:
         rows = list(csv.DictReader(stream))
     assert list(rows[0])[6:] == ["run", "level_V", "temperature_C", "set_temperature_C"]
     heat = {(row["specimen"], row["temperature_C"]) for row in rows if row["set_temperature_C"] == "85"}
     assert heat == {("A", "94.5"), ("B", "95.5"), ("C", "85")}
 
-    result = support.hil("life", "effects", store.folder, "--json").json
+    result = support.hil("life", "effects", stored.path, "--json").json
     ratios = {" ".join(one["factors"]): one["ratio"]["value"] for one in result["effects"]}
     assert ratios == pytest.approx(
         {"set_temperature_C": 0.25, "level_V": 0.5, "level_V set_temperature_C": 1}
     )
-    runs = [store.folder / run.folder for run in sorted(store.campaign.runs, key=lambda run: run.index)]
-    for sources in ([store.folder], [store.folder / "life.csv"], runs):
+    runs = [stored.path / run.folder for run in sorted(stored.campaign.runs, key=lambda run: run.index)]
+    for sources in ([stored.path], [stored.path / "life.csv"], runs):
         table = life.read(*sources)
         assert (table.simulated, table.varied(12)) == (True, ["level_V", "set_temperature_C"])
         fit = life.fit(table, model="arrhenius")
@@ -64,10 +64,10 @@ def test_a_measured_stress_has_the_name_and_the_planned_level_stays_the_factor(s
         assert life.effects(table, ["temperature"]).levels == {"set_temperature_C": [85, 105]}
 
 
-def test_the_records_count_and_not_a_table_that_is_out_of_date(store):
-    first, second = (store.folder / run.folder for run in store.campaign.runs[:2])
+def test_the_records_count_and_not_a_table_that_is_out_of_date(stored):
+    first, second = (stored.path / run.folder for run in stored.campaign.runs[:2])
     with pytest.raises(hil.InputError, match="named twice"):
-        life.read(store.folder, first)
+        life.read(stored.path, first)
     record = RecordWriter(first)
     record.position = lambda: {"cycles": 1000}
     record.set_fact("about", {**hil.Run(first).about(), "parameters": {"level": "3 V"}})
@@ -76,13 +76,13 @@ def test_the_records_count_and_not_a_table_that_is_out_of_date(store):
     record.flush()
     record.close()
     (second / "record.sqlite").write_text("not a record")
-    table = life.read(store.folder)
+    table = life.read(stored.path)
     assert table.units == 8
     for words in ("failed at age 0", "amended to level 3 V", "a run is left out", "has not ended"):
         assert any(words in warning for warning in table.warnings)
-    assert len(store.write_lives()) == 2
+    assert len(stored.write_lives()) == 2
 
     for text, words in (('{"format": 2}', "upgrade hil"), ("[", "damaged")):
-        support.write(store.folder / "campaign.json", text)
+        support.write(stored.path / "campaign.json", text)
         with pytest.raises(hil.InputError, match=words):
-            life.read(store.folder)
+            life.read(stored.path)

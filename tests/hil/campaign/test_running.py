@@ -12,7 +12,7 @@ import pytest
 import hil
 import support
 from hil.campaign.plan import read_campaign
-from hil.campaign.runner import conduct
+from hil.campaign.runner import run_campaign
 from hil.campaign.schedule import CampaignOptions
 from support import served, started, status_of, wait_for
 
@@ -29,7 +29,7 @@ def outcomes(result):
 
 
 def in_process(path, out, *, sim=True, seed=None, skip=(), report=False):
-    return conduct(read_campaign(path), out, sim, seed, skip, CampaignOptions(yes=True, report=report))
+    return run_campaign(read_campaign(path), out, sim, seed, skip, CampaignOptions(yes=True, report=report))
 
 
 def test_a_factorial_gives_one_life_table_and_is_not_run_twice(plan, tmp_path):
