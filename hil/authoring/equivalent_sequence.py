@@ -19,9 +19,7 @@ from notation.problems import InputError, Place, Problem
 _LIVES = 3
 
 
-def write_sequence(
-    path: Path, thermal: ThermalCycle, found: Equivalent, bench: Path | None, check: Callable[[Path], object]
-) -> Path:
+def write_sequence(path: Path, thermal: ThermalCycle, found: Equivalent, bench: Path | None) -> Path:
     """Gives the bench that it names: by default the example's, which is copied unless it is there already.
 
     No file is replaced. If `check` refuses the sequence, nothing is left behind.
@@ -58,7 +56,7 @@ def write_sequence(
     text.write(f"# The expected life is {amount(found.life, 'cycles')}.\n")
     text.writelines(f"# Extrapolated: {one}.\n" for one in found.outside)
     yaml.dump(sequence, text)
-    _create({**files, path: text.getvalue()}, lambda: _checked(path, found, check))
+    _create({**files, path: text.getvalue()}, lambda: _check(path, found))
     return bench
 
 
@@ -69,7 +67,9 @@ def _reference(bench: Path, folder: Path) -> str:
         return bench.resolve().as_posix()
 
 
-def _checked(path: Path, found: Equivalent, check: Callable[[Path], object]) -> None:
+def _check(path: Path, found: Equivalent) -> None:
+    from hil.launch.api import check  # slow to load, and needed only with --out
+
     try:
         check(path)
     except InputError as error:

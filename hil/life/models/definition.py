@@ -46,6 +46,11 @@ class Input(NamedTuple):
     counted: Literal["amplitude", "range", "mean", ""] = ""
     choices: tuple[str, ...] = ()
 
+    @property
+    def accepts(self) -> str:
+        """The unit or the choices, in words. It is empty for a plain number."""
+        return " or ".join(self.choices) or ("any load" if self.unit == LOAD else self.unit)
+
     def check(self, name: str, value: object) -> None:
         if self.choices:
             if value not in self.choices:
@@ -109,7 +114,15 @@ def model(
 
         required = tuple(key for key, one in parameters.items() if one.default is one.empty)
         summary = (function.__doc__ or "").partition("\n")[0]
+        checked.__doc__ = _docstring(function, formula, unit, inputs)
         MODELS[name] = Model(name, summary, formula, source, unit, inputs, required, published or {}, checked)
         return checked
 
     return register
+
+
+def _docstring(function: Callable[..., float], formula: str, unit: str, inputs: Mapping[str, Input]) -> str:
+    """The function's own docstring, followed by its formula and the meaning and unit of each argument."""
+    arguments = [f"`{key}` ({one.accepts or 'a plain number'}): {one.meaning}" for key, one in inputs.items()]
+    result = f"The result is in {unit}." if unit else "The result is a plain number."
+    return "\n".join([inspect.getdoc(function) or "", "", formula, result, "", *arguments])

@@ -1,11 +1,14 @@
 """What the subcommands share."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
 from hil.cli import output
+
+if TYPE_CHECKING:
+    from hil.life.commands.answer import Answer
 
 Sources = Annotated[
     list[Path], Argument(metavar="FILE|RUN...", help="Runs, campaigns, or life tables as CSV or xlsx.")
@@ -53,10 +56,12 @@ Decimal = Annotated[
 Sheet = Annotated[str | None, Option("--sheet", metavar="NAME", help="Which sheet of a workbook.")]
 
 
-def show(result: dict[str, Any], text: str, *, as_json: bool) -> None:
-    for warning in result.get("warnings", ()):
+def show(answer: "Answer", *, as_json: bool) -> None:
+    for warning in answer.warnings or ():
         output.say(f"warning: {warning}")
     if as_json:
-        output.show_json(result)
+        output.show_json(answer.json)
     else:
-        output.show(text)
+        output.show(answer.text)
+    for note in answer.notes:
+        output.say(note)

@@ -41,7 +41,7 @@ def register(group: typer.Typer) -> None:
         as_json: options.Json = False,
     ) -> None:
         """The acceleration factor of a test, and its life as years in the field."""
-        from hil.life.models import comparison, wording
+        from hil.life.commands.acceleration import run
 
         flags = {
             "--test": test,
@@ -55,5 +55,4 @@ def register(group: typer.Typer) -> None:
             "--activation-energy": activation_energy,
             "--life": life,
         }
-        result = comparison.compare(model, {flag: text for flag, text in flags.items() if text is not None})
-        shared.show(result, wording.acceleration_text(result), as_json=as_json)
+        shared.show(run(model, flags), as_json=as_json)

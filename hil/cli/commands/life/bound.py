@@ -23,8 +23,8 @@ def register(group: typer.Typer) -> None:
     ) -> None:
         """The least life that a test with no failure shows."""
         from hil import life
-        from hil.life import results, wording
+        from hil.life.commands.bound import run
 
         table = life.read(*sources, failed=failed, decimal=decimal, sheet=sheet)
-        result = results.of_bound(table, shape, confidence, percents or (), times or ())
-        shared.show(result, wording.bound_text(result), as_json=as_json)
+        answer = run(table, shape, percents=percents or (), ages=times or (), confidence=confidence)
+        shared.show(answer, as_json=as_json)

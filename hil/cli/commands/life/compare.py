@@ -25,9 +25,8 @@ def register(group: typer.Typer) -> None:
     ) -> None:
         """Test whether groups differ in life. By default each file or run is a group."""
         from hil import life
-        from hil.life import results, wording
+        from hil.life.commands.compare import run
 
         table = life.read(*sources, failed=failed, decimal=decimal, sheet=sheet)
-        found = life.compare(table, by, distribution, shape=shape, confidence=confidence)
-        result = results.of_comparison(found, table, distribution, confidence)
-        shared.show(result, wording.comparison_text(result), as_json=as_json)
+        answer = run(table, by, distribution, shape=shape, confidence=confidence)
+        shared.show(answer, as_json=as_json)

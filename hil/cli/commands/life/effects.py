@@ -30,9 +30,8 @@ def register(group: typer.Typer) -> None:
     ) -> None:
         """Main effects and interactions of a factorial test."""
         from hil import life
-        from hil.life import results, wording
+        from hil.life.commands.effects import run
 
         table = life.read(*sources, failed=failed, decimal=decimal, sheet=sheet)
-        found = life.effects(table, factors, distribution, order=order, shape=shape, confidence=confidence)
-        result = results.of_effects(found, table, distribution, confidence)
-        shared.show(result, wording.effects_text(result), as_json=as_json)
+        answer = run(table, factors, distribution, order=order, shape=shape, confidence=confidence)
+        shared.show(answer, as_json=as_json)

@@ -4,9 +4,8 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from hil.cli import options, output
+from hil.cli import options
 from hil.cli.commands.life import _options as shared
-from notation.problems import InputError, Place
 
 Table = Annotated[
     Path,
@@ -39,29 +38,20 @@ def register(group: typer.Typer) -> None:
         as_json: options.Json = False,
     ) -> None:
         """The force that ages a board as a thermal cycle does, and the sequence that applies it."""
-        from hil.life.models import equivalent, results, simulation_table, typed, wording
+        from hil.authoring.equivalent_sequence import write_sequence
+        from hil.life.commands.equivalent import run
 
-        if bench and not out:
-            raise InputError("this is the bench of the sequence; add --out FILE", Place("--bench"))
-        rows = simulation_table.read_simulations(table, decimal=decimal, sheet=sheet)
-        cycle = equivalent.like_table(
-            rows,
-            *typed.temperature_range(thermal, "--thermal"),
-            period=typed.period(thermal_period, "--thermal-period") if thermal_period else None,
-            dwell=typed.number(thermal_dwell, "s", "--thermal-dwell") if thermal_dwell else None,
+        answer = run(
+            table,
+            thermal,
+            thermal_period=thermal_period,
+            thermal_dwell=thermal_dwell,
+            temperature=temperature,
+            period=period,
+            out=out,
+            bench=bench,
+            decimal=decimal,
+            sheet=sheet,
+            write_sequence=write_sequence,
         )
-        found = equivalent.equivalent_force(
-            cycle,
-            rows,
-            temperature=typed.temperature(temperature, "--temperature") if temperature else None,
-            period=typed.period(period, "--period") if period else None,
-        )
-        result = results.equivalence(cycle, found, rows, equivalent.leave_one_out(rows))
-        if out:
-            from hil.authoring.equivalent_sequence import write_sequence
-            from hil.launch.api import check
-
-            result.update(sequence=str(out), bench=str(write_sequence(out, cycle, found, bench, check)))
-        shared.show(result, wording.equivalence_text(result), as_json=as_json)
-        if out:
-            output.say(f"wrote {out}, for the bench {result['bench']}; next: hil run {out} --sim")
+        shared.show(answer, as_json=as_json)

@@ -44,17 +44,20 @@ def register(group: typer.Typer) -> None:
     ) -> None:
         """Fit a life distribution, and give B-lives and reliability with bounds."""
         from hil import life
-        from hil.life import results, wording
+        from hil.life.commands.fit import run
 
-        found = life.fit(
-            life.read(*sources, failed=failed, decimal=decimal, sheet=sheet),
+        table = life.read(*sources, failed=failed, decimal=decimal, sheet=sheet)
+        answer = run(
+            table,
             distribution,
             model=model,
             stress=stress,
+            use=use,
             shape=shape,
+            percents=percents or (),
+            ages=times or (),
             confidence=confidence,
             bounds=bounds,
             method=method,
         )
-        result = results.of_fit(found, percents or (), times or (), use)
-        shared.show(result, wording.fit_text(result), as_json=as_json)
+        shared.show(answer, as_json=as_json)

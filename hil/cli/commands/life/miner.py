@@ -35,9 +35,9 @@ def register(group: typer.Typer) -> None:
         as_json: options.Json = False,
     ) -> None:
         """Miner's sum over the rainflow count of a load. With no values, only the count."""
-        from hil.life.models import summation, wording
+        from hil.life.commands.miner import run
 
-        result = summation.summed(
+        answer = run(
             source,
             options.assignments(values, model or "sn"),
             model=model,
@@ -49,4 +49,4 @@ def register(group: typer.Typer) -> None:
             decimal=decimal,
             sheet=sheet,
         )
-        shared.show(result, wording.miner_text(result), as_json=as_json)
+        shared.show(answer, as_json=as_json)

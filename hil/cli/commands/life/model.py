@@ -15,18 +15,7 @@ def register(group: typer.Typer) -> None:
         as_json: options.Json = False,
     ) -> None:
         """Evaluate a fatigue or creep model. With no values, explain it; with no name, list them all."""
-        from hil.life.models import catalogue, results, typed, wording
+        from hil.life.commands.model import run
 
-        if name is None:
-            models = [results.description(one) for one in catalogue.every_model()]
-            result, text = {"models": models}, wording.listing_text(models)
-        else:
-            chosen = catalogue.find_model(name)
-            if values or constants:
-                inputs = typed.model_values(chosen, options.assignments(values, name), constants)
-                result = results.evaluation(chosen, inputs)
-                text = wording.evaluation_text(result)
-            else:
-                result = results.description(chosen)
-                text = wording.description_text(result)
-        shared.show(result, text, as_json=as_json)
+        answer = run(name, options.assignments(values, name or "MODEL"), constants)
+        shared.show(answer, as_json=as_json)

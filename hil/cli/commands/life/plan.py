@@ -32,20 +32,16 @@ def register(group: typer.Typer) -> None:
         as_json: options.Json = False,
     ) -> None:
         """The sample size and duration of a test that demonstrates a reliability."""
-        from hil.life import ages, wording
-        from hil.life.stats import demonstration
+        from hil.life.commands.plan import run
 
-        age, unit, at_hand = ages.read_plan_ages(life, duration)
-        given = {"life": age, "unit": unit, "reliability": reliability, "confidence": confidence}
-        found = demonstration.plan(
-            age,
+        answer = run(
+            life,
             reliability,
             confidence=confidence,
             shape=shape,
             units=units,
-            duration=at_hand,
+            duration=duration,
             failures=failures,
             acceleration=acceleration,
         )
-        result = {**vars(found), **given, "shape": shape, "acceleration": acceleration, "warnings": []}
-        shared.show(result, wording.plan_text(result), as_json=as_json)
+        shared.show(answer, as_json=as_json)

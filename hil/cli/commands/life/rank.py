@@ -18,8 +18,8 @@ def register(group: typer.Typer) -> None:
     ) -> None:
         """Fit every distribution, and list the best first."""
         from hil import life
-        from hil.life import results, wording
+        from hil.life.commands.rank import run
 
         table = life.read(*sources, failed=failed, decimal=decimal, sheet=sheet)
-        result = results.of_ranking(life.rank(table, model=model, stress=stress, confidence=confidence))
-        shared.show(result, wording.ranking_text(result), as_json=as_json)
+        answer = run(table, model=model, stress=stress, confidence=confidence)
+        shared.show(answer, as_json=as_json)

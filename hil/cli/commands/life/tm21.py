@@ -29,10 +29,7 @@ def register(group: typer.Typer) -> None:
         as_json: options.Json = False,
     ) -> None:
         """Project the life of LEDs from their flux, by the method of IES TM-21 (2011)."""
-        from hil.life.models import flux_table, lumen, results, typed, wording
+        from hil.life.commands.tm21 import run
 
-        percent = typed.number(level, "%", "--level")
-        wanted = typed.temperature(temperature, "--temperature") if temperature else None
-        tests = flux_table.project_table(table, percent=percent, units=units, decimal=decimal, sheet=sheet)
-        result = results.projections(tests, wanted, None if wanted is None else lumen.tm21_at(wanted, tests))
-        shared.show(result, wording.projections_text(result), as_json=as_json)
+        answer = run(table, level=level, units=units, temperature=temperature, decimal=decimal, sheet=sheet)
+        shared.show(answer, as_json=as_json)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
 
 from hil.life.constants import BOLTZMANN
 from hil.life.models.definition import LOAD, Limit, Model, require
@@ -13,6 +12,10 @@ _GAS_CONSTANT = 8.314462618  # J/(mol K)
 # 14e-6/K and 6 1/d: the expressions of sequences have no reciprocal units.
 _PER = re.compile(r"(?<=\d)(?: 1)? ?/ ?(?=[^\W\d]|°)")
 _TO = re.compile(r"\.{2,3}|…|\bto\b")
+
+
+# The arguments of a model: numbers, and words such as the name of a correction.
+ModelValues = dict[str, float | str]
 
 
 def _read(text: str) -> Quantity:
@@ -69,9 +72,9 @@ def _has_dimension(text: str, unit: str) -> bool:
 
 def model_values(
     model: Model, texts: Mapping[str, str], constants: str | None, *, history_unit: str | None = None
-) -> dict[str, Any]:
+) -> ModelValues:
     """The model's arguments. With a `history_unit`, a rainflow count will supply the load of each cycle."""
-    values: dict[str, Any] = model.constants(constants) if constants else {}
+    values: ModelValues = dict(model.constants(constants)) if constants else {}
     wanted = {key: one for key, one in model.inputs.items() if history_unit is None or not one.counted}
     texts = {key.lower().replace("-", "_"): text for key, text in texts.items()}
     load_unit, problems = history_unit, Problems()
@@ -104,3 +107,28 @@ def model_values(
         )
     problems.raise_if_any()
     return values
+
+
+def age(text: str, unit: str, option: str) -> float:
+    """In the lives' `unit`, which a plain number has too."""
+    try:
+        quantity = evaluate(text)
+        if quantity.unit == "%":
+            raise UnitError("a percentage is no age; for the age by which so many fail, use --b-life")
+        if quantity.dimension and not unit:
+            raise UnitError("the lives name no unit of time; give a plain number in their unit")
+        return quantity.to(unit if quantity.unit else "")
+    except UnitError as error:
+        raise InputError(str(error), Place(option)) from None
+
+
+def plan_ages(life: str, duration: str | None) -> tuple[float, str, float | None]:
+    """A life and a duration, both in the unit that is also given: h, cycles, or none."""
+    option = "--life"
+    try:
+        quantity = evaluate(life)
+        unit = "h" if quantity.dimension else "cycles" if quantity.unit else ""
+        age, option = quantity.to(unit), "--duration"
+        return age, unit, None if duration is None else evaluate(duration).to(unit)
+    except UnitError as error:
+        raise InputError(str(error), Place(option)) from None
