@@ -48,14 +48,17 @@ def quantity(value: float | None, unit: str, digits: int = 5) -> str:
 
 
 def age(value: float | None, unit: str) -> str:
+    """An age with its unit, for a page."""
     return quantity(value, "cycle" if (value, unit) == (1, "cycles") else unit, 4)
 
 
 def counted(count: int, noun: str) -> str:
+    """A count and its noun, in the singular or the plural."""
     return f"{number(count)} {noun}{'' if count == 1 else 's'}"
 
 
 def moment(iso_time: str) -> str:
+    """An ISO 8601 time as a date and a time to the second."""
     return iso_time[:19].replace("T", " ")
 
 
@@ -65,6 +68,7 @@ def without_folders(message: str) -> str:
 
 
 def shortened(text: str, length: int) -> str:
+    """The text on one line, cut to `length` characters."""
     text = " ".join("".join(char if char.isprintable() else " " for char in text).split())
     return text if len(text) <= length else text[: length - 1] + "…"
 

@@ -22,7 +22,7 @@ _MARKS = (
 )
 # What other code pages look like when read as Windows-1252: runs of odd characters, or their °C and Ω.
 _NOT_WESTERN = re.compile("[^\\x00-\\x7f\\xa0…–—]{4}|¡[ãÆ]C|¦¸|¥Ø|ƒ¶|[0-9 :] ?[mk]?Ù(?![A-Za-z])")
-# And UTF-8 in a file that has a stray byte of something else.
+# UTF-8 sequences, which show that a file is UTF-8 even if some of its bytes are not.
 _PART_UTF8 = re.compile(rb"[\xc2\xc3\xce][\x80-\x9f\xa1-\xbf]")
 _INVISIBLE = str.maketrans(
     {**dict.fromkeys("\u00a0\u2007\u2009\u202f", " "), **dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060\x1a")}
@@ -30,6 +30,7 @@ _INVISIBLE = str.maketrans(
 
 
 def read_text(path: str | os.PathLike[str], *, limit: int = MAX_FILE_BYTES, name: str = "") -> str:
+    """The text of a file of at most `limit` bytes. Errors call the file `name`, or else by its path."""
     place = Place(name or os.fspath(path))
     file = Path(path)
     try:
@@ -49,7 +50,10 @@ def read_text(path: str | os.PathLike[str], *, limit: int = MAX_FILE_BYTES, name
 
 
 def decode(data: bytes, place: Place) -> str:
-    """Decode, and even out line ends and invisible spaces. What is not Unicode is read as Windows-1252."""
+    """The text of these bytes, with uniform line ends and with no invisible characters.
+
+    Bytes that are not Unicode are read as Windows-1252.
+    """
     for encoding in _encodings(data):
         try:
             text = data.decode(encoding)
@@ -60,7 +64,7 @@ def decode(data: bytes, place: Place) -> str:
             continue
         if encoding == "cp1252" and (foreign := _NOT_WESTERN.search(text)):
             where = Place(place.file, text.count("\n", 0, foreign.start()) + 1)
-            raise InputError("this is in a code page that cannot be told; save the file as UTF-8", where)
+            raise InputError("the encoding of this text is not recognised; save the file as UTF-8", where)
         if "\0" not in text:
             return (
                 text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").translate(_INVISIBLE)

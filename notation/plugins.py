@@ -12,7 +12,12 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Catalogue(Generic[T]):
-    """`keysight-33220a` is the subclass of `base` with that `kind` in `package.keysight_33220a`."""
+    """The built-in classes and the plug-ins of one kind, such as drivers, by the name that users type.
+
+    The built-in `keysight-33220a` is the subclass of `base` with that `kind` in the module
+    `package.keysight_33220a`. Other names are looked up in the entry-point `group`. Messages call one a
+    `noun`.
+    """
 
     noun: str
     base: type[T]

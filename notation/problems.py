@@ -20,6 +20,8 @@ class Place:
 
 @dataclass(frozen=True, slots=True)
 class Problem:
+    """One error or warning, and the place in the input that it is about."""
+
     place: Place
     message: str
 
@@ -73,6 +75,7 @@ class Problems:
 
 
 def nearest(name: str, known: Iterable[str]) -> str | None:
+    """The known name that is most like `name`, or None if none is close."""
     by_lower = {candidate.lower(): candidate for candidate in known}
     lower = name[:100].lower()
     near = [candidate for candidate in by_lower if lower in (candidate, candidate.partition(".")[2])]
@@ -81,7 +84,7 @@ def nearest(name: str, known: Iterable[str]) -> str | None:
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
-    """The likely fix for an unknown name, to follow a semicolon."""
+    """The likely fix for an unknown name, as the second half of an error message."""
     names = list(known)
     near = nearest(name, names)
     if near and near.lower() == name.lower():

@@ -1,4 +1,4 @@
-"""A file and those that it names, remembered as they were read so that a run can keep its own copies."""
+"""Input files that remember their text, so that a run can keep a copy of each and resume from it."""
 
 import os
 import posixpath
@@ -11,7 +11,10 @@ from notation.problems import InputError, Place
 
 
 class FileSet:
-    """Texts by their path from the first file's folder. A restored set never looks at the disk."""
+    """A root file and the files that it refers to, with the text of each that has been read.
+
+    `texts` is keyed by the path from the root file's folder. A restored set never reads from the disk.
+    """
 
     def __init__(self, root: str, folder: Path | None, texts: dict[str, str], label: str = "") -> None:
         self.folder = folder
@@ -38,6 +41,8 @@ class FileSet:
 
 @dataclass(frozen=True)
 class Source:
+    """One file of a `FileSet`. Reading a file through its source adds it to the copies that a run keeps."""
+
     files: FileSet
     key: str
     path: Path
@@ -60,7 +65,10 @@ class Source:
         return self.files.texts[self.key]
 
     def named(self, reference: str) -> "Source":
-        """`beside`, for a field validator: an unreadable file is an error on the line that names it."""
+        """Like `beside`, but raises ValueError if the file cannot be read.
+
+        In a field validator, this puts the error on the line that names the file.
+        """
         source = self.beside(reference)
         try:
             source.text()

@@ -1,4 +1,4 @@
-"""The pneumatic example, with the parameters of an equivalent force."""
+"""Writes the pneumatic example as a sequence that applies an equivalent force."""
 
 import contextlib
 import io
@@ -15,24 +15,23 @@ from hil.life.models.equivalent import Equivalent
 from notation.display import amount
 from notation.problems import InputError, Place, Problem
 
-# Boards scatter about the expected life, and the run ends by itself once all have failed.
+# Plan for this many expected lives, because some boards last longer. The run ends once all have failed.
 _LIVES = 3
 
 
 def write_sequence(path: Path, thermal: ThermalCycle, found: Equivalent, bench: Path | None) -> Path:
-    """Gives the bench that it names: by default the example's, which is copied unless it is there already.
+    """Write the sequence to `path`, and return the bench file that it names.
 
-    No file is replaced. If `check` refuses the sequence, nothing is left behind.
+    Without `bench`, the example's bench is used, and is copied if it is not there yet. No file is replaced.
+    If the sequence does not pass `hil check`, everything that was written is removed.
     """
     if os.path.lexists(path):
-        raise InputError(
-            "this file is there already, and is never replaced; name a new one", Place(str(path))
-        )
+        raise InputError("this file already exists, and is never replaced; name a new one", Place(str(path)))
     yaml = YAML()
     yaml.width = 1000
     yaml.indent(mapping=2, sequence=4, offset=2)
     example = (examples_folder() / "pneumatic.yaml").read_text(encoding="utf-8")
-    # The example's opening comment speaks of its own board and profile.
+    # Leave out the example's opening comment, which describes another board and profile.
     sequence = yaml.load(example[example.index("\nname:") + 1 :] if example.startswith("#") else example)
     files = {}
     if bench is None:

@@ -1,10 +1,10 @@
-"""Converts a table of raw readings with a record."""
+"""Converts a table of raw readings with a calibration record."""
 
 import contextlib
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from calibration.records import Record
 from calibration.records.load_cell import BENDING
@@ -24,18 +24,26 @@ _PREFIXES = ("", "m", "u", "k")
 # SCPI instruments give 9.9e37 for an overload, and 9.91e37 for no reading.
 _OVERLOAD = 9e37
 
+# A cell of the output: a raw cell as text, a converted number, or None if the row was refused.
+Value = str | float | None
+
 
 @dataclass(frozen=True)
 class Applied:
+    """A table of raw readings with the converted values added, ready to write."""
+
     columns: list[str]
-    rows: list[dict[str, Any]]
+    rows: list[dict[str, Value]]
     warnings: list[Problem]
 
 
 def apply_record(
     record_file: Path, raw: Path, *, bending: bool, decimal: Decimal | None, sheet_name: str | None
 ) -> Applied:
-    """RAW with the converted column added. A refused row has none, and says why in a further column."""
+    """Add the converted columns to the table `raw`.
+
+    A row that cannot be converted gets no value, and the column `problem` gives the cause.
+    """
     record = load_record(FileSet.on_disk(record_file).root)
     wanted = (*record.columns, *record.optional_columns)
     known = [heading for name in wanted for heading in _units(record, name).headings(name)]
@@ -58,9 +66,9 @@ def apply_record(
     problems.raise_if_any()
     converted = record.convert(readings)
     if bending and BENDING not in converted.columns:
-        raise InputError("only a load cell with two gauges or four shows bending", Place("--bending"))
+        raise InputError("only a load cell with two or four gauges shows bending", Place("--bending"))
     refused = dict(sorted({**converted.problems, **refused}.items()))
-    added: dict[str, list[Any]] = {
+    added: dict[str, Sequence[Value]] = {
         heading: [None if row in refused else float(f"{value:.9g}") + 0.0 for row, value in enumerate(values)]
         for heading, values in converted.columns.items()
         if bending or heading != BENDING
@@ -82,19 +90,20 @@ def save(applied: Applied, out: Path, raw: Path) -> None:
     write_file(applied.columns, applied.rows, out)
 
 
-def _as_given(sheet: Sheet) -> dict[str, list[Any]]:
-    table: dict[str, list[Any]] = {}
+def _as_given(sheet: Sheet) -> dict[str, Sequence[Value]]:
+    """The sheet's columns by heading, with decimal commas changed to points."""
+    table: dict[str, Sequence[Value]] = {}
     for column in sheet.columns:
         cells = column.texts()
         if sheet.delimiter != "," and any("," in cell for cell in cells):
-            with contextlib.suppress(InputError):  # it is text, and no column of numbers
+            with contextlib.suppress(InputError):  # a column of text stays as it is
                 cells = [_plain(*pair) for pair in zip(cells, sheet.numbers(column, empty=0.0), strict=True)]
         _add(table, column.heading, cells)
     return table
 
 
-def _add(table: dict[str, list[Any]], heading: str, cells: list[Any]) -> None:
-    """No column of RAW is lost to a later one of the same name."""
+def _add(table: dict[str, Sequence[Value]], heading: str, cells: Sequence[Value]) -> None:
+    """Add a column. If its heading is taken, number it, so that no raw column is replaced."""
     name, number = heading, 1
     while name in table:
         number += 1
@@ -103,7 +112,7 @@ def _add(table: dict[str, list[Any]], heading: str, cells: list[Any]) -> None:
 
 
 def _plain(text: str, number: float) -> str:
-    """The output has decimal points, whatever RAW had."""
+    """A cell's number with a decimal point. Text that already has this form is kept as it is."""
     try:
         return text if float(text) == number and text.isascii() else repr(number)
     except ValueError:

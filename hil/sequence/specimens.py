@@ -19,6 +19,8 @@ _COLUMNS |= {"group": "group", "board": "group", "reference": "reference"}
 
 
 class SpecimenEntry(Section):
+    """One item under `specimens`: a name, a range of names, or a file that lists them."""
+
     shorthand = "id"
     id: Name | None = None
     """A name. `B{01..40}-L{01..45}` stands for 1,800 names, grouped by the part up to the first range."""
@@ -84,7 +86,10 @@ def _expand(entry: SpecimenEntry) -> Iterator[Specimen]:
 
 
 def expand_ranges(pattern: str) -> list[tuple[str, ...]]:
-    """The names that a pattern stands for, each in parts: one up to the end of each range, and the rest."""
+    """The names that a pattern such as `B{1..2}-L{1..3}` stands for.
+
+    Each name is split after every range, as in ("B1", "-L3", ""), so that its first part can name a group.
+    """
     pieces = _RANGE.split(pattern)
     ranges = [(pieces[at], pieces[at + 1], pieces[at + 2]) for at in range(0, len(pieces) - 1, 3)]
     if any(int(first) > int(last) for _, first, last in ranges):

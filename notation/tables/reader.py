@@ -119,7 +119,10 @@ def _best_delimiter(text: str, keys: set[str], name: str) -> tuple[str, int] | N
 
 
 def _header(rows: Sequence[Row], keys: set[str]) -> tuple[tuple[int, int, int], int] | None:
-    """The best row's score and index. A score is: whether numbers follow, the known names, the width."""
+    """The score and the index of the row that is most like a header.
+
+    Scores are compared by whether numbers follow the row, then by its known names, then by its width.
+    """
     numeric = [any(map(numbers.is_number, cells)) for _, cells in rows[:_HEADER_WITHIN]]
     best = None
     for index, (_, cells) in enumerate(rows[:_HEADER_WITHIN]):

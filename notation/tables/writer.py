@@ -16,7 +16,7 @@ from notation.problems import InputError, Place
 Rows = Iterable[Mapping[str, Any]]
 
 _SHEET_ROWS = 1_048_575
-# A signed quantity such as "-82 N" can run nothing, so it needs no guard.
+# Text that a spreadsheet would run as a formula. A signed quantity such as "-82 N" is harmless.
 _FORMULA = re.compile(r"(?![-+][\d.]+( ?[^\W\d]*[°%]?[^\W\d]*)?$)[=+\-@\t\r]")
 
 
@@ -31,7 +31,7 @@ def write_file(columns: Sequence[str], rows: Rows, path: Path) -> None:
     """Write in the format that the suffix names. The file appears whole or not at all."""
     write = _WRITERS.get(path.suffix.lower())
     if write is None:
-        raise InputError(f"cannot tell the format; end the name in {', '.join(_WRITERS)}", Place(str(path)))
+        raise InputError(f"the format is unknown; end the name in {', '.join(_WRITERS)}", Place(str(path)))
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with write_atomically(path) as draft:

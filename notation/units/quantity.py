@@ -15,9 +15,9 @@ from notation.units.unit import (
     parse_unit,
 )
 
-# Beside a value in °C, this many kelvin or more could be a temperature as well as a difference.
+# In a sum with a value in °C, this many kelvin or more could be a temperature or a difference.
 _AMBIGUOUS_KELVIN = 200.0
-# By what is wanted and what was typed.
+# The unit that was probably meant, for each expected dimension and typed unit.
 _LIKELY = {
     (TIME, "m"): "min",
     (TIME, "S"): "s",
@@ -31,7 +31,10 @@ _LIKELY = {
 
 @dataclass(frozen=True, slots=True)
 class Quantity:
-    """`magnitude` is in SI units, counted from `zero`. So 5 °C serves as a temperature or a difference."""
+    """A number with a dimension, so that a value in the wrong unit is found before a run.
+
+    `magnitude` is in SI units, counted from `zero`. So 5 °C can be used as a temperature or as a difference.
+    """
 
     magnitude: float
     dimension: Dimension = ()
@@ -59,7 +62,7 @@ class Quantity:
             number = round(number + self.zero - target.zero, 10)
         if not difference and self.dimension == TEMPERATURE and number + target.zero < 0:
             raise UnitError(f"{self} is below absolute zero")
-        # Rounding removes the dust of conversion, so that 0.082 kN is exactly 82 N.
+        # Rounding removes floating-point error, so that 0.082 kN is exactly 82 N.
         return float(f"{number / target.scale:.14g}") + 0.0
 
     def _mismatch(self, unit: str) -> str:

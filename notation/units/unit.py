@@ -1,4 +1,4 @@
-"""What a unit symbol means. Pint only ever sees one bare symbol."""
+"""What a unit symbol means. Rare symbols are looked up in Pint, one at a time, so it parses no expression."""
 
 import difflib
 import math
@@ -15,6 +15,8 @@ class UnitError(ValueError):
 
 
 class Unit(NamedTuple):
+    """A unit, as its size in SI units and its dimension."""
+
     scale: float
     dimension: Dimension
     zero: float = 0.0  # where the scale starts, in kelvin: only °C and °F have one
@@ -57,7 +59,7 @@ PREFIXED = {
     **dict.fromkeys(("Ω", "ohm", "ohms", "Ohm", "Ohms"), Unit(1.0, RESISTANCE)),
 }
 
-# These include the symbols that Pint reads otherwise than a test engineer: rpm, amps, cycle, C, dB.
+# These include the symbols that mean something else to Pint than to a test engineer: rpm, amps, cycle, C, dB.
 _PLAIN = {
     "min": Unit(60.0, TIME),
     "h": Unit(3600.0, TIME),
@@ -121,7 +123,7 @@ def parse_unit(text: str) -> Unit:
 
 
 def kind_of(wanted: Dimension, unit: str = "") -> str:
-    """A dimension in words, for messages. One that has no everyday name goes by `unit`, if that is known."""
+    """A dimension in words, for messages. One that has no everyday name is described by `unit`."""
     for symbol, kind in _KINDS.items():
         if parse_unit(symbol).dimension == wanted:
             return kind

@@ -1,6 +1,6 @@
 """YAML to a tree of texts, lists and mappings that remember their lines.
 
-Every scalar stays text, so `off`, `010` and `1.10` mean what their field says they mean.
+Every scalar stays text, so its field decides what `off`, `010` or `1.10` means.
 """
 
 import re
@@ -18,16 +18,20 @@ MAX_NODES = 200_000
 
 
 class Text(str):
+    """A YAML scalar, as text with its place in the file."""
+
     place: Place
     quoted = False
 
 
 class Items(list[Any]):
+    """A YAML list, with its place in the file."""
+
     place: Place
 
 
 class Keys(dict[str, Any]):
-    """A mapping whose keys are `Text`."""
+    """A YAML mapping, with its place in the file. Its keys are `Text`."""
 
     place: Place
 
@@ -47,7 +51,7 @@ def read_yaml(source: Source, problems: Problems) -> Any:
 
 
 def parse_yaml(text: str, name: str, problems: Problems) -> Any:
-    """The file's tree. Broken syntax raises InputError; lesser faults go to `problems`."""
+    """The file's tree. Invalid syntax raises InputError, and other errors are added to `problems`."""
     try:
         return _Builder(YAML(typ="safe", pure=True).parse(text), name, problems).document()
     except (YAMLError, AssertionError) as error:  # ruamel asserts on an unknown %YAML version

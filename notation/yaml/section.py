@@ -41,7 +41,10 @@ class Context:
 
 
 class Section(BaseModel):
-    """Declare keys as pydantic fields; a docstring under a field becomes its help in editors."""
+    """A mapping in a YAML file, checked and immutable.
+
+    Declare its keys as pydantic fields. A docstring under a field becomes its help in editors.
+    """
 
     model_config = ConfigDict(frozen=True, defer_build=True, arbitrary_types_allowed=True, extra="forbid")
 
@@ -51,14 +54,14 @@ class Section(BaseModel):
     node: SkipJsonSchema[Any] = Field(default=None, exclude=True, repr=False)
 
     def at(self, key: str = "") -> Place:
-        """Where a key stands, or the section itself."""
+        """The place of a key in the file, or of the section itself."""
         own = place_of(self.node, Place())
         if isinstance(self.node, dict):
             return next((place_of(found, own) for found in self.node if found == key), own)
         return own
 
     def check(self, context: Any) -> None:
-        """Override to judge keys against each other. Raise ValueError, or report to `context.problems`."""
+        """Override to check keys against each other. Raise ValueError, or report to `context.problems`."""
 
     @classmethod
     def is_shorthand(cls, node: Any) -> bool:
@@ -83,7 +86,7 @@ class Section(BaseModel):
             if key not in known:
                 place = place_of(key, place_of(node, Place()))
                 info.context.problems.error(place, _unknown_key(key, value, known))
-                # Reading it as the likely key avoids a second error for the same slip.
+                # Reading it as the likely key avoids a second error for the same typing mistake.
                 if (likely := nearest(key, known)) and value is not None:
                     data.setdefault(likely, value)
         return {**data, "node": node}
@@ -107,7 +110,7 @@ class Section(BaseModel):
 
 
 class FileSection(Section):
-    """The top of a file."""
+    """The top level of a YAML file, which states the version of the file format."""
 
     format: int = FORMAT
     """The version of the file format."""

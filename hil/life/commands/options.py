@@ -1,4 +1,4 @@
-"""Values as people type them on the command line, as the plain numbers that the models take."""
+"""Converts the values that people type in flags to plain numbers. Each error names its flag."""
 
 import re
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ from notation.problems import InputError, Place, Problems, suggest
 from notation.units import Quantity, UnitError, evaluate, parse_unit
 
 _GAS_CONSTANT = 8.314462618  # J/(mol K)
-# 14e-6/K and 6 1/d: the expressions of sequences have no reciprocal units.
+# Expressions have no reciprocal units, so 14e-6/K and 6 1/d are rewritten as a division by 1 K or 1 d.
 _PER = re.compile(r"(?<=\d)(?: 1)? ?/ ?(?=[^\W\d]|°)")
 _TO = re.compile(r"\.{2,3}|…|\bto\b")
 
@@ -23,7 +23,10 @@ def _read(text: str) -> Quantity:
 
 
 def number(text: str, unit: str, name: str, limit: Limit = "positive") -> float:
-    """Degrees are a difference, except where the limit is absolute zero."""
+    """The value of the flag `name` in `unit`.
+
+    °C and °F are read as a difference of temperature, unless the limit is "above absolute zero".
+    """
     try:
         value = _read(text).to(unit, difference=limit != "above absolute zero")
     except UnitError as error:
@@ -36,7 +39,7 @@ def temperature(text: str, name: str) -> float:
 
 
 def temperature_range(text: str, name: str) -> tuple[float, float]:
-    """`-40..120 °C`, or with a unit on each side."""
+    """The cold and the hot temperature in °C, from `-40..120 °C` or a range with two units."""
     parts = [part.strip() for part in _TO.split(text)]
     if len(parts) != 2 or not all(parts):
         raise InputError(f'{text!r} is not a range; write, for example, "-40..120 °C"', Place(name))
@@ -48,12 +51,12 @@ def temperature_range(text: str, name: str) -> tuple[float, float]:
 
 
 def period(text: str, name: str) -> float:
-    """In seconds, from a time or from a rate such as `6/d`."""
+    """A period in seconds, from a time or from a rate such as `6/d`."""
     return 1 / number(text, "Hz", name) if _has_dimension(text, "Hz") else number(text, "s", name)
 
 
 def activation(text: str, name: str, unit: str = "eV") -> float:
-    """In eV or as Ea/k in K, from either or from an energy per mole."""
+    """An activation energy in `unit`, which is eV, or K for Ea/k. It may also be typed per mole."""
     if _has_dimension(text, "K"):
         given, kelvin = "K", 1.0
     elif "mol" in text:
@@ -110,20 +113,20 @@ def model_values(
 
 
 def age(text: str, unit: str, option: str) -> float:
-    """In the lives' `unit`, which a plain number has too."""
+    """An age in the `unit` of the lives. A plain number is taken to be in that unit."""
     try:
         quantity = evaluate(text)
         if quantity.unit == "%":
-            raise UnitError("a percentage is no age; for the age by which so many fail, use --b-life")
+            raise UnitError("a percentage is not an age; for the age by which it has failed, use --b-life")
         if quantity.dimension and not unit:
-            raise UnitError("the lives name no unit of time; give a plain number in their unit")
+            raise UnitError("the lives have no unit of time; give a plain number in their unit")
         return quantity.to(unit if quantity.unit else "")
     except UnitError as error:
         raise InputError(str(error), Place(option)) from None
 
 
 def plan_ages(life: str, duration: str | None) -> tuple[float, str, float | None]:
-    """A life and a duration, both in the unit that is also given: h, cycles, or none."""
+    """The life, its unit (h, cycles or none), and the duration in the same unit."""
     option = "--life"
     try:
         quantity = evaluate(life)

@@ -39,7 +39,7 @@ def run(
         rows.append(_row(between, f"{show(wanted, '°C')}, interpolated"))
         if between.temperature != wanted:
             warnings.append(
-                f"this is below the coolest test, so its result is used, which is for {between.temperature:g} °C"
+                f"no test is this cool, so the coolest is used, which is for {between.temperature:g} °C"
             )
     return Answer(fields, [f"By the method of {_EDITION}:", *aligned(rows)], list(dict.fromkeys(warnings)))
 

@@ -1,1 +1,1 @@
-"""Life tables, read from files, runs and campaigns."""
+"""Reads life tables, load histories and flux tables from files, runs and campaigns."""

@@ -1,4 +1,4 @@
-"""What the columns of a life table mean, and what may stand in them."""
+"""Turns a sheet into a life table: which column is which, and which values each may hold."""
 
 import difflib
 import math
@@ -36,7 +36,10 @@ KNOWN = ("time", *_TIMES, *STATUS_NAMES, *_COUNTS, *_LAST_OK, "unit", *_NAMES, "
 
 
 def life_table(sheet: Sheet, failed: str | None = None, *, recorded: bool = False) -> LifeTable:
-    """A failure at age 0 is an error, but in what a run `recorded` it is left out with a warning."""
+    """The lives in a sheet. `failed` is the status value that means failed.
+
+    A failure at age 0 is an error. If a run `recorded` the sheet, it is left out with a warning instead.
+    """
     time, status = _time_column(sheet), status_column(sheet)
     count, last_ok, unit = sheet.find(*_COUNTS), sheet.find(*_LAST_OK), sheet.find("unit")
     problems = Problems()
@@ -50,11 +53,15 @@ def life_table(sheet: Sheet, failed: str | None = None, *, recorded: bool = Fals
 
     times, counts = np.array(numbers(time, None)), np.array(numbers(count, 1.0))
     starts, failures = np.array(numbers(last_ok, math.nan)), np.array([bool(flag) for flag in flags])
-    stillborn = failures & (times == 0) & (counts > 0)
+    failed_at_0 = failures & (times == 0) & (counts > 0)
     for column, wrong, cause in (
         (time, times < 0, "is negative; an age counts from the start of the test"),
         (time, (times > LONGEST) | ((times > 0) & (times < SHORTEST)), "is out of range for an age"),
-        (time, stillborn & (not recorded), "is no life; give the first inspection's time and a last_ok of 0"),
+        (
+            time,
+            failed_at_0 & (not recorded),
+            "is no life; give the first inspection's time and a last_ok of 0",
+        ),
         (count, (counts < 0) | (counts > MAX_COUNT) | (counts % 1 > 0), "is not a number of units"),
         (last_ok, starts < 0, "is negative; write 0 for a failure before the first inspection"),
         (last_ok, (starts > times) & (times >= 0), "is after the time; it is the last age seen working"),
@@ -65,14 +72,16 @@ def life_table(sheet: Sheet, failed: str | None = None, *, recorded: bool = Fals
     for row, label in enumerate(sheet.columns[0].cells[-5:], max(len(sheet) - 5, 0)):
         if key_of(text_of(label)) in _SUMMARIES and not (status and status.cells[row]):
             problems.error(
-                sheet.place(row), f"{label!r} sums up the rows above and is no life; delete the row"
+                sheet.place(row), f"{label!r} sums up the rows above and is not a specimen; delete the row"
             )
     problems.raise_if_any()
 
     others = [column for column in sheet.columns if column not in (time, status, count, last_ok, unit)]
     warnings = _overlooked(sheet, others, status=status, count=count, last_ok=last_ok)
-    if stillborn.any():
-        warnings.append(f"{sheet.file}: {counts[stillborn].sum():.0f} that had failed at age 0 are left out")
+    if failed_at_0.any():
+        warnings.append(
+            f"{sheet.file}: {counts[failed_at_0].sum():.0f} that had failed at age 0 are left out"
+        )
     table = LifeTable(
         times,
         failures,
@@ -99,7 +108,7 @@ def _time_column(sheet: Sheet) -> Column:
 def _unit(sheet: Sheet, time: Column, column: Column | None, last_ok: Column | None) -> str:
     texts = column.texts() if column else []
     if len(set(texts)) > 2 and not any(text.lower() in _UNITS for text in texts):
-        texts = []  # the column numbers the units under test
+        texts = []  # here `unit` identifies the specimen, and is not a unit of time
     in_headings = [(None, _AGE_UNITS.unit_of(one.heading)) for one in (time, last_ok) if one]
     stated = [*in_headings, *enumerate(texts)]
     spelt = {text: _spelling(text) for text in {text for _, text in stated}}
@@ -125,7 +134,7 @@ def _name(column: Column) -> str:
 
 
 def _values(sheet: Sheet, column: Column) -> list[Cell]:
-    """Numbers where they are beyond doubt. The rest stays text, and is judged if a model ever needs it."""
+    """A column's cells, as numbers where that is unambiguous. Other text is checked if a model uses it."""
     if _name(column) in _NAMES:
         return list(column.texts())
     known: dict[Cell, Cell] = {}
@@ -138,7 +147,10 @@ def _values(sheet: Sheet, column: Column) -> list[Cell]:
 
 
 def _overlooked(sheet: Sheet, others: Sequence[Column], **found: Column | None) -> list[str]:
-    """A column that was meant as one of ours but is not read as such would change the fit unseen."""
+    """Warn of each unused column that looks like a status, a count or a last_ok.
+
+    Such a column would change the fit, so it must not be ignored silently.
+    """
     warnings = []
     for column in others:
         key, missing = key_of(column.heading), [name for name, one in found.items() if one is None]
@@ -149,6 +161,7 @@ def _overlooked(sheet: Sheet, others: Sequence[Column], **found: Column | None) 
             meant = ["status"]
         if meant:
             warnings.append(
-                f"{sheet.file}: column {column.heading!r} is not read as {meant[0]}; rename it if it is that"
+                f"{sheet.file}: column {column.heading!r} is not read as {meant[0]}; "
+                "rename it if it should be"
             )
     return warnings

@@ -26,6 +26,8 @@ FACTOR_UNITS = HeadingUnits({**{unit: unit for unit in _SYMBOLS}, "C": "°C", "p
 
 @dataclass(frozen=True)
 class Factor:
+    """The column for one parameter or factor: its heading, and the unit of its numbers."""
+
     heading: str
     unit: str | None  # None for text
 
@@ -43,9 +45,9 @@ class Factor:
 
 
 def factor_of(name: str, levels: Sequence[str], *, strict: bool = False) -> Factor:
-    """In the unit of the first level, and a temperature in °C.
+    """The column for these levels. It has the unit of the first level, but a temperature is in °C.
 
-    Levels that share no unit are text, or if `strict` a UnitError.
+    Levels that cannot be converted to one unit stay text, or raise UnitError if `strict` is set.
     """
     quantities = [one for level in levels if (one := _quantity(level)) is not None]
     if not levels or len(quantities) < len(levels):
@@ -67,18 +69,18 @@ def factor_of(name: str, levels: Sequence[str], *, strict: bool = False) -> Fact
 
 
 def factors_of(settings: Sequence[Mapping[str, str]]) -> dict[str, Factor]:
-    """For each name that any of these runs sets."""
+    """The column for each name that any of these runs sets."""
     names = dict.fromkeys(name for own in settings for name in own)
     return {name: factor_of(name, [own[name] for own in settings if name in own]) for name in names}
 
 
 def setting_of(heading: str) -> str:
-    """Where the rig measured a stress on each specimen, that has the heading, and the level set has this."""
+    """The heading for a stress's set point, used when its measured value already has `heading`."""
     return f"set_{heading}"
 
 
 def with_levels(runs: Sequence[tuple[list[Row], Mapping[str, float | str]]]) -> list[list[Row]]:
-    """Each run's lives with its levels, by heading. A level also stands in for a missing measurement."""
+    """Add each run's levels to its rows, by heading. A level also replaces a missing measurement."""
     measured = {heading for lives, _ in runs for life in lives for heading in life}
     joined = []
     for lives, levels in runs:

@@ -32,7 +32,7 @@ def project_table(
     for temperature, specimens in sorted(_read(table).items(), key=lambda test: test[0] or 0):
         try:
             if len(specimens) == 1 and units is None:
-                raise InputError("this is one series; if it is a mean, say of how many with --units")
+                raise InputError("this is one series; if it is a mean, give the number of LEDs with --units")
             if len(specimens) > 1 and units not in (None, len(specimens)):
                 raise InputError(f"the table has {len(specimens)} units, not {units}; leave out --units")
             hours, flux = _means(specimens)
@@ -73,7 +73,7 @@ def _read(table: Sheet) -> _Tests:
 
 
 def _means(specimens: dict[str, dict[float, float]]) -> tuple[list[float], list[float]]:
-    """Readings with none at 0 h are taken as shares of it already."""
+    """The times, and the mean relative flux at each. With no reading at 0 h, flux is already relative."""
     hours = sorted({time for series in specimens.values() for time in series})
     for name, series in specimens.items():
         if missing := [time for time in hours if time not in series]:

@@ -17,9 +17,11 @@ _SIMULATOR = re.compile(r"^hil,simulated instrument,|,SIM\d{6},")
 
 @dataclass
 class Lives:
-    """`levels` are the headings of parameters or factors, and `factors` those that hold a campaign's plan.
+    """The rows of a life table, as a run or a campaign recorded them.
 
-    `folders` are a campaign's runs. `unfinished` has a warning for each run that has not ended.
+    `levels` are the headings of the parameters or factors, and `factors` are the headings that hold a
+    campaign's planned levels. `folders` are a campaign's runs. `unfinished` has a warning for each run that
+    has not ended.
     """
 
     simulated: bool
@@ -36,13 +38,13 @@ class Lives:
 
 
 def is_simulated(about: About) -> bool:
-    """Also without --sim, where the instruments were those of `hil sim serve`."""
+    """Whether the run used --sim, or the instruments of `hil sim serve`."""
     identities = (one["identity"] or "" for one in about["instruments"].values())
     return bool(about["simulated"]) or any(map(_SIMULATOR.search, identities))
 
 
 def run_lives(run: Run, factors: Mapping[str, Factor]) -> Lives:
-    """`factors` has a column for each of the run's parameters."""
+    """The lives of one run. `factors` has a column for each of the run's parameters."""
     about = run.about()
     levels = _cells(about["parameters"], factors)
     (rows,) = with_levels([(_rows(run), levels)])
@@ -50,7 +52,7 @@ def run_lives(run: Run, factors: Mapping[str, Factor]) -> Lives:
 
 
 def campaign_lives(folder: Path) -> Lives:
-    """From the records as they are now. A run that cannot be read is left out, with a warning."""
+    """The lives in a campaign's records now. An unreadable run is left out, with a warning."""
     manifest = read_manifest(folder)
     factors = factors_of([one.factors for one in sorted(manifest.runs, key=lambda one: one.index)])
     found, runs = Lives(manifest.simulated, folders=[one.folder for one in manifest.runs]), []

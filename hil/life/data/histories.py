@@ -22,6 +22,8 @@ _GAP = "a history with a gap cannot be counted"
 
 @dataclass(frozen=True)
 class Counted:
+    """The rainflow cycles of one signal's history."""
+
     signal: str
     unit: str
     cycles: Sequence[Cycle]
@@ -29,6 +31,7 @@ class Counted:
 
 
 def count_table(table: Sheet, signal: str | None) -> Counted:
+    """Count the column `signal`, or the only column of loads."""
     time = table.find(*_TIME)
     others = [column for column in table.columns if column is not time]
     others = [column for column in others if any(map(numbers.is_number, column.cells))] or others
@@ -52,7 +55,10 @@ def count_table(table: Sheet, signal: str | None) -> Counted:
 
 
 def _check_times(table: Sheet, time: Column) -> bool:
-    """Whether the samples are evenly spaced, which proves that none is missing. Peaks alone are not."""
+    """Refuse a gap in the times, and return whether they are evenly spaced.
+
+    Even spacing proves that no sample is missing. A history of peaks alone is not evenly spaced.
+    """
     try:
         steps = [later - earlier for earlier, later in pairwise(_moment(table, cell) for cell in time.cells)]
     except ValueError:
@@ -80,7 +86,7 @@ def _moment(table: Sheet, cell: Cell) -> float:
 
 
 def _refuse_empty_rows(table: Sheet) -> None:
-    """A missing sample is often saved as an empty row. Some editors space every row out, though."""
+    """Refuse an empty row as a missing sample, unless every row is followed by one."""
     steps = [later - earlier for earlier, later in pairwise(table.lines)]
     closest = min(steps, default=1)
     for row, step in enumerate(steps):
@@ -90,6 +96,7 @@ def _refuse_empty_rows(table: Sheet) -> None:
 
 
 def count_readings(run: Run, signal: str | None, specimen: str | None) -> Counted:
+    """Count a run's readings of one signal and one specimen."""
     place, result = Place(str(run.folder)), run.result()
     series = list_series(run)
     signal = _choose(signal, {one.signal for one in series}, "--signal", "readings", place)
@@ -126,7 +133,10 @@ def _refuse_skipped(signal: str, before: int, after: int, place: Place) -> None:
 
 
 def count_waveforms(run: Run, signal: str | None) -> Counted:
-    """Waveforms are samples of a steady load. Each is counted alone, and stands for the cycles nearest it."""
+    """Estimate a run's count from the waveforms that it kept.
+
+    Each waveform is counted as a repeating load, and stands for the run's cycles that are nearest to it.
+    """
     place, total, kept = Place(str(run.folder)), run.status()["cycles"], run.waveforms()
     signal = _choose(signal, {one["signal"] for one in kept}, "--signal", "waveforms", place)
     kept = sorted((one for one in kept if one["signal"] == signal), key=lambda one: one["cycle"])
@@ -137,7 +147,7 @@ def count_waveforms(run: Run, signal: str | None) -> Counted:
             found = rainflow(waveform["samples"], repeating=True)
         except InputError as error:
             raise InputError(f"in the waveform of cycle {waveform['cycle']}, {error}", place) from None
-        # Noise and ripple are cycles too, but the run's counter knows only the large ones.
+        # Noise and ripple are cycles too, but the run counted only the large ones.
         largest = max((one.range for one in found), default=0.0)
         periods = sum(one.count for one in found if one.range > largest / 2)
         cycles += [one._replace(count=one.count * (last - first) / periods) for one in found if last > first]

@@ -26,16 +26,19 @@ Source = str | os.PathLike[str] | Run
 def read(
     *sources: Source, decimal: Decimal | None = None, sheet: str | None = None, failed: str | None = None
 ) -> LifeTable:
-    """The lives of runs, campaigns, CSV and xlsx files. The column `source` says where each row came from.
+    """Read the lives of runs, campaigns, CSV files and xlsx files into one table.
 
-    A run's parameters become columns, such as `temperature_C` and `force_N`. `decimal`, `sheet` and
-    `failed` (the status that means failed) settle what a file leaves open.
+    `sources`: paths or `Run` objects. The column `source` says where each row came from, and a run's
+        parameters become columns such as `temperature_C` and `force_N`.
+    `decimal`: "point" or "comma", for a file in which a number such as 1,500 is ambiguous.
+    `sheet`: the sheet to read, if a workbook has several tables.
+    `failed`: the status value that means failed, such as "1".
     """
     if not sources:
         raise InputError("name a run, a campaign or a table")
     paths = [source.folder if isinstance(source, Run) else Path(source) for source in sources]
     runs = {path: _run(path) for path in paths if os.path.isdir(path) and not is_campaign(path)}  # noqa: PTH112
-    # The runs share their columns, so that 0.1 A and 75 mA stand in one.
+    # The runs share their columns, so that 0.1 A and 75 mA are converted to one unit.
     factors = factors_of([run.about()["parameters"] for run in runs.values()])
     tables = []
     seen: set[str] = set()

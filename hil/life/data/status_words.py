@@ -20,7 +20,10 @@ _TWO_WAYS = ("0", "1", "yes", "no", "y", "n", "true", "false")
 
 
 def status_column(sheet: Sheet) -> Column | None:
-    """By its heading, or else by what it holds: to miss it would count every survivor as failed."""
+    """The status column, found by its heading or else by its words.
+
+    If it were missed, every survivor would count as failed.
+    """
     if column := sheet.find(*STATUS_NAMES):
         return column
     for column in sheet.columns:
@@ -34,7 +37,10 @@ def status_column(sheet: Sheet) -> Column | None:
 def failed_flags(
     sheet: Sheet, column: Column | None, failed: str | None, problems: Problems
 ) -> list[bool | None]:
-    """None for a row to leave out. `failed` is the value that marks a failure, where words do not say."""
+    """Whether each row failed, or None for a row to leave out.
+
+    `failed` is the value that means failed, for a column of codes such as 0 and 1.
+    """
     if column is None:
         if failed is not None:
             raise InputError("--failed needs a column named status", sheet.place())
@@ -43,7 +49,7 @@ def failed_flags(
     words = {text: _word(text) for text in dict.fromkeys(texts)}
     meanings = dict(_MEANINGS)
     if any(word in _FAILED for word in words.values()):
-        meanings["c"] = False  # beside F it is "censored"; beside S it may be "complete"
+        meanings["c"] = False  # with F, C means "censored"; with only S, it could mean "complete"
     if failed is not None:
         meanings |= _settled(sheet, list(words.values()), _word(failed))
     for text, word in words.items():
@@ -57,7 +63,7 @@ def _word(text: str) -> str:
 
 
 def _settled(sheet: Sheet, words: list[str], failed: str) -> dict[str, bool]:
-    """One other value may stand for the survivors. A third would be a guess, and stays an error."""
+    """The meanings that --failed gives. One other value means survived, and a third stays an error."""
     others = [word for word in dict.fromkeys(words) if word and word != failed and word not in _MEANINGS]
     if len(others) > 1 and failed not in words:
         raise InputError(f"no row of {sheet.file} has the status {failed!r}", Place("--failed"))

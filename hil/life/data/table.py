@@ -15,17 +15,23 @@ from notation.tables.headings import key_of
 
 LABELS = ("source", "run", "specimen")
 MAX_COUNT = 1e9
-# Far beyond any real life, and far enough inside floating point that squares and ratios stay finite.
+# The range of ages. It holds every real life, and its squares and ratios do not overflow.
 SHORTEST, LONGEST = 1e-30, 1e30
 _UNIT_SUFFIX = re.compile(r"_[^_]+(_per_[^_]+)?$")
 
 
 @dataclass(frozen=True, eq=False)
 class LifeTable:
-    """One entry a row. Make one with `life.read` or `LifeTable.of`.
+    """Ages at failure or at the end of a test, with one array entry for each row.
 
-    A failure lies in (`last_ok`, `time`], or at `time` where `last_ok` is NaN. `columns` holds the other
-    columns, as numbers or text, and `factors` names those that a campaign varied.
+    Make one with `life.read` or `LifeTable.of`.
+    `time`: the age, in `unit`.
+    `failed`: whether the row's units failed or survived.
+    `count`: how many units the row stands for.
+    `last_ok`: the last age at which a failed unit worked, so it failed in (`last_ok`, `time`]. It is NaN if
+        the age at failure is exact.
+    `columns`: all other columns, as numbers or text.
+    `factors`: the columns that a campaign varied.
     """
 
     time: NDArray[np.float64]
@@ -50,7 +56,10 @@ class LifeTable:
         columns: Mapping[str, Sequence[Cell] | NDArray[Any]] | None = None,
         unit: str = "",
     ) -> "LifeTable":
-        """`failed`, `count` and `last_ok` are each one value, or one for each time."""
+        """Make a table from arrays. The class describes the arguments.
+
+        `failed`, `count` and `last_ok` are each one value for all rows, or one value for each time.
+        """
         try:
             times = np.array(time, dtype=np.float64).ravel()
             flags, counts, starts = (
@@ -119,7 +128,7 @@ class LifeTable:
         )
 
     def factor(self, name: str, option: str) -> str:
-        """The column that divides the units into groups: of a measured stress, the level that was set."""
+        """The column that divides the units into groups. For a measured stress, it is the set point."""
         return self.find(setting_of(name)) or self.require(name, option)
 
     def varied(self, most: int) -> list[str]:
@@ -133,7 +142,10 @@ class LifeTable:
         return [name for name, count in counts.items() if count > 1 and (self.factors or count <= most)]
 
     def levels(self, name: str) -> tuple[list[Cell], NDArray[np.intp]]:
-        """A column's distinct values, numbers in rising order and text as met; and each row's among them."""
+        """A column's distinct values, and for each row the index of its value.
+
+        Numbers are in rising order, and text is in the order of the rows.
+        """
         cells = self.columns[self.require(name, "")].tolist()
         if "" in cells:
             raise InputError(f"{name} is empty; fill it in", self.place(cells.index("")))

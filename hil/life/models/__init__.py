@@ -1,6 +1,6 @@
 """Fatigue and creep models, acceleration factors, TM-21 and the equivalent force, as pure functions.
 
-Each takes plain numbers in the units that its signature names, and raises InputError for bad ones.
+Each takes plain numbers in the units that its docstring names, and raises InputError for bad ones.
 """
 
 from hil.life.models.acceleration import (

@@ -14,7 +14,12 @@ Form = Literal["classic", "pan", "pinti"]
 
 @dataclass(frozen=True)
 class ThermalCycle:
-    """Temperatures in °C, times in seconds. `dwell` is the stay at each extreme; each ramp takes the rest."""
+    """A trapezoidal cycle of temperature.
+
+    `cold`, `hot`: the two extremes, in °C.
+    `period`: the time of one whole cycle, in seconds.
+    `dwell`: the time at each extreme, in seconds. The two ramps take the rest of the period.
+    """
 
     cold: float
     hot: float
@@ -39,6 +44,8 @@ class ThermalCycle:
 
 
 class Constants(NamedTuple):
+    """The constants of one form of the Norris–Landzberg model. The activation energy is in eV."""
+
     exponent: float
     time_exponent: float
     activation_energy: float
@@ -52,11 +59,20 @@ FORMS: dict[Form, Constants] = {
 
 
 def arrhenius_factor(*, test: float, field: float, activation_energy: float) -> float:
-    """Temperatures in °C, the energy in eV."""
+    """The time to failure in the field over that in the test, at constant temperatures.
+
+    `test`, `field`: the two temperatures, in °C.
+    `activation_energy`: in eV.
+    """
     return _factor(_log_arrhenius(test, field, activation_energy))
 
 
 def coffin_manson_factor(*, test: ThermalCycle, field: ThermalCycle, exponent: float) -> float:
+    """The cycles to failure in the field over those in the test, from the swings alone.
+
+    `test`, `field`: the two thermal cycles.
+    `exponent`: the power to which the ratio of their swings is raised.
+    """
     return _factor(require("exponent", exponent) * math.log(test.swing / field.swing))
 
 
@@ -69,7 +85,13 @@ def norris_landzberg_factor(
     time_exponent: float | None = None,
     activation_energy: float | None = None,
 ) -> float:
-    """In cycles. Pan's form compares the dwells, the others the periods. Each constant can be replaced."""
+    """The cycles to failure in the field over those in the test, by Norris–Landzberg.
+
+    `test`, `field`: the two thermal cycles.
+    `form`: the published set of constants. "pan" compares the dwells, and the others the periods.
+    `exponent`, `time_exponent`: replace the form's exponents of the swings and of the times.
+    `activation_energy`: replaces the form's value, in eV.
+    """
     if form not in FORMS:
         raise InputError(f"there is no form {form!r}; {suggest(form, FORMS)}")
     n, m, energy = (
@@ -87,7 +109,12 @@ def norris_landzberg_factor(
 
 
 def field_years(*, factor: float, life: float, field_period: float = 3600.0) -> float:
-    """Years of 365 days. `life` is in test cycles, or in hours if there is no `field_period` (seconds)."""
+    """The life in the field, in years of 365 days.
+
+    `factor`: the acceleration factor.
+    `life`: the life in the test, in cycles, or in hours if `field_period` is left out.
+    `field_period`: the time of one cycle in the field, in seconds.
+    """
     cycles = require("factor", factor) * require("life", life, "zero or more")
     return cycles * require("field_period", field_period) / YEAR
 
@@ -102,5 +129,7 @@ def _log_arrhenius(test: float, field: float, energy: float) -> float:
 
 def _factor(logarithm: float) -> float:
     if abs(logarithm) > 700:
-        raise InputError("it is beyond all numbers; check the units and the constants", Place("the factor"))
+        raise InputError(
+            "it is too large or too small to compute; check the units and the constants", Place("the factor")
+        )
     return math.exp(logarithm)

@@ -17,5 +17,8 @@ def find_model(name: str) -> Model:
 
 
 def constants(model: str, name: str) -> dict[str, float]:
-    """A published set, to pass as keywords: `syed(creep_strain=0.009, **constants("syed", "schubert"))`."""
+    """The published set of constants called `name` for a `model`, to pass as keyword arguments.
+
+    For example: `syed(creep_strain=0.009, **constants("syed", "schubert"))`.
+    """
     return find_model(model).constants(name)

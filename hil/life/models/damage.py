@@ -11,7 +11,7 @@ from notation.problems import InputError
 
 
 class Cycle(NamedTuple):
-    """`range` is from valley to peak. `count` is 1, or 0.5 for a half cycle."""
+    """One cycle of a rainflow count. `range` is from valley to peak, and `count` is 1 or 0.5."""
 
     range: float
     mean: float
@@ -19,7 +19,12 @@ class Cycle(NamedTuple):
 
 
 def rainflow(history: Iterable[float], *, repeating: bool = False) -> list[Cycle]:
-    """What is left over counts as half cycles, unless the history is `repeating` and so closes them."""
+    """Count the cycles in a load history by the rainflow method of ASTM E1049.
+
+    `history`: the loads in the order of time, in any one unit.
+    `repeating`: whether the history repeats, which closes every cycle. Otherwise the ranges that are left
+        over count as half cycles.
+    """
     loads = [float(load) for load in history]
     for number, load in enumerate(loads, 1):
         if not math.isfinite(load):
@@ -31,7 +36,10 @@ def rainflow(history: Iterable[float], *, repeating: bool = False) -> list[Cycle
 
 
 def miner(blocks: Iterable[tuple[float, float]]) -> float:
-    """The sum of cycles / life over (cycles, life) pairs. Failure is expected at 1. A life may be `inf`."""
+    """The damage by Miner's rule, which is the sum of cycles / life. Failure is expected at 1.
+
+    `blocks`: pairs of a number of cycles and the life at their load. A life may be `inf`.
+    """
     return math.fsum(
         require("cycles", cycles, "zero or more") / (life if life == math.inf else require("life", life))
         for cycles, life in blocks
@@ -56,7 +64,7 @@ def stolkarts(
     *,
     initial_rate: Annotated[float, Input("L: damage of one cycle in undamaged solder")],
     final_damage: Annotated[float, Input("damage at failure", limit="from 0 to 1")],
-    k: Annotated[float, Input("how fast damage speeds itself up", limit="zero or more")],
+    k: Annotated[float, Input("how strongly the damage so far raises the rate", limit="zero or more")],
 ) -> float:
     """Life when damage grows faster as sound material is lost."""
     return (1 - math.pow(1 - final_damage, k + 1)) / ((k + 1) * initial_rate)

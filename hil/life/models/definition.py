@@ -27,6 +27,7 @@ _Inputs = ParamSpec("_Inputs")
 
 
 def require(name: str, value: float, limit: Limit = "positive", unit: str = "") -> float:
+    """Return the value, or raise an InputError about `name` if it is not finite or breaks the limit."""
     if not (math.isfinite(value) and _LIMITS[limit](value)):
         raise InputError(f"it must be {limit}, but is {show(value, unit)}", Place(name))
     return value
@@ -38,7 +39,10 @@ def within(limit: Limit) -> Callable[[str, float, str], float]:
 
 
 class Input(NamedTuple):
-    """`counted` names the measure of a rainflow cycle that this input takes in Miner's sum."""
+    """The meaning, unit and limit of one argument of a model.
+
+    In Miner's sum, `counted` names the measure of each rainflow cycle that this argument receives.
+    """
 
     meaning: str
     unit: str = ""
@@ -60,12 +64,16 @@ class Input(NamedTuple):
 
 
 class Published(NamedTuple):
+    """A set of constants from the literature, with its source."""
+
     source: str
     values: Mapping[str, float]
 
 
 @dataclass(frozen=True)
 class Model:
+    """A model's function, with what `hil life model` needs to explain it and to read its inputs."""
+
     name: str
     summary: str
     formula: str
@@ -89,7 +97,7 @@ MODELS: dict[str, Model] = {}
 def model(
     formula: str, source: str, published: Mapping[str, Published] | None = None, *, unit: str = "cycles"
 ) -> Callable[[Callable[_Inputs, float]], Callable[_Inputs, float]]:
-    """Lists a function as a model, and checks its arguments against the `Input` in each annotation."""
+    """Registers a function as a model, and checks its arguments against the `Input` in each annotation."""
 
     def register(function: Callable[_Inputs, float]) -> Callable[_Inputs, float]:
         parameters = inspect.signature(function).parameters
@@ -108,7 +116,8 @@ def model(
                 result = math.nan
             if math.isnan(result):
                 raise InputError(
-                    "the result is beyond all numbers; check the units and the constants", Place(name)
+                    "the result is too large or too small to compute; check the units and the constants",
+                    Place(name),
                 )
             return result
 

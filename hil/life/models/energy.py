@@ -113,6 +113,6 @@ def gustafsson(
         for energy, growth in ((primary_energy, primary_growth), (secondary_energy, secondary_growth))
     )
     left = length - (second - first) * first_growth
-    if left <= 0:  # the first crack is through before the second starts
+    if left <= 0:  # the first crack crosses the joint before the second starts
         return first + length / first_growth
     return second + left / (first_growth + second_growth)

@@ -14,9 +14,14 @@ from notation.problems import InputError
 
 @dataclass(frozen=True)
 class Simulation:
-    """One row of finite-element results: a thermal cycle, and a cycle of ±`force` at one temperature.
+    """One row of finite-element results: a thermal cycle, and a bending cycle at one temperature.
 
-    Creep is the strain of one cycle, `life` that of the thermal cycle. Units: N, °C and seconds.
+    `thermal`: the thermal cycle.
+    `creep`: the creep strain of one thermal cycle.
+    `force`: the amplitude of the bending cycle, in N.
+    `force_temperature`, `force_period`: its temperature in °C, and its period in seconds.
+    `force_creep`: the creep strain of one bending cycle.
+    `life`: the life under the thermal cycle, in cycles, if it is known.
     """
 
     thermal: ThermalCycle
@@ -52,7 +57,11 @@ class Outside:
 
 @dataclass(frozen=True)
 class Equivalent:
-    """±`force` in N at `temperature` in °C. Times are in seconds, and `life` is in cycles of either kind."""
+    """A bending test that causes the same creep in each cycle as a thermal cycle.
+
+    It applies ±`force` in N at `temperature` in °C. Times are in seconds. `life` is in cycles, and is the
+    same for both tests. `outside` lists what was extrapolated.
+    """
 
     force: float
     temperature: float
@@ -71,7 +80,12 @@ def equivalent_force(
     temperature: float | None = None,
     period: float | None = None,
 ) -> Equivalent:
-    """The rig's temperature (°C) and period (s) default to the table's. The dwell defaults to a quarter."""
+    """Find the bending force that causes the same creep in each cycle as a thermal cycle.
+
+    `thermal`: the thermal cycle. It needs a period; its dwell defaults to a quarter of that.
+    `table`: finite-element results for the board, as from `read_simulations`.
+    `temperature`, `period`: those of the bending test, in °C and seconds. They default to the table's.
+    """
     if not table:
         raise InputError("the table has no rows")
     temperature = _only([row.force_temperature for row in table], "temperature", temperature)
@@ -86,7 +100,7 @@ def equivalent_force(
         Outside(*key, value, min(row[key] for row in known), max(row[key] for row in known))
         for key, value in asked.items()
     ]
-    # A table's own rows pair creeps that differ by about 1 %, so its own forces come back that far off.
+    # Allow 2 % in force: the two creeps of a row differ by about 1 %, and so does the force found for it.
     outside = [one for one in spans if one.by > (0.02 * one.value if one.unit == "N" else 1e-6)]
     times = life * period, life * _times(thermal)[0]
     return Equivalent(force, temperature, period, creep, life, *times, tuple(outside))
@@ -95,7 +109,7 @@ def equivalent_force(
 def like_table(
     table: Sequence[Simulation], cold: float, hot: float, *, period: float | None, dwell: float | None
 ) -> ThermalCycle:
-    """A thermal cycle whose times, where they are not given, are those of the table's."""
+    """A thermal cycle that takes its period and its dwell from the table, unless they are given."""
     times = [_times(row.thermal) for row in table]
     period = _only([whole for whole, _ in times], "thermal period", period)
     dwell = _only([round(0.5 - ramp / whole, 9) * period for whole, ramp in times], "thermal dwell", dwell)
@@ -153,7 +167,7 @@ def _extent(cycle: ThermalCycle, force: float, heat: float, period: float) -> di
 
 
 def _creep_of(thermal: ThermalCycle, table: Sequence[Simulation]) -> float:
-    """The fitted joint's creep, corrected by what the fit misses in the nearest rows."""
+    """The creep of the fitted joint, corrected by the fit's errors in the nearest rows."""
     from scipy.optimize import least_squares
 
     def creep(cycle: ThermalCycle, fitted: Sequence[float]) -> float:
@@ -185,13 +199,16 @@ def _creep_of(thermal: ThermalCycle, table: Sequence[Simulation]) -> float:
 
 
 def _distance(one: ThermalCycle, other: ThermalCycle) -> float:
-    """Squared, in K². Doubling a time counts as 10 K, which is about what doubles the creep rate."""
+    """The squared distance between two cycles, in K².
+
+    Doubling a time counts as 10 K, because about 10 K doubles the creep rate.
+    """
     times = sum((10 * math.log2(a / b)) ** 2 for a, b in zip(_times(one), _times(other), strict=True))
     return (one.cold - other.cold) ** 2 + (one.hot - other.hot) ** 2 + times / 2
 
 
 def _force_for(strain: float, table: Sequence[Simulation]) -> float:
-    """By a power law through the strains that give each row's creep; with one force, in proportion."""
+    """The force for a strain, from a power law fitted to the table. One force gives a proportion."""
     forces = [math.log(require("force", row.force)) for row in table]
     strains = [
         math.log(mechanical_strain(row.force_creep, row.force_temperature, row.force_period)) for row in table

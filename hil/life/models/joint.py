@@ -28,7 +28,10 @@ _Step = tuple[float, float]
 def thermal_creep(
     cold: float, hot: float, period: float, ramp: float, mismatch: float, growth: float
 ) -> float:
-    """The strain per kelvin is `mismatch` at 25 °C, and gains the share `growth` of that with each kelvin."""
+    """The creep strain of one thermal cycle.
+
+    The strain per kelvin is `mismatch` at 25 °C, and rises by the fraction `growth` of that for each kelvin.
+    """
 
     def loading(position: float) -> tuple[float, float]:
         rise = (cold + hot + position * (hot - cold)) / 2 - _REFERENCE
@@ -48,7 +51,7 @@ def mechanical_strain(creep: float, temperature: float, period: float) -> float:
         return math.log(found / creep)
 
     _require_solid(temperature)
-    # Creep takes up no more than the whole strain; a spring stretched by 1 % would hold 440 MPa.
+    # The strain is at least the creep of a quarter cycle. Another 1 % would mean 440 MPa, which is too much.
     least = require("creep", creep) / 4
     return math.exp(root_of_rising(excess, math.log(least), math.log(least + 0.01)))
 
@@ -80,7 +83,7 @@ def _creep_per_cycle(loading: _Loading, period: float, ramp: float) -> float:
 
 
 def _steps(loading: _Loading, period: float, ramp: float) -> list[_Step]:
-    """For each step: its elastic change of stress, and the stress that it relaxes where the sinh is 1."""
+    """For each time step: the elastic change of stress, and the stress relaxed if the sinh term is 1."""
     shares = [step / _STEPS for step in range(1, _STEPS + 1)]
     half = [(ramp * share, 2 * share - 1) for share in shares]
     if (dwell := period / 2 - ramp) > 0:
@@ -97,7 +100,7 @@ def _steps(loading: _Loading, period: float, ramp: float) -> list[_Step]:
 
 
 def _cycle(stress: float, steps: list[_Step]) -> tuple[float, float]:
-    """Backward Euler. Gives the final stress, and the sum of all that creep relaxed."""
+    """Integrate one cycle by backward Euler. Returns the final stress and the total stress relaxed."""
     relaxed = 0.0
     for elastic, fluidity in steps:
         trial = stress + elastic

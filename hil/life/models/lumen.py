@@ -12,12 +12,16 @@ from notation.problems import InputError, Place
 
 _LEAST_UNITS = 10
 _LEAST_HOURS = 6000
-_LONGEST_INTERVAL = 1050  # 1,000 h, and the slack of labs that read every six weeks
+_LONGEST_INTERVAL = 1050  # 1000 h, with a margin for labs that read every six weeks
 
 
 @dataclass(frozen=True)
 class Projection:
-    """Flux = b exp(−alpha t), with t in hours. `calculated` is `inf` where the flux does not fall."""
+    """The fitted decay of flux, and the life that follows from it.
+
+    Flux = b exp(−alpha t), with t in hours. `calculated` is the life from that curve, or `inf` if the flux
+    does not fall. `cap` is the longest life that TM-21 allows a test of this size to claim.
+    """
 
     percent: float
     temperature: float | None
@@ -32,11 +36,12 @@ class Projection:
 
     @property
     def hours(self) -> float:
-        """What may be claimed."""
+        """The life that may be claimed."""
         return min(self.calculated, self.cap)
 
     @property
     def reported(self) -> str:
+        """The claim in the notation of TM-21. Programs read this text, so its form must not change."""
         sign = ">" if self.calculated > self.cap else "="
         return f"L{self.percent:g}({round(self.duration / 1000)}k) {sign} {self.hours:,.0f} h"
 
@@ -49,7 +54,14 @@ def tm21(
     percent: float = 70,
     temperature: float | None = None,
 ) -> Projection:
-    """`flux` is the mean of the units' readings, each divided by its own at 0 h. The temperature is in °C."""
+    """Project the life of LEDs from their flux in one test.
+
+    `hours`: the times of the readings.
+    `flux`: the mean reading at each time, after each LED's readings are divided by its own at 0 h.
+    `units`: the number of LEDs.
+    `percent`: the percentage of the first flux at which life ends.
+    `temperature`: the case temperature in °C, which `tm21_at` needs.
+    """
     if len(hours) != len(flux):
         raise InputError(f"there are {len(hours)} times but {len(flux)} readings")
     if not 0 < percent < 100:
@@ -66,7 +78,9 @@ def tm21(
     if len({time for time, _ in points}) < len(points):
         raise InputError("a time occurs twice; give one mean for each time")
     if (highest := max(flux)) > 2:
-        raise InputError(f"a flux of {highest:g} is no share of the first; add the readings at 0 h")
+        raise InputError(
+            f"a flux of {highest:g} is not a fraction of the first flux; add the readings at 0 h"
+        )
     window = _window(points)
     slope, intercept = linear_regression([time for time, _ in window], [math.log(one) for _, one in window])
     if intercept > 1:
@@ -90,7 +104,11 @@ def tm21(
 
 
 def tm21_at(temperature: float, tested: Sequence[Projection]) -> Projection:
-    """Interpolate between the tests on either side of a case temperature in °C, at one drive current."""
+    """Interpolate a projection between the two tests on either side of a case temperature.
+
+    `temperature`: the case temperature, in °C.
+    `tested`: results of `tm21` at one drive current, each with its own temperature.
+    """
     require("temperature", temperature, "above absolute zero", "°C")
     known = {one.temperature: one for one in tested if one.temperature is not None}
     if not known or len(known) < len(tested) or len({one.percent for one in tested}) > 1:
@@ -111,7 +129,7 @@ def tm21_at(temperature: float, tested: Sequence[Projection]) -> Projection:
         worse = max(cool, hot, key=lambda one: one.alpha)
         alpha, b = worse.alpha, worse.b
         warnings = (
-            f"the flux does not fall in both tests, so that at {worse.temperature:g} °C stands alone",
+            f"the flux does not fall in both tests, so only the one at {worse.temperature:g} °C is used",
         )
     duration, units = min(cool.duration, hot.duration), min(cool.units, hot.units)
     life, cap = _life(alpha, b, cool.percent), min(cool.cap, hot.cap)
@@ -119,7 +137,10 @@ def tm21_at(temperature: float, tested: Sequence[Projection]) -> Projection:
 
 
 def _window(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
-    """The last 5,000 h or the last half, from the reading at or before its start, and none before 1,000 h."""
+    """The readings to fit: those of the last 5000 h, or of the last half of a longer test.
+
+    The window starts at the reading at or before that time, and never before 1000 h.
+    """
     usable, duration = [point for point in points if point[0] >= 1000], points[-1][0]
     if len(usable) < 2:
         raise InputError("TM-21 needs a reading every 1000 h, and there is only one from 1000 h on")

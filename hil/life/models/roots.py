@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 
 def root_of_rising(function: Callable[[float], float], low: float, high: float) -> float:
-    """The bounds may be roots themselves, to within rounding."""
+    """The root of a rising function from `low` to `high`. Either bound may itself be the root."""
     from scipy.optimize import brentq
 
     if function(low) >= 0:

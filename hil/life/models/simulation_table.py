@@ -1,4 +1,7 @@
-"""Tables of finite-element results, on which the equivalent force is calibrated."""
+"""Reads the finite-element results on which the equivalent force is calibrated.
+
+This reader is not in `data`, because `hil.life.models` exports it and `data` imports the models.
+"""
 
 import os
 
@@ -29,6 +32,12 @@ _OPTIONAL = ("dwell", "life")
 def read_simulations(
     path: str | os.PathLike[str], *, decimal: Decimal | None = None, sheet: str | None = None
 ) -> list[Simulation]:
+    """Read a table of finite-element results for `equivalent_force`.
+
+    `path`: a CSV or xlsx file with the columns that docs/equivalent-force.md lists.
+    `decimal`: "point" or "comma", for a file in which a number such as 1,500 is ambiguous.
+    `sheet`: the sheet to read, if a workbook has several tables.
+    """
     table = read_sheet(path, USUAL_UNITS.headings(*_COLUMNS), decimal=decimal, sheet=sheet)
     if len(table) > MAX_ROWS:
         raise InputError(
@@ -44,10 +53,10 @@ def read_simulations(
         row = {name: values[index] for name, values in found.items()}
         try:
             if max(row["creep"], row["force_creep"]) >= 0.5:
-                raise InputError("no joint creeps that far in a cycle; if these are %, head them 'creep (%)'")
+                raise InputError("no joint creeps that far in a cycle; for %, use the heading 'creep (%)'")
             if row.get("life", 10) < 10:
                 raise InputError(
-                    f"{row['life']:g} cycles is no fatigue life; write it with no thousands mark"
+                    f"{row['life']:g} cycles is no fatigue life; write it with no thousands separator"
                 )
             cycle = ThermalCycle(row.pop("cold"), row.pop("hot"), row.pop("period"), row.pop("dwell", None))
         except InputError as error:

@@ -20,7 +20,9 @@ def check_shape(shape: float | None, distribution: str = "weibull") -> None:
     if shape is not None and distribution != "weibull":
         raise InputError(f"only weibull takes a fixed shape, not {distribution}", Place("--shape"))
     if shape is not None and not 0.01 <= shape <= 1000:
-        raise InputError(f"{shape:g} is no Weibull shape; give one from 0.01 to 1000", Place("--shape"))
+        raise InputError(
+            f"{shape:g} is out of range for a Weibull shape; give one from 0.01 to 1000", Place("--shape")
+        )
 
 
 def check_percent(percent: float) -> None:

@@ -20,7 +20,11 @@ from notation.problems import InputError
 
 @dataclass(frozen=True)
 class Group:
-    """`ratio` is its life over the first group's, at a common shape. `fit` is None if it has none alone."""
+    """One group of a comparison.
+
+    `ratio` is its life over that of the first group, with a common shape. `fit` is the fit to this group
+    alone, or None if that has no estimate.
+    """
 
     name: str
     table: LifeTable
@@ -30,7 +34,13 @@ class Group:
 
 @dataclass(frozen=True)
 class Comparison:
-    """`same_life` assumes a common shape, which `common_shape` tests where two groups can be fitted alone."""
+    """The result of `compare`.
+
+    `by`: the column that defines the groups.
+    `groups`: each group, with its life as a ratio to that of the first.
+    `same_life`: the test that all groups have the same life. It assumes a common shape.
+    `common_shape`: the test of that assumption, or None unless two groups can each be fitted alone.
+    """
 
     by: str
     groups: list[Group]
@@ -47,7 +57,14 @@ def compare(
     shape: float | None = None,
     confidence: float = 0.95,
 ) -> Comparison:
-    """Groups are the values of the column `by`; by default, the files or runs that were read."""
+    """Test whether groups differ in life, and estimate the ratios of their lives.
+
+    `table`: the lives.
+    `by`: the column whose values are the groups. By default, each file or run is a group.
+    `distribution`: "weibull", "lognormal" or "exponential".
+    `shape`: a Weibull shape to assume.
+    `confidence`: the level of the two-sided bounds, between 0 and 1.
+    """
     law, bounds = distribution_named(distribution, stressed=True), Bounds(confidence)
     check_shape(shape, distribution)
     by = table.factor(by, "--by")

@@ -15,7 +15,7 @@ from notation.problems import InputError, Place
 
 @dataclass(frozen=True)
 class Demonstration:
-    """Run `units` for `duration`, in the unit of the life; the test passes with up to `failures`."""
+    """A test plan: run `units` for `duration`. The test passes with up to `failures` failures."""
 
     units: int
     duration: float
@@ -24,7 +24,10 @@ class Demonstration:
 
 @dataclass(frozen=True)
 class ZeroFailureBound:
-    """The least Weibull of that shape which the survivors leave plausible. Every figure is a lower bound."""
+    """The shortest-lived Weibull of this shape that agrees with a test with no failure.
+
+    Its scale, its B-lives and its reliability are all lower bounds.
+    """
 
     shape: float
     scale: float
@@ -39,11 +42,17 @@ class ZeroFailureBound:
 
 
 def zero_failure_bound(table: LifeTable, shape: float, *, confidence: float = 0.95) -> ZeroFailureBound:
+    """The lower bound on life from a test in which nothing failed.
+
+    `table`: the survivors.
+    `shape`: the Weibull shape to assume.
+    `confidence`: the level of the one-sided bound, between 0 and 1.
+    """
     check_shape(shape)
     check_fraction(confidence, "--confidence")
     if table.failures:
         raise InputError(
-            f"{table.failures} failed, so a fit tells more; use `hil life fit --shape {shape:g}`"
+            f"{table.failures} failed, so a fit is possible; use `hil life fit --shape {shape:g}`"
         )
     longest = float(table.time.max())
     exposure = float(np.sum(table.count * (table.time / longest) ** shape))
@@ -61,9 +70,15 @@ def plan(
     failures: int = 0,
     acceleration: float = 1.0,
 ) -> Demonstration:
-    """A test that shows `reliability` at `life`: the duration for `units`, or the units for `duration`.
+    """Plan a test that demonstrates a reliability.
 
-    With neither, the test lasts one life, and needs no shape. One hour on test is `acceleration` in use.
+    `life`, `reliability`: the age in use, and the fraction that must survive to it.
+    `confidence`: the one-sided level, between 0 and 1.
+    `units`, `duration`: give one, and the other is calculated. The duration is in the unit of `life`. With
+        neither, the test lasts one life.
+    `shape`: the Weibull shape to assume. It is needed with `units` or `duration`.
+    `failures`: the number of failures with which the test still passes.
+    `acceleration`: the hours in use that one hour on test stands for.
     """
     for value, option in ((life, "--life"), (duration, "--duration"), (acceleration, "--acceleration")):
         check_positive(value, option)
@@ -75,7 +90,7 @@ def plan(
     if units is not None and duration is not None:
         raise InputError("give --units or --duration, and the other is worked out")
     if shape is None and (units is not None or duration is not None):
-        raise InputError("trading units against time needs the Weibull shape, such as 2", Place("--shape"))
+        raise InputError("--units and --duration need the Weibull shape, such as 2", Place("--shape"))
     one_life, shape = life / acceleration, shape or 1.0
     check_positive(one_life, "--acceleration")
 

@@ -1,4 +1,7 @@
-"""The distributions. Each is a standard one of a score z = (y − location) / spread, with y = ln t or t."""
+"""The life distributions.
+
+Each is a standard distribution of the score z = (y − location) / spread, where y is ln t or t.
+"""
 
 import math
 from dataclasses import dataclass
@@ -17,18 +20,23 @@ _LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
 
 
 class Family(Protocol):
+    """The standard distribution of the score z, which several life distributions can share."""
+
     def score(self, fraction: Floats) -> Floats:
         """The z by which that fraction has failed."""
 
     def survival(self, z: Floats) -> Floats: ...
 
     def density(self, z: Floats) -> tuple[Floats, Floats]:
-        """Its logarithm, and the slope of that."""
+        """The logarithm of the density, and its derivative."""
 
     def log_between(self, lower: Floats, upper: Floats) -> Floats: ...
 
     def points(self, z: Floats, count: Floats, failed: int) -> tuple[float, Floats, Floats]:
-        """The log-likelihood of `failed` exact rows and then survivors; each row's slope and −curvature."""
+        """The log-likelihood, and each row's first and negated second derivative.
+
+        The first `failed` rows are exact failures, and the others are survivors.
+        """
 
 
 class _ExtremeValue:
@@ -84,7 +92,7 @@ class _Normal:
 
 @dataclass(frozen=True)
 class Distribution:
-    """`location` and `spread` are what its parameters are called."""
+    """A life distribution. `location` and `spread` are the names of its parameters."""
 
     name: DistributionName
     family: Family

@@ -11,13 +11,19 @@ NO_AGEING = f"there is no estimate: the fraction found failed does not rise with
 
 
 class NoEstimate(InputError):
-    """The data are well formed, but no finite estimate exists. The message says why, and what can be had."""
+    """Raised when the data are valid, but no finite estimate exists.
+
+    The message gives the cause, and says what can be estimated instead.
+    """
 
 
 def require_estimate(
     table: LifeTable, terms: Floats | None = None, *, free_shape: bool, confidence: float = 0.95
 ) -> None:
-    """There is none exactly when some direction in the parameters never lowers the likelihood."""
+    """Raise NoEstimate if the likelihood has no maximum.
+
+    That is the case exactly when the parameters can move in some direction without ever lowering it.
+    """
     if not table.failures:
         raise NoEstimate(_without_failures(table, confidence))
     known_good = np.where(table.failed & (table.last_ok < table.time), table.last_ok, table.time)
@@ -71,7 +77,7 @@ def _require_with_terms(known_good: Floats, known_failed: Floats, terms: Floats,
 
 
 def _can_escape(design: Floats, latest: Floats, earliest: Floats, *, free_shape: bool) -> bool:
-    """Whether the location can run off, or the scatter shrink to nothing, without harm to any cell."""
+    """Whether the location can go to infinity, or the scatter to 0, with no loss of likelihood."""
     from scipy.optimize import linprog
 
     lived, failed = latest > 0, np.isfinite(earliest)

@@ -29,7 +29,17 @@ def fit(
     bounds: BoundsName = "likelihood",
     method: MethodName = "likelihood",
 ) -> Fit:
-    """Raises NoEstimate where none exists. `stress` names the model's column; `shape` fixes a Weibull's."""
+    """Fit a life distribution. Raises NoEstimate if the data have no estimate.
+
+    `table`: the lives.
+    `distribution`: "weibull", "weibull3", "lognormal", "normal" or "exponential".
+    `model`: "arrhenius" or "power", if life depends on a stress.
+    `stress`: the model's column. The default is `temperature_C` for Arrhenius, and otherwise `stress`.
+    `shape`: a Weibull shape to assume.
+    `confidence`: the level of the two-sided bounds, between 0 and 1.
+    `bounds`: "likelihood" for likelihood-ratio bounds, or "fisher".
+    `method`: "likelihood" for maximum likelihood, or "rank" for rank regression, which has no bounds.
+    """
     law, wanted = distribution_named(distribution, stressed=model is not None), Bounds(confidence, bounds)
     check_shape(shape, distribution)
     if stress and not model:

@@ -28,9 +28,10 @@ _MAX_LEVELS, _MAX_FACTORS, _MAX_COLUMNS = 12, 12, 200
 
 @dataclass(frozen=True)
 class Effect:
-    """One factor, or an interaction. Where each has two levels, `ratio` is life at + over life at −.
+    """The effect of one factor, or of an interaction.
 
-    `standardized` is the normal score with the test's p-value: the length of its bar in a Pareto plot.
+    If each factor has two levels, `ratio` is the life at +1 over the life at −1. `standardized` is the normal
+    score that has the test's p-value, and is the length of the bar in a Pareto plot.
     """
 
     factors: Term
@@ -45,7 +46,12 @@ class Effect:
 
 @dataclass(frozen=True)
 class Effects:
-    """`effects` has the strongest first. One whose `standardized` exceeds `critical` is significant."""
+    """The result of `effects`.
+
+    `levels`: the levels of each factor.
+    `effects`: the main effects and the interactions, the strongest first.
+    `critical`: an effect is significant if its `standardized` is above this value.
+    """
 
     levels: dict[str, list[Cell]]
     effects: list[Effect]
@@ -75,7 +81,15 @@ def effects(
     shape: float | None = None,
     confidence: float = 0.95,
 ) -> Effects:
-    """With interactions of up to `order` factors. By default the factors are the columns that vary."""
+    """Estimate the main effects and the interactions of a factorial test.
+
+    `table`: the lives.
+    `factors`: the columns to use. The default is a campaign's factors, or else the columns that vary.
+    `distribution`: "weibull", "lognormal" or "exponential".
+    `order`: the largest number of factors in one interaction.
+    `shape`: a Weibull shape to assume.
+    `confidence`: the level of the two-sided bounds, between 0 and 1.
+    """
     law, bounds = distribution_named(distribution, stressed=True), Bounds(confidence)
     check_shape(shape, distribution)
     if order < 1:

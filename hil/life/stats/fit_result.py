@@ -26,6 +26,8 @@ _MAX_STRESS_LEVELS = 20
 
 
 class Solved(Protocol):
+    """What a `Fit` needs from a method of estimation. `size` is the number of free parameters."""
+
     @property
     def loglik(self) -> float: ...
 
@@ -38,9 +40,11 @@ class Solved(Protocol):
 
 
 class Fit:
-    """Made by `life.fit`. Bounds are worked out when first asked for.
+    """A fitted life distribution, as `life.fit` returns it.
 
-    With a model, `at` is the stress: in °C for Arrhenius, and otherwise in the unit of its column.
+    It has `parameters`, `b_life(percent, at)` and `reliability(time, at)`, each with bounds that are
+    calculated on first use. `at` is the stress, for a fit with a model: in °C for Arrhenius, and otherwise in
+    the unit of its column.
     """
 
     def __init__(
@@ -64,7 +68,7 @@ class Fit:
 
     @cached_property
     def parameters(self) -> dict[str, Estimate[float]]:
-        """A fixed shape is its own bounds. Rank regression has NaN for bounds."""
+        """The estimates by name. Both bounds of a fixed shape equal it, and rank regression gives NaN."""
         found: dict[str, Estimate[float]] = {}
         if shape := self.fixed_shape:
             found["shape"] = Estimate(shape, shape, shape)

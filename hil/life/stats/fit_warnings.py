@@ -1,4 +1,4 @@
-"""When a figure exists but should not be trusted far. Each function gives no warning, or one."""
+"""Warnings about results that exist but are uncertain. Each function returns a list, which may be empty."""
 
 import numpy as np
 
@@ -26,7 +26,7 @@ def far_in_time(table: LifeTable, what: str, time: float) -> list[str]:
         return []
     return [
         f"far extrapolation: {what} is {time / longest:.3g} times the longest age on test "
-        f"({table.show(longest)}), and rests on the distribution holding that far"
+        f"({table.show(longest)}), and assumes that the distribution holds that far"
     ]
 
 
@@ -39,7 +39,7 @@ def far_in_the_tail(table: LifeTable, percent: float) -> list[str]:
 
 
 def far_in_stress(table: LifeTable, stress: Stress, use: float) -> list[str]:
-    """Far is further from the stresses that gave failures than those are from each other."""
+    """Warn if the distance from `use` to the stresses with failures is more than their range."""
     tested = stress.values[table.failed]
     terms = stress.term(tested)
     if np.abs(terms - stress.term(use)).min() <= np.ptp(terms):

@@ -20,6 +20,8 @@ _FAR_BELOW = -1e30
 
 
 class Point(NamedTuple):
+    """The log-likelihood at the parameters `theta`, with its gradient and its information matrix."""
+
     theta: Floats
     value: float
     slope: Floats
@@ -28,10 +30,11 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True)
 class Ratio:
-    """A quantity (top·θ + top0) / (bottom·θ + bottom0). To hold it at any value is a linear constraint.
+    """A quantity of the form (top·θ + top0) / (bottom·θ + bottom0), such as a parameter or a B-life.
 
-    With `logarithmic` it is the logarithm of that. `shift` is a threshold that still has to be added to
-    the life whose logarithm this is.
+    Fixing it at any value is a linear constraint on θ, which makes its profile likelihood easy to find. With
+    `logarithmic`, the quantity is the logarithm of the ratio. If the quantity is the logarithm of a life,
+    `shift` is a threshold that must still be added to that life.
     """
 
     top: Floats
@@ -59,7 +62,10 @@ class Ratio:
 
 
 class Likelihood:
-    """`terms` has a column for each regressor besides the intercept. `shape` fixes 1 / spread."""
+    """The log-likelihood of a table under a distribution, as a function of θ.
+
+    `terms` has a column for each regressor other than the intercept. `shape` fixes 1 / spread.
+    """
 
     def __init__(
         self,
@@ -87,7 +93,7 @@ class Likelihood:
 
         y, upper = self._y((time - width / 2)[single]), self._y(time[between])
         lower = self._y(np.where(started, last_ok[between], time[between]))
-        # Centred on the failures and scaled, so that cycles by the million are as easy as hours.
+        # Centred on the failures and scaled, so that the search works equally well for any size of age.
         self._centre = float(np.concatenate([y[: len(exact)], upper]).mean())
         self._scale = float(np.sqrt(np.mean((np.concatenate([y, upper, lower]) - self._centre) ** 2))) or 1.0
         terms = np.empty((len(time), 0)) if terms is None else terms
@@ -119,7 +125,7 @@ class Likelihood:
         return (np.array(rows), self._tau * y) if self._tau else (np.array([*rows, y]), np.zeros(len(y)))
 
     def start(self) -> Floats:
-        """A spread like the data's, and the location at which a Weibull expects the failures seen."""
+        """The first guess: the spread of the data, and the location that explains the failure count."""
         theta = np.zeros(self.size)
         theta[-1] = 0.0 if self._tau else 1.0
         z = np.concatenate([theta @ self._rows + self._offset, theta @ self._upper_rows + self._upper_offset])
@@ -128,7 +134,7 @@ class Likelihood:
         return theta
 
     def theta_of(self, location: float, spread: float) -> Floats:
-        """For a likelihood with no regressors."""
+        """The θ for a location and a spread, if there are no regressors."""
         return np.array([(location - self._centre) / spread, self._scale / spread][: self.size])
 
     def __call__(self, theta: Floats) -> Point:
@@ -163,7 +169,10 @@ class Likelihood:
         return float((count * log_mass).sum()), slopes @ count, information
 
     def has_spread(self, theta: Floats) -> bool:
-        """Data with no failure between two known ages can favour a fraction failed that falls with age."""
+        """Whether the spread at θ is finite.
+
+        It can be infinite if no failure lies between two known ages, and the fraction failed falls with age.
+        """
         return bool(self._tau or theta[-1] > 1e-7)
 
     def log_shape(self) -> Ratio:

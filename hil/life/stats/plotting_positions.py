@@ -1,4 +1,4 @@
-"""Where failures stand on a probability plot, with no distribution assumed."""
+"""The points of a probability plot, which assume no distribution."""
 
 from typing import NamedTuple
 
@@ -18,9 +18,10 @@ class Positions(NamedTuple):
 
 
 def plotting_positions(table: LifeTable) -> Positions:
-    """Benard's median ranks. Survivors adjust the ranks by Johnson's method.
+    """The ages of the failures in `table`, and the estimated fraction failed at each.
 
-    With intervals the ranks come from Turnbull's estimate, one point at the end of each interval.
+    The fractions are Benard's median ranks, adjusted for survivors by Johnson's method. With intervals, the
+    ranks come from Turnbull's estimate, with one point at the end of each interval.
     """
     ranked = _turnbull if np.any(table.failed & (table.last_ok < table.time)) else _johnson
     time, rank = ranked(table)

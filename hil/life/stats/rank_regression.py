@@ -13,7 +13,10 @@ from hil.life.stats.solution import Bounds, Estimate, Target
 
 
 class RankSolution:
-    """It has no bounds: those of the likelihood belong to another estimate."""
+    """The estimate by rank regression.
+
+    It has no bounds, because likelihood bounds belong to the maximum-likelihood estimate.
+    """
 
     def __init__(self, table: LifeTable, law: Distribution, shape: float | None) -> None:
         time, fraction = plotting_positions(table)

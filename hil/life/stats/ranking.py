@@ -12,7 +12,11 @@ from hil.life.stats.stress_models import ModelName
 
 @dataclass(frozen=True)
 class Ranking:
-    """`fits` has the best first. `skipped` says why each other distribution has no estimate."""
+    """The result of `rank`.
+
+    `fits`: a fit for each distribution that has an estimate, the best first.
+    `skipped`: for each other distribution, the reason why it has none.
+    """
 
     fits: list[Fit]
     skipped: dict[str, str]
@@ -21,7 +25,11 @@ class Ranking:
 def rank(
     table: LifeTable, *, model: ModelName | None = None, stress: str | None = None, confidence: float = 0.95
 ) -> Ranking:
-    """By Akaike's criterion, which charges for each parameter."""
+    """Fit every distribution, and order the fits by Akaike's criterion, which penalises each parameter.
+
+    `table`, `model`, `stress`, `confidence`: as for `fit`. With a model, only the distributions that can take
+        one are fitted.
+    """
     fits, skipped = [], {}
     for name, law in DISTRIBUTIONS.items():
         if model and not law.scalable:

@@ -17,7 +17,10 @@ MAX_GROUPS = 100
 
 
 class Significance(NamedTuple):
-    """Twice the gain in log-likelihood, against χ². A small `p_value` speaks against the simpler model."""
+    """A likelihood-ratio test. A small `p_value` is evidence against the simpler model.
+
+    `statistic` is twice the gain in log-likelihood, and is compared with χ² of `df` degrees of freedom.
+    """
 
     statistic: float
     df: int
@@ -44,7 +47,7 @@ def indicators(group_of: NDArray[np.intp]) -> Floats:
 
 
 def common_shape_test(table: LifeTable, law: Distribution, group_of: NDArray[np.intp]) -> Significance | None:
-    """One shape against a shape for each group, over the groups that can be fitted alone."""
+    """Test one common shape against a shape for each group that can be fitted alone."""
     candidates = np.flatnonzero(np.bincount(group_of) > 1)
     if len(candidates) > MAX_GROUPS:
         return None

@@ -22,7 +22,10 @@ Target = Callable[[Likelihood], Ratio | None]
 
 
 class Estimate(NamedTuple, Generic[Number]):
-    """A value and its two-sided bounds. A bound that the data cannot give is 0 or infinite."""
+    """A `value` with its two-sided bounds, `lower` and `upper`.
+
+    A bound that the data cannot give is 0 or infinite.
+    """
 
     value: Number
     lower: Number
@@ -31,6 +34,8 @@ class Estimate(NamedTuple, Generic[Number]):
 
 @dataclass(frozen=True)
 class Bounds:
+    """The confidence level and the kind of the bounds that are wanted."""
+
     confidence: float = 0.95
     kind: BoundsName = "likelihood"
 
@@ -49,6 +54,8 @@ def exponential_of(estimate: Estimate[float]) -> Estimate[float]:
 
 
 class Solution:
+    """The maximum of a likelihood, from which any quantity and its bounds can be calculated."""
+
     def __init__(self, likelihood: Likelihood) -> None:
         self.likelihood = likelihood
         with np.errstate(all="ignore"):
@@ -97,7 +104,11 @@ class Solution:
             return ratio.shifted(ratio.at(self.top.theta) + side * self._reach(ratio, z, side))
 
     def _reach(self, ratio: Ratio, z: float, side: int) -> float:
-        """Newton's method on the root of the fall, which is nearly straight, kept inside a bracket."""
+        """The distance from the estimate to its bound on one side.
+
+        The square root of the fall in log-likelihood is nearly linear in that distance, so Newton's method is
+        applied to it, inside a bracket.
+        """
         best, error = ratio.at(self.top.theta), self.standard_error(ratio)
         if z < 1e-3 or not error:
             return z * error

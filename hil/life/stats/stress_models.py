@@ -25,7 +25,7 @@ _TEMPERATURES = ("temperature_C", "temperature", "temp_C", "temp", "T_C")
 
 @dataclass(frozen=True, eq=False)
 class Stress:
-    """`values` has each row's stress, in `unit`, which is °C for Arrhenius."""
+    """The stress column of a life–stress model. `values` are in `unit`, which is °C for Arrhenius."""
 
     model: ModelName
     column: str

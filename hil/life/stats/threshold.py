@@ -21,6 +21,8 @@ _DEPTHS = [0.0, 1e-3, *np.arange(0.1, 2, 0.1), *np.arange(2, 8, 0.25), *np.arang
 
 
 class ThresholdSolution:
+    """The maximum-likelihood estimate of a three-parameter Weibull, and its bounds."""
+
     size = 3
 
     def __init__(self, table: LifeTable) -> None:
@@ -94,7 +96,10 @@ class ThresholdSolution:
         return step / math.sqrt(bend) if bend > 0 else math.inf
 
     def _range(self, z: float) -> tuple[float, float, bool]:
-        """The depths that the data allow. If not closed, they end at the dip before the endless rise."""
+        """The least and the greatest depth that the data allow, and whether the range is closed.
+
+        An open range ends at the local minimum after which the likelihood rises without limit.
+        """
         if z not in self._ranges:
             profile, cut = self._profile, self.loglik - z * z / 2
             low = high = self._peak
@@ -113,11 +118,14 @@ class ThresholdSolution:
         return self._ranges[z]
 
     def _bound(self, target: Target, z: float, side: int) -> float:
-        """The furthest that the quantity gets at any threshold, with what that leaves of the fall allowed."""
+        """The most extreme bound over all thresholds that the data allow.
+
+        Each threshold uses up part of the allowed fall in log-likelihood, and its bound uses the rest.
+        """
         least, most, _ = self._range(z)
 
         def reach(angle: float) -> float:
-            # By the angle, since the region is round and its edge is then smooth at both ends.
+            # The region is round, so its edge is a smooth function of an angle, also at both ends.
             solution = self._at(least + (most - least) * (1 - math.cos(angle)) / 2)
             left = math.sqrt(max(z * z - 2 * (self.loglik - solution.loglik), 0.0))
             return min(max(side * solution.bound(target, left, side), -1e100), 1e100)

@@ -18,7 +18,7 @@ Failed = Annotated[
 ]
 Scalable = Annotated[
     Literal["weibull", "lognormal", "exponential"],
-    Option("--distribution", case_sensitive=False, help="Of the lives."),
+    Option("--distribution", case_sensitive=False, help="The distribution of the lives."),
 ]
 Model = Annotated[
     Literal["arrhenius", "power"] | None,
@@ -31,11 +31,15 @@ Stress = Annotated[
     ),
 ]
 Shape = Annotated[float | None, Option("--shape", metavar="N", help="Assume this Weibull shape.")]
-Confidence = Annotated[float, Option("--confidence", metavar="N", help="Between 0 and 1.")]
+Confidence = Annotated[
+    float, Option("--confidence", metavar="N", help="The confidence level, between 0 and 1.")
+]
 Percents = Annotated[
     list[float] | None,
     Option(
-        "--b-life", metavar="PERCENT", help="The age by which so many fail; repeat for more. Default: 10, 50."
+        "--b-life",
+        metavar="PERCENT",
+        help="Give the age by which this percentage fails; repeat for more. Default: 10, 50.",
     ),
 ]
 Times = Annotated[
@@ -48,12 +52,14 @@ Values = Annotated[
     list[str] | None, Argument(metavar="[NAME=VALUE]...", help="The model's inputs, with their units.")
 ]
 Constants = Annotated[
-    str | None, Option("--constants", metavar="NAME", help="A published set. A NAME=VALUE overrides it.")
+    str | None,
+    Option("--constants", metavar="NAME", help="A published set of constants. NAME=VALUE overrides one."),
 ]
 Decimal = Annotated[
-    Literal["point", "comma"] | None, Option("--decimal", help="The table's decimal mark, where in doubt.")
+    Literal["point", "comma"] | None,
+    Option("--decimal", help="The table's decimal mark, if it is ambiguous."),
 ]
-Sheet = Annotated[str | None, Option("--sheet", metavar="NAME", help="Which sheet of a workbook.")]
+Sheet = Annotated[str | None, Option("--sheet", metavar="NAME", help="The sheet to read from a workbook.")]
 
 
 def show(answer: "Answer", *, as_json: bool) -> None:

@@ -11,16 +11,23 @@ Model = Annotated[
     Option("--model", case_sensitive=False, help="pan and pinti are forms of Norris–Landzberg."),
 ]
 Test = Annotated[
-    str, Option("--test", metavar="RANGE", help='Such as "-40..120 °C"; for arrhenius, one temperature.')
+    str,
+    Option(
+        "--test",
+        metavar="RANGE",
+        help='The test range, such as "-40..120 °C"; for arrhenius, one temperature.',
+    ),
 ]
-Field = Annotated[str, Option("--field", metavar="RANGE", help="The same, in the field.")]
-Period = Annotated[str | None, Option(metavar="TIME", help='Of one cycle: "30 min", or a rate: "48/d".')]
-Dwell = Annotated[str | None, Option(metavar="TIME", help="At each extreme, for pan.")]
-Exponent = Annotated[str | None, Option(metavar="N", help="Of the swing.")]
-TimeExponent = Annotated[str | None, Option(metavar="N", help="Of the periods or dwells.")]
+Field = Annotated[str, Option("--field", metavar="RANGE", help="The range or the temperature in the field.")]
+Period = Annotated[
+    str | None, Option(metavar="TIME", help='The time of one cycle: "30 min", or a rate: "48/d".')
+]
+Dwell = Annotated[str | None, Option(metavar="TIME", help="The time at each extreme, for pan.")]
+Exponent = Annotated[str | None, Option(metavar="N", help="The exponent of the temperature swing.")]
+TimeExponent = Annotated[str | None, Option(metavar="N", help="The exponent of the periods or dwells.")]
 Energy = Annotated[str | None, Option(metavar="VALUE", help="In eV or kJ/mol, or as Ea/k in K.")]
 Life = Annotated[
-    str | None, Option(metavar="VALUE", help="Cycles (for arrhenius, a time) in the test, to give as years.")
+    str | None, Option(metavar="VALUE", help="The life in the test, in cycles (for arrhenius, a time).")
 ]
 
 

@@ -15,10 +15,12 @@ Thermal = Annotated[str, Option(metavar="RANGE", help='The thermal cycle, such a
 ThermalPeriod = Annotated[str | None, Option(metavar="TIME", help="Its period. Default: the table's.")]
 ThermalDwell = Annotated[
     str | None,
-    Option(metavar="TIME", help="Its stay at each extreme. Default: the table's share of a period."),
+    Option(metavar="TIME", help="Its time at each extreme. Default: the table's share of a period."),
 ]
-Temperature = Annotated[str | None, Option(metavar="VALUE", help="On the rig. Default: the table's.")]
-Period = Annotated[str | None, Option(metavar="TIME", help="On the rig. Default: the table's.")]
+Temperature = Annotated[
+    str | None, Option(metavar="VALUE", help="The temperature on the rig. Default: the table's.")
+]
+Period = Annotated[str | None, Option(metavar="TIME", help="The period on the rig. Default: the table's.")]
 Out = Annotated[Path | None, Option("--out", metavar="FILE", help="Write the sequence. It replaces no file.")]
 
 

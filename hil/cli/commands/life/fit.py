@@ -8,7 +8,11 @@ from hil.cli.commands.life import _options as shared
 
 Distribution = Annotated[
     Literal["weibull", "weibull3", "lognormal", "normal", "exponential"],
-    Option("--distribution", case_sensitive=False, help="Of the lives. weibull3 has a threshold."),
+    Option(
+        "--distribution",
+        case_sensitive=False,
+        help="The distribution of the lives. weibull3 has a threshold.",
+    ),
 ]
 Use = Annotated[
     str | None, Option("--use", metavar="VALUE", help='With a model, the stress in use, such as "55 °C".')

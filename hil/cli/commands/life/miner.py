@@ -11,12 +11,16 @@ Source = Annotated[
     Path, typer.Argument(metavar="FILE|RUN", help="A load history, a run, or a table of cycles and life.")
 ]
 Model = Annotated[
-    str | None, Option("--model", metavar="MODEL", help="Gives each cycle's life. Default: sn.")
+    str | None, Option("--model", metavar="MODEL", help="The model for each cycle's life. Default: sn.")
 ]
 Signal = Annotated[str | None, Option("--signal", metavar="NAME", help="The load's column or signal.")]
-Specimen = Annotated[str | None, Option("--specimen", metavar="ID", help="Whose readings, in a run.")]
+Specimen = Annotated[
+    str | None, Option("--specimen", metavar="ID", help="The specimen whose readings are counted.")
+]
 Waveforms = Annotated[bool, Option("--waveforms", help="Estimate from the waveforms that the run kept.")]
-Unit = Annotated[str | None, Option("--unit", metavar="UNIT", help="The column's, if its heading has none.")]
+Unit = Annotated[
+    str | None, Option("--unit", metavar="UNIT", help="The load's unit, if its heading has none.")
+]
 
 
 def register(group: typer.Typer) -> None:

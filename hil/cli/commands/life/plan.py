@@ -12,9 +12,11 @@ Life = Annotated[
 Reliability = Annotated[
     float, Option("--reliability", metavar="N", help="The fraction that must survive it, such as 0.9.")
 ]
-Units = Annotated[int | None, Option("--units", metavar="N", help="Units at hand, to get the duration.")]
-Duration = Annotated[str | None, Option("--duration", metavar="AGE", help="Time at hand, to get the units.")]
-Failures = Annotated[int, Option("--failures", metavar="N", help="The test still passes with so many.")]
+Units = Annotated[int | None, Option("--units", metavar="N", help="The units available; gives the duration.")]
+Duration = Annotated[
+    str | None, Option("--duration", metavar="AGE", help="The time available; gives the number of units.")
+]
+Failures = Annotated[int, Option("--failures", metavar="N", help="The number of failures that is allowed.")]
 Acceleration = Annotated[float, Option("--acceleration", metavar="N", help="The test's acceleration factor.")]
 
 

@@ -9,9 +9,11 @@ from hil.cli.commands.life import _options as shared
 
 Table = Annotated[Path, typer.Argument(metavar="FILE", help="Flux against time, as CSV or xlsx.")]
 Level = Annotated[
-    str, Option("--level", metavar="PERCENT", help="The share of the first flux that ends life.")
+    str, Option("--level", metavar="PERCENT", help="Life ends at this percentage of the first flux.")
 ]
-Units = Annotated[int | None, Option("--units", metavar="N", min=1, help="How many, if the table has means.")]
+Units = Annotated[
+    int | None, Option("--units", metavar="N", min=1, help="The number of LEDs, if the table has means.")
+]
 Temperature = Annotated[
     str | None, Option("--temperature", metavar="VALUE", help="Interpolate to this case temperature.")
 ]

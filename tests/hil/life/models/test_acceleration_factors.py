@@ -58,7 +58,7 @@ def test_a_test_that_is_milder_than_the_field_is_pointed_out(command):
         (WIDE, "--field-period: norris-landzberg needs this"),
         (f"{WIDE} --model coffin-manson", "--exponent: coffin-manson needs this"),
         (f"{WIDE} --model coffin-manson --exponent 2 --life 100", "--field-period"),
-        (f"{PINTI} --test-dwell 5min", "makes no use of this"),
+        (f"{PINTI} --test-dwell 5min", "does not use this flag"),
         (f"{PINTI} --life 100h", "--life: 100 h is a time"),
         (f"{PINTI} --activation-energy 0.12", "has no unit"),
         (f"{PINTI} --test-period 30m", "did you mean 30 min?"),

@@ -96,7 +96,7 @@ def test_life_is_unlimited_at_the_endurance_limit(command):
         ("coffin-manson strain=0.01 ductility=0.3 exponent=0.5", "exponent: it must be negative"),
         ("schubert stress=20 temperature=70C --constants sac", "stress: 20 has no unit"),
         ("schubert stress=20N temperature=70C --constants sac", "is a force, but a pressure"),
-        ("schubert stress=20GPa temperature=70C --constants sac", "beyond all numbers"),
+        ("schubert stress=20GPa temperature=70C --constants sac", "too small to compute"),
         ("darveaux energy=10psi length=1mm --constants wu", "needs k3 and k4"),
         (f"sn amplitude=20N {CURVE}", "is a pressure, but a force"),
         (f"sn amplitude=20MPa mean=5MPa {CURVE}", "goodman or gerber"),

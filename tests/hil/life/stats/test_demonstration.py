@@ -37,7 +37,7 @@ def test_zero_failure_bound():
     ("options", "message"),
     [
         ({"reliability": 90}, "for example, 0.9"),
-        ({"units": 10}, "needs the Weibull shape"),
+        ({"units": 10}, "need the Weibull shape"),
         ({"units": 10, "duration": 5, "shape": 2}, "--units or --duration"),
         ({"units": 2, "failures": 2, "shape": 2}, "from 3"),
         ({"duration": 1e-3, "shape": 8}, "test for longer"),

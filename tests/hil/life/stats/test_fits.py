@@ -141,7 +141,7 @@ def test_a_ranking_finds_the_distribution_drawn_from(name, law):
         (lambda: life.fit(table([1, 2]), "weibul"), "did you mean 'weibull'"),
         (lambda: life.fit(table([1, 2]), confidence=95), "0.95"),
         (lambda: life.fit(table([1, 2]), "normal", shape=2), "only weibull"),
-        (lambda: life.fit(table([1, 2]), shape=0), "no Weibull shape"),
+        (lambda: life.fit(table([1, 2]), shape=0), "out of range for a Weibull shape"),
         (lambda: life.fit(table([1, 2])).b_life(100), "between 0 and 100"),
         (lambda: life.fit(table([1, 2])).b_life(10, at=55), "needs a model"),
     ],
