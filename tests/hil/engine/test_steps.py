@@ -2,6 +2,7 @@ import pytest
 
 import hil
 from support import write
+from support.led_ageing import BENCH as LED_BENCH
 
 IDLE = "instruments: {}"
 
@@ -109,6 +110,18 @@ def test_a_derived_signal_has_its_dimensions_checked(simulate):
     assert column(simulate(sequence), "value") == [2500]
     with pytest.raises(hil.InputError, match="a power, but a force is expected"):
         simulate(sequence.replace("mW", "N"))
+
+
+def test_a_derived_signal_is_per_specimen_if_its_source_is(simulate):
+    sequence = """
+    specimens: [A-1, B-1]
+    derived: {power: {value: $forward_voltage * 50 mA, unit: mW}}
+    steps: [{set: {current: 50 mA}}, {wait: 1 min}, {measure: {signal: [forward_voltage, power]}}]
+    """
+    run = simulate(sequence, bench=LED_BENCH)
+    assert column(run, "specimen", signal="power") == ["A-1", "B-1"]
+    volts = column(run, "value", signal="forward_voltage")
+    assert column(run, "value", signal="power") == pytest.approx([50 * one for one in volts], rel=1e-3)
 
 
 def test_a_year_of_virtual_time_passes(simulate):
