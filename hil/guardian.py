@@ -45,7 +45,7 @@ def guard(folder: Path, controller: int) -> None:
     run = Run(folder)
     # Read the bench now, because a failing disk may be what ends the controller.
     setup = stored_setup(run)
-    bench = load_bench(restored(setup["bench"]))  # type: ignore[arg-type]
+    bench = load_bench(restored(setup["bench"]))
     publisher = _publisher(bench, setup["options"])
     threading.Thread(target=__import__, args=("pyvisa",), daemon=True).start()
     cause = _wait_for_controller(controller)

@@ -28,6 +28,8 @@ _STAGE_SECONDS = 30.0  # This includes the operator's work.
 
 
 class _CalibrationStep(Step):
+    """The only step of a calibration's run. It goes through the procedure's stages."""
+
     kind = "calibrate"
 
     def duration(self, scope: Scope) -> Duration:
@@ -58,6 +60,7 @@ class _CalibrationRig(Rig):
         self.procedure = procedure
         self.points: list[Point] = []
         self.settings, self.machine, self.positions = rig.settings, rig.machine, rig.positions
+        self.guard = rig.guard
         self.outputs, self.signals = {}, {}
         self._rig = rig
 
@@ -92,4 +95,4 @@ def take_points(
     assert plan
     with tempfile.TemporaryDirectory(prefix="hil-calibrate-") as scratch:
         job = Job(plan, bench, source, {}, (), problems.warnings)
-        return start(job, Path(scratch), simulation, options), rig.points  # type: ignore[return-value]
+        return start(job, Path(scratch), simulation, options), rig.points

@@ -12,7 +12,7 @@ from hil.campaign.schedule import CampaignOptions, Schedule
 from hil.launch.api import simulation_of
 from hil.launch.assembly import Simulation, assemble
 from hil.launch.folder import default_folder
-from hil.launch.observers import add_report, publishing
+from hil.launch.observers import publishing, try_report
 from hil.system.os_signals import stop_signals
 from hil.terminal.streams import say
 from notation.problems import InputError, Place, Problem, Problems
@@ -43,10 +43,9 @@ def run_campaign(
                 say(f"warning: {warning}")
             result = result_of(folder, schedule.endings, schedule.stopped_by)
             _refuse_if_nothing_started(schedule.endings)
-            if options.report and any("run_id" in run for run in result["runs"]):
-                written = add_report({"run": str(folder.path)})
-                if "report" in written:
-                    result["report"] = written["report"]
+            has_records = any("run_id" in run for run in result["runs"])
+            if options.report and has_records and (report := try_report(folder.path)):
+                result["report"] = str(report)
     return result
 
 

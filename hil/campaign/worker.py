@@ -82,7 +82,7 @@ def _execute(order: Order) -> Ending:
     from hil.launch import api
 
     try:
-        return ending_of(api.resume(**order) if "run" in order else api.run(**order))  # type: ignore[arg-type]
+        return ending_of(api.resume(**order) if "run" in order else api.run(**order))
     except InputError as error:
         return refusal("; ".join(map(str, error.problems)))
 

@@ -6,9 +6,6 @@ import sys
 import time
 from pathlib import Path
 
-if sys.platform != "win32":
-    import fcntl
-
 
 class Lock:
     """An exclusive lock on a file, which the system releases if its holder dies."""
@@ -47,6 +44,8 @@ def _try_lock(path: Path, held: contextlib.ExitStack, *, probe: bool) -> bool:
         except filelock.Timeout:
             return False
         return True
+    import fcntl
+
     # A probe takes a shared lock, so that two probes do not block each other. filelock has no shared lock.
     # O_CREAT is refused on another user's file in a shared folder, even when the file is there.
     flags = os.O_RDONLY | os.O_NOFOLLOW | (0 if path.exists() else os.O_CREAT)

@@ -50,4 +50,4 @@ def register(app: typer.Typer) -> None:
             progress=True,
         )
         with dashboard_beside(folder, port or 0, output.say) if watch else contextlib.nullcontext():
-            RunCommand(as_json).execute(launch)  # type: ignore[arg-type]
+            RunCommand(as_json).execute(launch)

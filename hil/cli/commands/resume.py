@@ -46,4 +46,4 @@ def register(app: typer.Typer) -> None:
             report=not no_report,
             progress=True,
         )
-        RunCommand(as_json, junit, detach).execute(launch)  # type: ignore[arg-type]
+        RunCommand(as_json, junit, detach).execute(launch)

@@ -23,4 +23,4 @@ def register(app: typer.Typer) -> None:
         from hil.launch.held_outputs import hold_outputs
 
         launch = partial(hold_outputs, bench, options.assignments(levels, "OUTPUT=VALUE"), lasting, sim=sim)
-        RunCommand(as_json).execute(launch)  # type: ignore[arg-type]
+        RunCommand(as_json).execute(launch)
