@@ -1,4 +1,4 @@
-"""Prints the manual's page of state diagrams, drawn from the machines themselves."""
+"""Prints the manual's page of state diagrams, from the rigs' own state machines."""
 
 from collections.abc import Iterable
 
@@ -7,8 +7,12 @@ from hil.rigs.rig import RIGS
 
 _INTRODUCTION = """# States
 
-Every rig shares one life cycle. Outputs can be driven only in `running` and in a rig's own states, and
-`make_safe` leads out of each of those. `fault` is latched: only `hil resume` goes on from there.
+Every rig has the same life cycle. A step can drive an output only in `running` and in the rig's own states.
+`make_safe` leads out of each of these. A run stays in `fault` until you use `hil resume`.
+
+A rig's own code can also drive an output in `idle`, `checking`, `safing` and `holding`, to read a signal or
+to reach the safe state. It can write an output's safe level in every state.
+
 `python -m hil.rigs.diagrams` prints this page."""
 
 

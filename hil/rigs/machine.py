@@ -1,6 +1,6 @@
 """The life cycle that every rig shares, with the rig's own states inside it.
 
-The machine is synchronous and does no I/O: the supervisor does the awaiting.
+The machine is synchronous and does no I/O: the supervisor does the work of each state.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -16,13 +16,18 @@ _RIG_ONLY = ("idle", "checking", "safing", "holding")
 
 
 class Transition(NamedTuple):
+    """A change of state: `trigger` leads from any of `sources` to `destination`."""
+
     trigger: str
     sources: tuple[str, ...]
     destination: str
 
 
 class RigMachine:
-    """A rig's own states are reached from `running`. Outputs can be driven only there and in those."""
+    """A rig's state, and the outputs that may be driven in it.
+
+    A rig's own states are reached from `running`. A step can drive outputs only in `running` and in those.
+    """
 
     def __init__(
         self,

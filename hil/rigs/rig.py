@@ -16,11 +16,36 @@ from notation.yaml import Section
 
 
 class RigSettings(Section):
+    """The `rig` section of a bench file. Each kind of rig adds its own keys in a subclass."""
+
     kind: str = "generic"
 
 
 class Rig:
-    """Subclass it, and fill `outputs` and `signals` from the settings. Making a rig touches nothing."""
+    """Turns a bench's instruments into outputs and signals in the units of the test.
+
+    A subclass names its `kind`, and fills `outputs` and `signals` in `__init__`. That must send nothing to
+    an instrument, because `hil check` makes the rig too. Raise ValueError there to refuse the bench.
+
+    Args:
+        settings: The bench file's `rig` section, as an instance of the class's `Settings`.
+        wiring: The bench's instruments. `wiring.drivers` has them by name.
+
+    Example:
+        class Tunnel(hil.Rig):
+            kind = "tunnel"
+
+            class Settings(hil.Rig.Settings):
+                fan: str
+
+            def __init__(self, settings, wiring):
+                super().__init__(settings, wiring)
+                self.speed = wiring.drivers[settings.fan].outputs["speed"]
+                self.outputs["wind"] = hil.Output("m/s", self.set_wind, safe=0, minimum=0, maximum=30)
+
+            async def set_wind(self, wind):
+                await self.speed.write(100 * wind)
+    """
 
     kind: ClassVar[str]
     Settings: ClassVar[type[RigSettings]] = RigSettings
@@ -28,8 +53,8 @@ class Rig:
     life_unit: ClassVar[str | None] = None  # by default cycles if the sequence counts any, else h
     states: ClassVar[tuple[str, ...]] = ()
     transitions: ClassVar[tuple[Transition, ...]] = ()
-    forbidden: ClassVar[Mapping[str, tuple[str, ...]]] = {}  # outputs that a state does not let a step drive
-    quiet_states: ClassVar[tuple[str, ...]] = ()  # entered too often to be events
+    forbidden: ClassVar[Mapping[str, tuple[str, ...]]] = {}  # by state, the outputs that must not be driven
+    quiet_states: ClassVar[tuple[str, ...]] = ()  # states that are entered too often to be recorded as events
 
     run: RunContext[Any]
 
@@ -70,20 +95,20 @@ class Rig:
         return tuple(one if one.position else replace(one, position=next(free, "")) for one in specimens)
 
     async def start(self) -> None:
-        """Get ready to drive outputs, at the start and at each continuation. `self.run` is set by then."""
+        """Get ready to drive outputs, at the start and after each interruption. `self.run` is set by then."""
 
     def safe_actions(self) -> list[SafeAction]:
-        """The way to the safe state, in order. It must work on a rig that was never started.
+        """Return the actions that make the rig safe, in order. They must work even if it never started.
 
-        By default each output is written, which must confirm it.
+        By default, each output's safe level is written. That write must confirm the result.
         """
         return writing_safe_levels(self.outputs, self.kind)
 
     def measured(self, signal: str, specimen: Specimen | None, tag: str, reading: Reading) -> None:
-        """Told of each valid `measure` reading outside `prepare`, just before it is judged."""
+        """Receive each valid `measure` reading outside `prepare`, just before it is judged."""
 
     def hours_under_stress(self) -> float | None:
-        """The specimens' age, where that is not simply the time spent in `steps`."""
+        """Return the specimens' age, or None if that is simply the time spent in `steps`."""
         return None
 
 

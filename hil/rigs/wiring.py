@@ -1,4 +1,4 @@
-"""Binds a rig to instruments by what they can do."""
+"""Connects a rig's parts to the bench's instruments."""
 
 import re
 from collections.abc import Mapping
@@ -22,6 +22,8 @@ class Port(Section):
 
 
 class Wiring:
+    """Gives a rig its instruments and channels, and reports those that are unknown, unfit or used twice."""
+
     def __init__(self, drivers: Mapping[str, Driver], context: Context) -> None:
         self.drivers = drivers
         self.context = context
@@ -32,7 +34,7 @@ class Wiring:
                 self._take(name, channel, place)
 
     def instrument(self, port: Port, interface: type[T] | Any) -> T:
-        """The driver that `port` names, which must offer `interface`."""
+        """Return the driver that `port` names. It must have the role `interface`."""
         driver = self.drivers.get(port.instrument)
         if driver is None:
             message = f"unknown instrument {port.instrument!r}; {suggest(port.instrument, self.drivers)}"
@@ -50,7 +52,7 @@ class Wiring:
     def claim(
         self, port: Port, *, four_wire: bool = False, shared: bool = False, to_measure: bool = False
     ) -> int:
-        """The port's channel, once it is known to exist and, unless `shared`, to be free."""
+        """Return the port's channel, and mark it as used. It must exist and, unless `shared`, be free."""
         driver: Multichannel = self.instrument(port, Multichannel)
         try:
             channels = driver.channels_used(port.channel, four_wire=four_wire)
@@ -72,7 +74,7 @@ class Wiring:
         self._taken.setdefault((instrument, channel), place)
 
     def _refuse(self, instrument: str, place: Place, message: str) -> None:
-        """One slip in a range would otherwise be reported for each of its channels."""
+        """Report one error for each place, so that a wrong range is not reported for each of its channels."""
         if (instrument, place) not in self._refused:
             self._refused.add((instrument, place))
             self.context.problems.error(place, message)

@@ -1,4 +1,4 @@
-"""Work done side by side, that ends as one."""
+"""Runs several coroutines at the same time."""
 
 import asyncio
 from collections.abc import Coroutine, Sequence
@@ -6,7 +6,11 @@ from typing import Any
 
 
 async def together(jobs: Sequence[Coroutine[Any, Any, None]]) -> None:
-    """Unlike a TaskGroup, it raises the first error as it is, which is how the engine tells causes apart."""
+    """Run the jobs concurrently until all have ended. The first error cancels the others.
+
+    That error is raised as it is, because the engine tells causes apart by their type. A TaskGroup would wrap
+    it in an ExceptionGroup.
+    """
     if len(jobs) <= 1:
         for job in jobs:
             await job

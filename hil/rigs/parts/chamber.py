@@ -18,6 +18,8 @@ from notation.yaml import Context, Count, Section
 
 
 class ChamberSettings(Section):
+    """One control loop of a temperature chamber, with its limits and its safe state."""
+
     instrument: str
     loop: Count = 1
     """The control loop, on a controller that has several."""
@@ -31,7 +33,7 @@ class ChamberSettings(Section):
 
 
 class ChamberControl:
-    """`name` is what the rig calls the output."""
+    """Gives a rig one loop of a chamber as an output and a signal. The rig calls the output `name`."""
 
     def __init__(self, settings: ChamberSettings, wiring: Wiring, name: str = "temperature") -> None:
         self.settings = settings

@@ -1,7 +1,7 @@
-"""The AC crack detector: a small signal on a fixed DC bias shows the joints' resistance under the LEDs'.
+"""The AC crack detector, which measures the resistance of an LED string with a small signal on a DC bias.
 
-The diodes' own dynamic resistance goes as T / I. Every reading is therefore taken at the same bias,
-whatever current a heating loop is asking for.
+The diodes' own dynamic resistance is proportional to temperature over current. So every reading is taken at
+the same bias, whatever current the heating loop asks for.
 """
 
 import asyncio
@@ -22,11 +22,13 @@ from instruments.roles.meter import Measurement, Meter
 from notation.yaml import Context, In, Name, Seconds, Section
 
 WHOLE_BOARD = "board"
-# An open joint takes the whole of the generator's voltage. More than this share of it marks the place.
+# An open joint has all of the generator's voltage across it. More than this share counts as a break.
 _ACROSS_A_BREAK = 0.2
 
 
 class DetectorSettings(Section):
+    """The generator, the voltmeters and the sense resistor of the AC crack detector."""
+
     generator: Port
     frequency: Annotated[float, In("Hz", at_least=20, at_most=3e5)] = 10_000.0
     amplitude: Annotated[float, In("V", at_least=0.02, at_most=20)] = 0.6
@@ -45,7 +47,7 @@ class DetectorSettings(Section):
     leads: Annotated[float, In("Ω", at_least=0)] = 0.0
     """Resistance that `board` sees besides the string, which is subtracted."""
     calibration: Annotated[DetectorRecord | None, record_file(DetectorRecord)] = None
-    """A record from `hil calibrate detector`. It stands in for `sense_resistor` and `leads`."""
+    """A record from `hil calibrate detector`. It replaces `sense_resistor` and `leads`."""
 
     def check(self, context: Context) -> None:
         if not (self.board or self.taps):
@@ -58,6 +60,8 @@ class DetectorSettings(Section):
 
 
 class CrackDetector:
+    """Measures the AC resistance of a whole LED string, or of single LEDs through their taps."""
+
     def __init__(
         self, settings: DetectorSettings, string: LedString, wiring: Wiring, guard: OutputGuard
     ) -> None:
@@ -111,7 +115,7 @@ class CrackDetector:
         return ac_resistance(across_volts, sense_volts, constants.sense_resistor) - leads
 
     async def handle_open_string(self, run: RunContext) -> None:
-        """The specimen at the break has failed. The others on its string cannot go on, and are suspended."""
+        """Fail the specimen at the break, and suspend the others, which have lost their current."""
         mounted = [specimen for specimen in run.specimens if run.is_under_test(specimen)]
         broken: list[Specimen] = []
         for specimen in mounted:

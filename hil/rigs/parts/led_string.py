@@ -12,17 +12,21 @@ from instruments.roles.supply import Supply
 from notation.units import show
 from notation.yaml import In
 
-# The least current whose absence a bench supply can tell.
+# The smallest current that a bench supply can tell from zero.
 LEAST_CURRENT = 0.01
 
 
 class StringSettings(Port):
+    """The supply channel that feeds a board's LEDs, and its limits."""
+
     voltage_limit: Annotated[float, In("V", above=0)]
     """A little above the string's forward voltage when it is cold and at `max_current`."""
     max_current: Annotated[float, In("A", at_least=LEAST_CURRENT)]
 
 
 class LedString:
+    """Drives the current through a board's LEDs. The heater and the crack detector share it."""
+
     def __init__(self, settings: StringSettings, wiring: Wiring, guard: OutputGuard) -> None:
         self.settings = settings
         self.amps = 0.0
@@ -49,14 +53,17 @@ class LedString:
 
     @contextlib.asynccontextmanager
     async def biased(self, amps: float) -> AsyncIterator[None]:
-        """Hold a current for a moment. After an error it is left as it is: the safe state follows."""
+        """Hold a current inside the `with` block, and then go back to the earlier one.
+
+        After an error the current is not changed back, because the safe state follows.
+        """
         async with self._in_use:
             await self._apply(amps)
             yield
             await self._apply(self.amps)
 
     async def is_open(self) -> bool:
-        """Whether the current that is asked for does not flow, though the supply tries."""
+        """Whether the supply is at its voltage limit, and the current that is set does not flow."""
         async with self._in_use:
             if self.amps < LEAST_CURRENT or not (await self.current()).value < self.amps / 5:
                 return False

@@ -1,4 +1,4 @@
-"""A load cell on any meters, for forces that stand still."""
+"""A load cell for static forces, read by any DC voltmeters."""
 
 import asyncio
 import contextlib
@@ -26,12 +26,14 @@ _UNLOADING_TIME, _UNLOADING_POLL = 2.0, 0.1
 
 
 class LoadCellSettings(Section):
+    """A load cell's calibration record, and the meters that read it."""
+
     calibration: Annotated[LoadCellRecord, record_file(LoadCellRecord)]
     """The load cell's calibration record."""
     inputs: dict[Name, Port]
     """A DC voltmeter for each gauge of the record, or for `bridge`. `unloaded` and `supply` are optional."""
     tare_within: Annotated[float, In("N", above=0)] = 2.0
-    """The most that the cell may show at no load. Up to that is drift, and is subtracted."""
+    """The most that the cell may show at no load. A smaller reading counts as drift, and is subtracted."""
 
     def check(self, context: Context) -> None:
         record = self.calibration
@@ -45,10 +47,12 @@ class LoadCellSettings(Section):
 
 
 class LoadCell:
+    """Reads a load cell's voltages, and converts them to the axial force and the bending."""
+
     def __init__(self, settings: LoadCellSettings, wiring: Wiring) -> None:
         self.settings = settings
         self.record = record = settings.calibration
-        # An open gauge gives half of the supply, which the range must take for it to be named.
+        # An open gauge gives half of the supply voltage. The range must cover that, to report it as open.
         self.range = record.supply * (2 * abs(record.sensitivity) / 1000 if record.sensitivity else 1)
         self._inputs: dict[str, tuple[Meter, int, Measurement]] = {
             name: (
@@ -79,7 +83,7 @@ class LoadCell:
         return reading._replace(value=float(forces.bending[0])) if forces else reading
 
     async def tare(self) -> Reading:
-        """Take the present reading as no load. It gives the drift, or why that is refused."""
+        """Take the present reading as zero force. Return the drift, which is invalid if it is too large."""
         reading, forces = await self._read()
         if forces is None:
             return reading
@@ -95,12 +99,16 @@ class LoadCell:
         return reading._replace(value=drift)
 
     def convert(self, volts: Mapping[str, Sequence[float]]) -> "Forces":
-        """The supply and the temperature move slowly, so their latest readings serve for any samples."""
+        """Convert voltages to forces.
+
+        The supply and the unloaded gauge change slowly, so their latest readings are used if `volts` has
+        none.
+        """
         volts = {**self._slow, **volts}
         return self.record.cell.forces(volts, volts.get(SUPPLY, self.record.supply), self._tare)
 
     def safe_actions(self, settling: float) -> list[SafeAction]:
-        """The cell's word that the force has gone, `settling` seconds after the drive."""
+        """Confirm with the cell that the force has gone, `settling` seconds after the drive is off."""
         if not self._inputs:
             return []
         seconds = settling + self.duration + _UNLOADING_TIME
@@ -108,7 +116,10 @@ class LoadCell:
         return [SafeAction(UNLOADED_CELL, "the load cell", confirm, deadline=math.inf)]
 
     async def _confirm_unloaded(self, settling: float, seconds: float) -> None:
-        """Only a valid reading counts against the safe state, so a broken gauge or meter cannot bar it."""
+        """Abort if the cell still shows a force.
+
+        Invalid readings are ignored, so that a broken gauge or meter does not make the bench count as unsafe.
+        """
         force, limit = 0.0, 2 * self.settings.tare_within
         with contextlib.suppress(TimeoutError, InstrumentError):
             async with asyncio.timeout(seconds):
@@ -122,7 +133,10 @@ class LoadCell:
             )
 
     async def _read(self) -> "tuple[Reading, Forces | None]":
-        """The gauges are read in turn, so one step of the force can make sound ones disagree, once."""
+        """Read the force, and once more if the reading is invalid.
+
+        The gauges are read one after another, so a step in the force can make good gauges disagree once.
+        """
         reading, forces = await self._read_once()
         return (reading, forces) if forces else await self._read_once()
 

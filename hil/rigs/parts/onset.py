@@ -1,6 +1,6 @@
-"""Crack onset: the first small rise of the bent resistance over the flat one.
+"""Crack onset: the first small rise of a board's resistance when bent, over its resistance when flat.
 
-Taking the difference cancels drift. A CUSUM then weighs each difference against those seen so far.
+Taking the difference cancels drift. A CUSUM test compares each difference with the earlier ones.
 """
 
 import math
@@ -12,14 +12,16 @@ from instruments.channels import Reading, Specimen
 from notation.units import show
 from notation.yaml import Count, In, Section
 
-# In standard deviations: what each reading may lie above the mean for free, and the sum that is an onset.
+# In standard deviations: the rise that adds nothing to the CUSUM, and the CUSUM that counts as an onset.
 _ALLOWANCE, _ALARM = 2.5, 6.0
 _FLAT_FORCE = 0.5
 
 
 class OnsetSettings(Section):
+    """How sensitive the search for the onset of a crack is."""
+
     learn: Count = 8
-    """How many bent readings of each sign are taken as sound."""
+    """How many bent readings of each sign are taken as normal."""
     resolution: Annotated[float, In("%", above=0, at_most=100)] = 0.1
     """The least scatter that is assumed, as a share of the flat resistance."""
 
@@ -43,6 +45,8 @@ class OnsetState(TypedDict, total=False):
 
 
 class Onset:
+    """Watches each specimen's resistance under force, and reports its crack onset once, as an event."""
+
     def __init__(self, settings: OnsetSettings) -> None:
         self._settings = settings
 
@@ -82,7 +86,7 @@ class Onset:
             scatter = math.sqrt(side["squares"] / max(side["count"] - 1, 1))
             deviation = max(scatter, self._settings.resolution / 100 * flat, 1e-9)
             side["sum"] = max(0.0, side["sum"] + rise / deviation - _ALLOWANCE)
-        if not side["sum"]:  # a suspect reading must not teach what is normal
+        if not side["sum"]:  # only normal readings go into the mean and the scatter
             side["count"] += 1
             side["mean"] += rise / side["count"]
             side["squares"] += rise * rise * (1 - 1 / side["count"])

@@ -12,18 +12,20 @@ from instruments.roles.meter import Measurement, Meter
 from instruments.thermometer import rtd_reading
 from notation.yaml import Context, In
 
-# How far past its ends, as a share of its span, a sound transducer's signal can lie.
+# A working transducer's signal can lie this share of its span outside its range.
 _OVERRANGE = 0.12
 
 
 class RtdSettings(Port):
+    """A platinum resistance thermometer on a meter's channel."""
+
     r0: Annotated[float, In("Ω", above=0)] = 1000.0
     """The resistance at 0 °C."""
     wires: Literal["2", "4"] = "4"
     leads: Annotated[float, In("Ω", at_least=0)] = 0.0
     """Resistance in series with the sensor, which is subtracted."""
     calibration: Annotated[RtdRecord | None, record_file(RtdRecord)] = None
-    """A record from `hil calibrate rtd`. It stands in for `leads`."""
+    """A record from `hil calibrate rtd`. It replaces `leads`."""
 
     @property
     def lead_ohms(self) -> float:
@@ -31,6 +33,8 @@ class RtdSettings(Port):
 
 
 class Rtd:
+    """Reads a platinum resistance thermometer in °C, without the resistance of its leads."""
+
     def __init__(self, settings: RtdSettings, wiring: Wiring) -> None:
         four_wire = settings.wires == "4"
         self.settings = settings
@@ -53,6 +57,8 @@ class Rtd:
 
 
 class PressureSettings(Port):
+    """A pressure transducer with a voltage output, on a meter's channel."""
+
     zero: Annotated[float, In("V")] = Field(1.0, alias="from")
     """The signal at no pressure."""
     full: Annotated[float, In("V")] = Field(5.0, alias="to")
@@ -65,6 +71,8 @@ class PressureSettings(Port):
 
 
 class PressureSensor:
+    """Reads a pressure transducer in bar. A voltage far outside its range is an invalid reading."""
+
     def __init__(self, settings: PressureSettings, wiring: Wiring) -> None:
         self.settings = settings
         self._meter: Meter = wiring.instrument(settings, Meter)

@@ -191,6 +191,15 @@ def test_trim_corrects_the_force_and_later_ones_keep_it(lab, true_forces):
     assert list(run.readings())[-1]["value"] == pytest.approx(60, rel=0.01)
 
 
+def test_a_trim_beyond_the_regulators_range_aborts(lab):
+    lab.pneumatic("air: {regulator_gain: 0.94}").change(
+        "10 V, full_scale: 5 bar", "10 V, full_scale: 4.3 bar"
+    )
+    result = lab.run("[{set: {force: -110 N}}, {trim: 0.3 N}]").result()
+    assert (result["outcome"], result["safe"]) == ("aborted", True)
+    assert "beyond the bench's limits; the maximum is 4.3 bar" in result["reason"]
+
+
 def test_trim_hides_no_fault_and_needs_a_load_cell(lab):
     run = lab.pneumatic("air: {supply: 2 bar}").run("[{set: {force: 82 N}}, {trim: 0.3 N}]")
     assert "cannot be trimmed to 82 N" in run.result()["reason"]

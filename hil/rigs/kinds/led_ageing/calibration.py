@@ -1,4 +1,4 @@
-"""What comes before the test: the Pt100s' leads, and each LED's first light and voltage."""
+"""The calibrations before the test: the Pt100s' leads, and each LED's reference light and voltage."""
 
 import math
 from collections.abc import Sequence
@@ -19,15 +19,18 @@ from notation.units import convert, show
 
 _AMBIENT_READINGS = 10
 _TRIES = 3
-# In ohms. Less means that the sensor is colder than the air, and more is no multiplexer's doing.
+# In ohms. Less means that the sensor is colder than the air, and more is too much for a multiplexer.
 _LEAST_LEADS, _MOST_LEADS = -0.5, 300.0
-# A sound LED is at least this many times as bright as its sensor reads without it, and above this voltage.
+# A working LED gives at least this many times its dark reading, this many lux and this many volts.
 _LEAST_CONTRAST, _LEAST_LUX, LEAST_VOLTS = 2.0, 1.0, 0.5
 _LISTED = 8
 
 
 def on_two_wires(rig: LedAgeingHardware, specimens: Sequence[Specimen]) -> list[Specimen]:
-    """Those whose leads are calibrated. A reference is not in the chamber's air."""
+    """Return the LEDs whose Pt100 leads are calibrated.
+
+    Reference LEDs are left out, because they are outside the chamber.
+    """
     sockets = rig.sockets if rig.settings.pt100_wires == "2" else {}
     return [
         led
@@ -38,11 +41,14 @@ def on_two_wires(rig: LedAgeingHardware, specimens: Sequence[Specimen]) -> list[
 
 def _abort_with_faults(what: str, faults: list[str]) -> Abort:
     more = f"; and {len(faults) - _LISTED} more" if faults[_LISTED:] else ""
-    return Abort(f"{what}: {'; '.join(faults[:_LISTED])}{more}; mend this, then run `hil resume`")
+    return Abort(f"{what}: {'; '.join(faults[:_LISTED])}{more}; repair this, then run `hil resume`")
 
 
 async def calibrate_leads(run: RunContext[LedAgeingHardware], ambient: str, settle: float) -> None:
-    """Dark LEDs are at the air's temperature, so what their Pt100s have beyond that is the leads."""
+    """Measure the resistance of the Pt100s' leads.
+
+    LEDs that are off have the air's temperature, so any further resistance is that of the leads.
+    """
     rig = run.rig
     leds = on_two_wires(rig, run.specimens)
     with phase(rig.machine, "calibrating_temperature"):
@@ -88,7 +94,10 @@ async def _measure_leads(
 async def calibrate_reference(
     run: RunContext[LedAgeingHardware], groups: Sequence[ProfileGroup], settle: float
 ) -> None:
-    """The readings become baselines only once a person has accepted them. The LEDs are off meanwhile."""
+    """Take the reference readings. They become the baselines once a person has accepted them.
+
+    The LEDs are off while the prompt waits.
+    """
     rig = run.rig
     while True:
         with phase(rig.machine, "calibrating_reference"):

@@ -1,4 +1,4 @@
-"""Light sensors that have stopped seeing, which must neither fail an LED nor go unnoticed."""
+"""Handles light sensors that have stopped working. They must not fail an LED, and must be reported."""
 
 from collections import Counter
 
@@ -8,13 +8,16 @@ from hil.rigs.kinds.led_ageing.reference import stored_references
 from hil.rigs.kinds.led_ageing.strings import SeriesString
 from instruments.channels import Reading
 
-# This many LEDs that conduct do not fall below this share of their light between two readings, all at once.
+# If this many conducting LEDs all read below this share of their first light, suspect the sensors.
 _LEAST_DARK_LEDS, _DARK_SHARE = 3, 0.02
 _MOST_INVALID_ROUNDS = 3
 
 
 def invalidate_dead_sensors(group: ProfileGroup, results: dict[SeriesString, StringReading]) -> None:
-    """Where a whole module or profile conducts and yet is dark, an amplifier or a plug is the cause."""
+    """Mark the light as invalid if all LEDs of a module or a profile conduct but read dark.
+
+    The cause is then an amplifier or a plug, and not the LEDs.
+    """
     reference = stored_references(group.run)
     conducting = {
         position: own
@@ -35,7 +38,7 @@ def invalidate_dead_sensors(group: ProfileGroup, results: dict[SeriesString, Str
 
 
 def warn_of_unread_leds(group: ProfileGroup, results: dict[SeriesString, StringReading]) -> None:
-    """The engine warns only if no LED at all can be read."""
+    """Warn of each LED whose light stays invalid. The engine warns only if no LED at all can be read."""
     run, unread = group.run, dict[str, list[str]]()
     for string, result in results.items():
         for led in filter(run.is_under_test, group.leds_by_string[string]):
@@ -52,7 +55,10 @@ def warn_of_unread_leds(group: ProfileGroup, results: dict[SeriesString, StringR
 
 
 def suspend_unread_leds(group: ProfileGroup) -> None:
-    """At the end. Hours in which no failure could have been seen are not hours survived."""
+    """At the end of the step, suspend each LED whose light is still invalid.
+
+    Its failure could not have been seen, so those hours must not count as survived.
+    """
     for leds in group.leds_by_string.values():
         for led in leds:
             if group.invalid_rounds[led.id] >= _MOST_INVALID_ROUNDS:

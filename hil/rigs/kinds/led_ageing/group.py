@@ -15,13 +15,15 @@ from instruments.channels import Reading, Specimen
 
 @dataclass
 class StringReading:
-    """One string at the measuring current: what flowed, and its LEDs' readings by position and signal."""
+    """One string's measured current, and its LEDs' readings by position and signal."""
 
     current: Reading
     readings: dict[str, dict[str, Reading]] = field(default_factory=dict)
 
 
 class ProfileGroup:
+    """Drives and reads the strings that follow one current profile."""
+
     def __init__(
         self,
         run: RunContext[LedAgeingHardware],
@@ -35,7 +37,7 @@ class ProfileGroup:
         self.invalid_rounds = Counter[str]()  # rounds in a row without a valid light, by LED
 
     def measured_strings(self) -> list[SeriesString]:
-        """Those with an LED that is still measured."""
+        """Return the strings that have an LED that is still measured."""
         return [
             string for string, leds in self.leds_by_string.items() if any(map(self.run.is_measured, leds))
         ]
@@ -55,7 +57,7 @@ class ProfileGroup:
     async def read(
         self, strings: Iterable[SeriesString], *, every_led: bool = False
     ) -> dict[SeriesString, StringReading]:
-        """Hold the measuring current, and read."""
+        """Set the strings to the measuring current, and read their LEDs."""
         leds = {
             string: [led for led in self.leds_by_string[string] if every_led or self.run.is_measured(led)]
             for string in strings

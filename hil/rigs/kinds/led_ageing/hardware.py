@@ -64,7 +64,7 @@ class LedAgeingHardware(Rig):
             taken.setdefault(str(tap), tap.place)
 
     def mount(self, specimens: tuple[Specimen, ...], problems: Problems) -> tuple[Specimen, ...]:
-        """An LED that is named after a position is at that position."""
+        """Give each specimen a position. An LED that is named after a position goes there."""
         free = self.sockets.keys() - {led.position for led in specimens}
         named = (
             replace(led, position=led.id) if not led.position and led.id in free else led for led in specimens
@@ -81,7 +81,7 @@ class LedAgeingHardware(Rig):
         return mounted
 
     def leds_by_string(self, specimens: Sequence[Specimen]) -> dict[SeriesString, list[Specimen]]:
-        """The strings that hold specimens."""
+        """Group specimens by their string. A string that holds none of them is left out."""
         leds_by_string: dict[SeriesString, list[Specimen]] = {}
         for specimen in specimens:
             if specimen.position in self.string_at:
@@ -112,7 +112,10 @@ class LedAgeingHardware(Rig):
             self.machine.fire("recall_leads")
 
     def measured(self, signal: str, specimen: Specimen | None, tag: str, reading: Reading) -> None:
-        """A `measure` step at another current, as in the dark after `age`, must not fail an LED."""
+        """Abort if a reading would fail an LED, but was taken at another current than its reference.
+
+        For example, a `measure` step after `age` finds the LEDs off.
+        """
         reference = stored_references(self.run)
         if reference and specimen and not tag and signal in ("light", "forward_voltage"):
             first, level = reference[specimen.position]["amps"], self.string_at[specimen.position].level

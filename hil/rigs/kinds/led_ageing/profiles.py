@@ -15,7 +15,7 @@ from notation.yaml import Interval, Name, Seconds, Section, as_tuple, field
 
 _SHAPES = ("constant", "step", "linear")
 _LEAST_CURRENT = 0.001
-# A slope is a staircase of at most this many levels, none finer or shorter than a supply can follow.
+# A slope is played as at most this many levels. Each lasts at least this many seconds.
 _MOST_STAIRS, _SHORTEST_STAIR = 100, 0.1
 
 
@@ -28,12 +28,16 @@ Current = Annotated[float, field(_milliamps)]
 
 
 class Point(Section):
+    """The current at one time in a profile's period."""
+
     time: Seconds
     """From the start of the period."""
     current: Current
 
 
 class Profile(Section):
+    """A periodic current for some of the LEDs, and the instant in each period at which they are read."""
+
     leds: Annotated[tuple[Name, ...], as_tuple] = ()
     """Modules or positions. The default is every LED that no other profile names."""
     constant: Current | None = None
@@ -119,7 +123,10 @@ class Profile(Section):
         return self.measure_at + math.ceil((time - self.measure_at - EPSILON) / self.period) * self.period
 
     def instant_after(self, time: float, end: float) -> float:
-        """The next one. A constant current is also read at the end, so that survivors are seen to survive."""
+        """The first measuring instant after this time.
+
+        A constant current is also read at `end`, so that a survivor has a reading at its full age.
+        """
         instant = self.instant_from(time + 2 * EPSILON)
         return min(instant, end) if self.constant is not None and time < end - EPSILON else instant
 

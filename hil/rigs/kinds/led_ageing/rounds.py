@@ -1,4 +1,4 @@
-"""One round of readings in the test, and what a string without its current means for its LEDs."""
+"""One round of readings during the test, and the handling of a string that has lost its current."""
 
 from hil.record import memory
 from hil.rigs.kinds.led_ageing.dead_sensors import invalidate_dead_sensors, warn_of_unread_leds
@@ -13,7 +13,10 @@ _MOST_REPEATS = 3
 
 
 async def take_round(group: ProfileGroup) -> None:
-    """Nothing is recorded before the last `await`, so a round is on record whole or not at all."""
+    """Read and record a group's LEDs.
+
+    Nothing is recorded before the last `await`, so a round is stored completely or not at all.
+    """
     results = await _read_confirmed(group, group.measured_strings())
     invalidate_dead_sensors(group, results)
     await _record_results(group, results)
@@ -21,13 +24,14 @@ async def take_round(group: ProfileGroup) -> None:
 
 
 async def check_lit_strings(group: ProfileGroup) -> None:
-    """Between rounds that are far apart, so that a dark string is not credited with the hours."""
+    """Check the currents between rounds, so that a string that has gone dark does not gain hours of life."""
     lit = [string for string in group.measured_strings() if string.level]
     if dark := [string for string in lit if string.is_dark((await string.current()).value)]:
         await _record_results(group, _off_level(await _read_confirmed(group, dark)))
 
 
 def _off_level(results: dict[SeriesString, StringReading]) -> dict[SeriesString, StringReading]:
+    """Return the strings whose current is valid, but not at the set level."""
     return {
         string: result
         for string, result in results.items()
@@ -53,7 +57,7 @@ async def _record_results(group: ProfileGroup, results: dict[SeriesString, Strin
 async def _read_confirmed(
     group: ProfileGroup, strings: list[SeriesString]
 ) -> dict[SeriesString, StringReading]:
-    """A contact can flicker, so bad news must be the same twice in a row."""
+    """Read the strings. A contact can flicker, so a fault is read again until it is the same twice."""
     results = await group.read(strings)
     suspected = dict.fromkeys(results, "")
     for _ in range(_MOST_REPEATS):
@@ -80,7 +84,7 @@ def _suspected_fault(group: ProfileGroup, string: SeriesString, result: StringRe
 
 
 async def _is_any_lit(group: ProfileGroup) -> bool:
-    """A reference is outside the chamber, and says nothing of the cables into it."""
+    """Whether any string in the chamber has its current. Reference LEDs are outside, on other cables."""
     for string in group.rig.leds_by_string([led for led in group.run.specimens if not led.reference]):
         if string.level and not string.fault(await string.current()):
             return True
@@ -88,7 +92,11 @@ async def _is_any_lit(group: ProfileGroup) -> bool:
 
 
 def _failed_leds(group: ProfileGroup, string: SeriesString, result: StringReading) -> list[Specimen]:
-    """In a dark string, only an open LED has a voltage. In a dim one, it is an LED whose voltage fails it."""
+    """Return the LEDs that caused a string to lose its current.
+
+    If the string is dark, only an open LED has a voltage across it. If some current still flows, the cause is
+    an LED whose voltage meets a failure criterion.
+    """
     run, reference = group.run, stored_references(group.run)
 
     def has_failed(led: Specimen) -> bool:
@@ -120,7 +128,7 @@ def _take_out_of_test(
     for led in failed_leds:
         run.fail(led, "open circuit" if is_dark else "its forward voltage took the source to its limit")
     if failed_leds:
-        cause = f"{names} {'opened' if is_dark else 'off_level'} its string"
+        cause = f"{names} {'opened' if is_dark else 'lowered the current of'} its string"
     else:
         cause = f"its string lost its current ({string.fault(result.current)})"
     for led in group.leds_by_string[string]:

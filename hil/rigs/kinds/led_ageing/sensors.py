@@ -14,7 +14,7 @@ from instruments.roles.meter import Measurement, Meter
 from instruments.thermometer import rtd_reading
 
 PT100 = 100.0
-# What each signal is worked out from, by the keys of a module.
+# The keys of a module's channels that each signal is calculated from.
 TAPS = {"light": ("light", "infrared"), "forward_voltage": ("voltage",), "led_temperature": ("pt100",)}
 UNITS = {"light": "lx", "forward_voltage": "V", "led_temperature": "°C"}
 
@@ -22,6 +22,8 @@ RawReadings = dict[tuple[str, str], Reading]  # by position and key
 
 
 class LedSensors:
+    """Reads the LEDs' sensors through meters or declared signals, and converts the raw values."""
+
     def __init__(self, rig: LedAgeingSettings, sockets: Iterable[Socket], wiring: Wiring) -> None:
         self.leads: dict[str, float] = {}  # ohms, by position
         self._sensor = rig.light_sensor.converter()
@@ -82,7 +84,7 @@ class LedSensors:
         )
 
     async def read(self, sockets: Sequence[Socket], signals: Iterable[str] = TAPS) -> RawReadings:
-        """The instruments work side by side."""
+        """Take the raw readings for these signals. Different instruments are read at the same time."""
         raw: RawReadings = {}
 
         async def scan(instrument: str, keys: dict[str, list[str]]) -> None:

@@ -63,7 +63,7 @@ def _taps(node: Any, info: ValidationInfo) -> tuple[Tap, ...]:
         else:
             raise ValueError(
                 "write an instrument and its channels, as in `daq 101..108`, "
-                "what it declares, as in `sensors.light1..8`, or a list of these"
+                "the names that it declares, as in `sensors.light1..8`, or a list of these"
             )
     return tuple(taps)
 
@@ -72,16 +72,18 @@ Taps = Annotated[tuple[Tap, ...], field(_taps, {"type": ["string", "array"], "it
 
 
 class Module(Section):
+    """The sources and the measuring channels of one LED module."""
+
     source: Taps
     """One source for a series string, one for each LED, or any number that divides the LEDs evenly."""
     voltage: Taps
-    """Across each LED. This sets how many LEDs the module has."""
+    """The voltage across each LED. This sets how many LEDs the module has."""
     light: Taps
     """Each LED's photodiode, or its sensor's broadband count."""
     infrared: Taps = ()
     """The second count of each two-channel sensor."""
     pt100: Taps = ()
-    """At each LED's solder point."""
+    """The sensor at each LED's solder point."""
 
     def check(self, context: Context) -> None:
         count = len(self.voltage)
@@ -95,17 +97,19 @@ class Module(Section):
 
 
 class LightSensor(Section):
+    """The kind of sensor that measures each LED's light, and its constants."""
+
     kind: Literal["photodiode", "tsl2561", "tsl2591"]
     responsivity: Annotated[float, In("V/lx")] = 0.0
-    """Of a photodiode with its amplifier."""
+    """The output of a photodiode's amplifier per lux."""
     saturation: Annotated[float, In("V")] = 0.0
-    """Where that amplifier stops being linear."""
+    """The output above which that amplifier is not linear."""
     dark: Annotated[float, In("V")] = 0.0
-    """What it gives with no light."""
+    """Its output with no light."""
     gain: Annotated[float, In("", above=0)] = 1.0
-    """As a two-channel sensor is set."""
+    """The gain that a two-channel sensor is set to."""
     integration: Annotated[float, In("ms", above=0)] = 0.0
-    """As a two-channel sensor is set."""
+    """The integration time that a two-channel sensor is set to."""
 
     def check(self, context: Context) -> None:
         needed = _KEYS["counts" if self.counts else "photodiode"]
@@ -126,7 +130,7 @@ class LightSensor(Section):
 
 
 class Socket(NamedTuple):
-    """The place of one LED, with its taps by the module's keys."""
+    """The place of one LED. `taps` has its measuring channels, by their keys in the module's section."""
 
     position: str
     module: str
@@ -134,10 +138,12 @@ class Socket(NamedTuple):
 
 
 class LedAgeingSettings(RigSettings):
+    """The `rig` section of an LED-ageing bench."""
+
     chamber: ChamberSettings | None = None
     max_current: Annotated[float, In("A", above=0)]
     voltage_limit: Annotated[float, In("V", above=0)]
-    """What a source may put across its string."""
+    """The highest voltage that a source may put across its string."""
     light_sensor: LightSensor
     pt100_wires: Literal["2", "4"] = "2"
     modules: dict[Identifier, Module]

@@ -1,4 +1,7 @@
-"""The paper's states. Each is active, then successful or in error, and only success leads on."""
+"""The states of Soltani et al. 2018. Each phase is active, then successful or in error.
+
+The next phase can start only after a success.
+"""
 
 import contextlib
 from collections.abc import Iterator
@@ -39,6 +42,7 @@ FORBIDDEN = {
 
 @contextlib.contextmanager
 def phase(machine: RigMachine, name: str) -> Iterator[None]:
+    """Enter a phase for the `with` block, and leave it as successful or in error."""
     machine.fire(_PHASES[name][0])
     try:
         yield

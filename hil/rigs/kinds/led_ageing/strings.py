@@ -14,12 +14,12 @@ from notation.units import UnitError, convert, show
 
 T = TypeVar("T", Output, Signal)
 
-# A source is at its level within this share, plus its own error of reading.
+# A current counts as at its level within this share, plus the source's reading error in amperes.
 _TOLERANCE, _READING_ERROR = 0.02, 0.0005
 
 
 def declared(tap: Tap, offered: Mapping[str, T], unit: str) -> tuple[T, float]:
-    """The output or signal that a tap names, and how many of `unit` its own unit is."""
+    """Return the output or signal that a tap names, and the factor that converts its unit to `unit`."""
     if tap.name not in offered:
         raise InputError(
             f"{tap.instrument} declares no {tap.name!r}; {suggest(tap.name, offered)}", tap.place
@@ -32,7 +32,7 @@ def declared(tap: Tap, offered: Mapping[str, T], unit: str) -> tuple[T, float]:
 
 
 class SeriesString:
-    """`level` is the current that it was last told to give."""
+    """LEDs in series on one current source. `level` is the current that was last set, in amperes."""
 
     def __init__(self, source: Tap, sockets: list[Socket], max_current: float, guard: OutputGuard) -> None:
         self.source = source
@@ -62,7 +62,7 @@ class SeriesString:
         return amps <= self.level * _TOLERANCE + _READING_ERROR
 
     def fault(self, current: Reading) -> str:
-        """Why a reading of its LEDs would not be one at its level, if so."""
+        """Say why the measured current is not at the set level. The text is empty if it is."""
         if current.problem:
             return f"the current of {self.source} cannot be read: {current.problem}"
         if self.is_at_level(current.value):
@@ -72,6 +72,8 @@ class SeriesString:
 
 
 class SupplyString(SeriesString):
+    """A string on a channel of a power supply, which measures its current."""
+
     def __init__(
         self, source: Tap, sockets: list[Socket], rig: LedAgeingSettings, wiring: Wiring, guard: OutputGuard
     ) -> None:
@@ -99,7 +101,7 @@ class SupplyString(SeriesString):
 
 
 class DeclaredString(SeriesString):
-    """A declared output confirms its current only as a setting."""
+    """One LED on an output that an instrument declares. Its current is not measured, only set."""
 
     def __init__(
         self, source: Tap, sockets: list[Socket], rig: LedAgeingSettings, wiring: Wiring, guard: OutputGuard

@@ -1,4 +1,4 @@
-"""Force from a regulator and a 5/2 valve. The valve is switched only near zero pressure."""
+"""The pneumatic cylinder, with its pressure regulator and its valves."""
 
 import asyncio
 import math
@@ -18,12 +18,14 @@ from notation.units import show
 
 _SIGNAL_AMPS = 0.02
 _POLL = 0.05
-# Enough pressure to tell by which side of the piston it went.
+# In bar. Above this, the sensors can tell which side of the piston has the pressure.
 _VALVE_CHECK_PRESSURE = 0.5
 _VALVE_CHECKS = 3
 
 
 class Cylinder:
+    """Sets a force with a regulator and a 5/2 valve. The valve is switched only near zero pressure."""
+
     def __init__(
         self, settings: PneumaticSettings, wiring: Wiring, machine: RigMachine, guard: OutputGuard
     ) -> None:
@@ -83,7 +85,7 @@ class Cylinder:
                 )
 
     def reset(self) -> None:
-        """The bench is safe: no pressure, and the valve at rest."""
+        """Take the safe state as the present one: no pressure, and the valve not energised."""
         self.force = 0.0
         self._bar_set = 0.0
         self._pulls = False
@@ -100,13 +102,13 @@ class Cylinder:
         self.force = force
 
     async def trim(self, factor: float) -> None:
-        """From now on, ask for this much of any force that has the present one's sign."""
+        """From now on, multiply every force in the present direction by `factor`."""
         rising = factor > self.trims[self._pulls]
         self.trims[self._pulls] = factor
         await self._regulate(self._bar(self.force, rising=rising))
 
     async def set_pressure(self, bar: float) -> None:
-        """For a calibration: a pressure, whatever force it gives. A negative one pulls."""
+        """Set a pressure instead of a force, for a calibration. A negative pressure pulls."""
         if (bar < 0) != self._pulls:
             await self._reverse()
         await self._regulate(abs(bar))
@@ -116,7 +118,7 @@ class Cylinder:
         await self._await_venting()
 
     async def alternate(self, force: float, frequency: float) -> None:
-        """Hold the pressure that pushes with `force`, and let the generator swing the valve."""
+        """Hold the pressure that pushes with `force`, and let the generator switch the valve to and fro."""
         level = self._check_valve_level(self._settings.valve.level)
         await self._regulate(self._bar(force, rising=True))
         await self._valve.play(self._valve_channel, Waveform("square", frequency, level, level / 2))
@@ -140,7 +142,10 @@ class Cylinder:
         return actions
 
     def valve_off(self) -> list[SafeAction]:
-        """A regulator can hold its pressure at 0 V, so the sensor has the last word."""
+        """Wait until the cylinder has vented, and then switch the valve off.
+
+        The pressure sensor confirms the venting, because a faulty regulator can hold its pressure at 0 V.
+        """
         settings, wait = self._settings, self._limits.vent_time
         confirmed_by = settings.pressure.instrument if settings.pressure else "the cylinder"
         return [
@@ -189,7 +194,7 @@ class Cylinder:
             return
         deadline = loop.time() + limits.vent_time
         while True:
-            # A reading that had to wait for its link says nothing of how long venting has taken.
+            # Check the time first, so that a slow link does not count as slow venting.
             is_last = loop.time() >= deadline
             reading = await sensor.read()
             if reading.value < limits.vented_below:
@@ -207,7 +212,7 @@ class Cylinder:
             regulated = (await self.sensors["pressure"].read()).value
             rod_side = (await self.sensors["pull_pressure"].read()).value
             if not regulated > _VALVE_CHECK_PRESSURE / 2 or math.isnan(rod_side):
-                return  # no air, or no reading: the next level will tell
+                return  # there is no air or no reading, so check again at the next level
             if (rod_side > regulated / 2) == self._pulls:
                 self._valve_is_confirmed = True
                 return
@@ -215,5 +220,5 @@ class Cylinder:
         wanted = "pull" if self._pulls else "push"
         raise Abort(
             f"the 5/2 valve is stuck: it should {wanted}, "
-            f"but the rod has {rod_side:.2f} of {regulated:.2f} bar"
+            f"but the rod side has {rod_side:.2f} of {regulated:.2f} bar"
         )

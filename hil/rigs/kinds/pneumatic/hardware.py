@@ -80,7 +80,7 @@ class PneumaticHardware(Rig):
             self._onset.observe(self.run, specimen, self.cylinder.force, reading)
 
     async def _watch_string(self) -> None:
-        """An open string ends the heating. That is the specimen's failure, and no fault of the rig."""
+        """Fail the specimen if its LED string stays open. The heating stops, but the rig is not at fault."""
         loop, in_a_row = asyncio.get_running_loop(), 0
         while True:
             await until(loop, loop.time() + self.settings.open_for / _OPEN_CHECKS)

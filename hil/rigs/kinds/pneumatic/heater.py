@@ -18,6 +18,8 @@ _STALL_RISE, _STALL_ERROR = 1.0, 5.0
 
 
 class Heater:
+    """A PI loop that sets the LED current from the board's temperature."""
+
     def __init__(self, settings: HeatingSettings, sensor: Rtd, string: LedString) -> None:
         self.target: float | None = None
         self._settings = settings
@@ -29,19 +31,20 @@ class Heater:
 
     @cached_property
     def _loop(self) -> asyncio.AbstractEventLoop:
-        """Kept for `read`, since each look-up costs a system call."""
+        """The event loop. It is cached, because each look-up costs a system call."""
         return asyncio.get_running_loop()
 
     async def set_target(self, celsius: float) -> None:
         self.target = celsius
 
     async def read(self) -> Reading:
-        """The loop reuses what an interlock has just read, since a scanner's relays wear."""
+        """Read the temperature. The control loop reuses a recent reading, to spare the scanner's relays."""
         reading = await self._sensor.read()
         self._latest = self._loop.time(), reading
         return reading
 
     async def control(self) -> None:
+        """Run the control loop until it is cancelled."""
         loop, settings, string = asyncio.get_running_loop(), self._settings, self._string
         bad, self._stall = 0, None
         while True:
@@ -68,7 +71,7 @@ class Heater:
         settings, most = self._settings, self._string.settings.max_current
         proportional = settings.gain * error
         integral = self._integral + proportional * settings.every / settings.integral_time
-        # Anti-windup: the integral stands still while it would only push further past a limit.
+        # Anti-windup: the integral is held while it would push the current further past a limit.
         if not (proportional + integral > most and error > 0) and not (
             proportional + integral < 0 and error < 0
         ):

@@ -19,6 +19,8 @@ from notation.yaml import Context, In, Interval, Section
 
 
 class CylinderSettings(Section):
+    """The cylinder's size, its limits and how it vents."""
+
     bore: Annotated[float, In("m", above=0)]
     rod: Annotated[float, In("m", at_least=0)]
     friction: Annotated[float, In("N", at_least=0)] = 0.0
@@ -31,9 +33,9 @@ class CylinderSettings(Section):
     vented_below: Annotated[float, In("bar", above=0)] = 0.15
     """The valve is only switched, and the rig only counts as safe, below this pressure."""
     vent_time: Annotated[float, In("s", above=0, at_most=60)] = 3.0
-    """How long venting can take. With no `pressure` sensor, all of it is waited for."""
+    """How long venting can take. With no `pressure` sensor, the rig waits this whole time."""
     calibration: Annotated[CylinderRecord | None, record_file(CylinderRecord)] = None
-    """A record from `hil calibrate cylinder`. It stands in for `bore`, `rod` and `friction`."""
+    """A record from `hil calibrate cylinder`. It replaces `bore`, `rod` and `friction`."""
 
     def check(self, context: Context) -> None:
         if self.rod >= self.bore:
@@ -41,20 +43,26 @@ class CylinderSettings(Section):
 
 
 class RegulatorSettings(Port):
+    """A proportional pressure regulator, whose set point is a supply's voltage."""
+
     volts: Annotated[float, In("V", above=0)] = 10.0
     """The set point that gives `full_scale`."""
     full_scale: Annotated[float, In("bar", above=0)]
 
 
 class ValveSettings(Port):
+    """A solenoid valve, and the channel that energises it."""
+
     level: Annotated[float, In("V", above=0)] = 5.0
-    """What energises it, or its solenoid driver."""
+    """The voltage that energises the valve, or its solenoid driver."""
     current_limit: Annotated[float, In("A", above=0)] = 0.5
-    """On a supply."""
+    """Used only if a supply drives the valve."""
     switching_time: Annotated[float, In("s", at_least=0, at_most=10)] = 0.05
 
 
 class HeatingSettings(Section):
+    """The PI loop that heats the board with its own LEDs."""
+
     min: Annotated[float, In("°C")] = 20.0
     max: Annotated[float, In("°C")]
     gain: Annotated[float, In("A/K", above=0)] = 0.04
@@ -69,6 +77,8 @@ class HeatingSettings(Section):
 
 
 class PneumaticSettings(RigSettings):
+    """The `rig` section of a pneumatic bench."""
+
     cylinder: CylinderSettings
     regulator: RegulatorSettings
     """A supply's channel."""
@@ -89,11 +99,11 @@ class PneumaticSettings(RigSettings):
     heating: HeatingSettings | None = None
     """Heat the board by its own LEDs."""
     chamber: ChamberSettings | None = None
-    """Or heat it with a chamber."""
+    """Heat the board with a chamber instead."""
     detector: DetectorSettings
     onset: OnsetSettings = Field(default_factory=OnsetSettings)
     open_for: Interval = 10.0
-    """A string that stays open for this long has ended its own heating, and its specimen has failed."""
+    """If the LED string stays open for this long while it heats the board, its specimen has failed."""
 
     def check(self, context: Context) -> None:
         if self.heating and self.chamber:

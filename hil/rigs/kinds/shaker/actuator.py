@@ -15,19 +15,23 @@ from instruments.roles.generator import Waveform
 from notation.units import show
 
 LOST_FORCE = "the board or the linkage may be broken, or the amplifier off"
-# Force per volt below these shares of the stated and of the proven one is a loss of force.
+# The force counts as lost if the gain is below these shares of the bench's value or of the measured one.
 LEAST_OF_STATED_GAIN, LEAST_OF_MEASURED_GAIN = 0.25, 0.5
 
 _HALVINGS = 5
 _TRIMS = 6
 _READ_TRIES, _READ_PAUSE = 5, 1.0
-# A smaller force says too little about the gain.
+# In newtons. A smaller force is too noisy to give the gain.
 _LEAST_FORCE_FOR_GAIN = 1.0
 _FIRST_SHARE, _GROWTH = 0.25, 3.0
 
 
 class Actuator:
-    """Hold `moving` while the force changes: the gauges are read in turn, and would disagree."""
+    """Sets the shaker's drive voltage, and holds a static force in closed loop with the load cell.
+
+    Hold the lock `moving` while the force changes. The gauges are read one after another, so a reading in
+    that time would show them as disagreeing.
+    """
 
     def __init__(self, settings: ShakerSettings, cell: LoadCell, wiring: Wiring, guard: OutputGuard) -> None:
         self.settings = settings
@@ -40,7 +44,7 @@ class Actuator:
         self.reset()
 
     def reset(self) -> None:
-        """The bench is safe, and the specimen may have been touched: nothing learnt is trusted."""
+        """Forget the measured gains, because someone may have touched the specimen in the meantime."""
         self.force = 0.0
         self.waveform = Waveform("sine", 10.0, self.generator.least_amplitude, 0.0)
         self._cycles = 1
@@ -99,6 +103,7 @@ class Actuator:
         )
 
     async def _measure_at(self, volts: float) -> float:
+        """Move the drive to `volts`, and return the measured force. It also updates the gain."""
         async with self.moving:
             await self._move_to(volts)
             force = await self._read_valid(self._cell.force)
@@ -121,19 +126,23 @@ class Actuator:
         return force
 
     async def _move_to(self, volts: float) -> None:
-        """A step rings by at most its own size, so going half of the way each time never overshoots."""
+        """Move the drive to `volts` in steps that each cover half of the remaining way.
+
+        The ringing after a step is no larger than the step, so the force never overshoots.
+        """
         drive = self.settings.drive
         self._require_drive(abs(volts) + self.generator.least_amplitude / 2)
         start = self.waveform.offset
         gaps = [(volts - start) / 2**halving for halving in range(1, _HALVINGS + 1)]
         for gap in [*(gap for gap in gaps if abs(2 * gap * drive.gain) > drive.tolerance), 0.0]:
-            # The idle amplitude is kept if it fits, since changing it works the attenuator's relays.
+            # The idle amplitude is kept if it fits, because a change switches the attenuator's relays.
             room = max(2 * (drive.max - abs(volts - gap)) - 0.004, 0.0)
             amplitude = min(self.waveform.amplitude, room)
             await self.arm(self.waveform._replace(amplitude=amplitude, offset=volts - gap), self._cycles)
             await asyncio.sleep(drive.settling)
 
     def _require_drive(self, volts: float) -> None:
+        """Pass the output guard, after a check of the limit whose message names the likely causes."""
         most = self.settings.drive.max
         if volts > most + 1e-9:
             raise Abort(

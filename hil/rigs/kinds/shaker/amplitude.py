@@ -11,7 +11,10 @@ _MEAN_CORRECTION = 0.7
 
 
 class AmplitudeLoop:
-    """For one frequency. `gain` is the force's range per volt peak to peak."""
+    """Controls the range and the mean of the force from burst to burst, at one frequency.
+
+    `gain` is the force's range per volt peak to peak.
+    """
 
     def __init__(self, static_gain: float) -> None:
         self.gain = abs(static_gain)
@@ -19,12 +22,12 @@ class AmplitudeLoop:
         self._trims: dict[tuple[float, float], float] = {}
 
     def next_range(self, wanted: float) -> float:
-        """The whole of `wanted`, or the next stage of the soft start."""
+        """Return the force range for the next burst: `wanted`, or the next stage of the soft start."""
         stages = (share * wanted for share in _SOFT_START)
         return next((stage for stage in stages if self._measured_range < 0.9 * stage), wanted)
 
     def trim(self, low: float, high: float) -> float:
-        """What the mean needs beyond the static force, in newtons."""
+        """Return the correction of the mean force, in newtons."""
         return self._trims.get((low, high), 0.0)
 
     def learn(self, low: float, high: float, asked: float, gain: float, middle: float) -> None:
@@ -34,7 +37,7 @@ class AmplitudeLoop:
 
 
 def refuse_lost_force(gain: float, first: float | None, stated: float) -> None:
-    """`first` is the gain of the run's first whole burst at this frequency."""
+    """Abort if a burst's gain is too low. `first` is that of the run's first full burst at this frequency."""
     expected, least = (first, LEAST_OF_MEASURED_GAIN) if first else (abs(stated), LEAST_OF_STATED_GAIN)
     if gain < least * expected:
         raise Abort(f"loss of force: a burst gives {gain:.3g} N/V, not {expected:.3g} N/V; {LOST_FORCE}")

@@ -1,4 +1,4 @@
-"""One burst of the generator, from arming to its end, and how much of it is known to have happened."""
+"""One burst of the generator, from arming to its end."""
 
 import asyncio
 import math
@@ -10,13 +10,15 @@ from hil.sequence.context import Abort
 from instruments.errors import Unanswered
 from instruments.roles.generator import Waveform
 
-# No query gives the cycles done so far, so this is how well an interrupted burst is known.
+# No query gives the cycles done so far. An interrupted burst is known only to this many seconds.
 _POLL = 0.5
 _MARGIN = 0.03
 _OVERDUE = 2.0
 
 
 class BurstRun:
+    """Runs one burst, and tracks its cycles: at least `certain` were applied, and at most `possible`."""
+
     def __init__(self, actuator: Actuator, sampler: Sampler, waveform: Waveform, cycles: int) -> None:
         self.cycles = cycles
         self.certain = 0
@@ -37,7 +39,7 @@ class BurstRun:
     async def run(
         self, check_samples: Callable[[Capture], None], announce: Callable[[], None] | None = None
     ) -> Capture:
-        """`judge` gets the samples while the burst still runs, and can raise to cut it short."""
+        """Run the burst. `check_samples` is called before it ends, and can raise to stop it early."""
         actuator, frequency = self._actuator, self._waveform.frequency
         generator, channel = actuator.generator, actuator.channel
         async with actuator.moving:
@@ -54,7 +56,7 @@ class BurstRun:
             latest_start = self._clock()
             await asyncio.sleep(self.window.last_cycle / frequency + _MARGIN)
             capture = self.capture = await self._sampler.collect(self.window)
-            # A generator that was reset must raise here, and not pass for a loss of force.
+            # A generator that was reset must raise here, or it would look like a loss of force.
             is_running = await generator.is_bursting(channel)
             has_begun = has_begun or is_running or not capture.problem
             if not capture.problem:
@@ -67,7 +69,7 @@ class BurstRun:
                     self.certain = min(self.cycles, math.floor((asked - latest_start) * frequency))
                     if asked > ends + _OVERDUE:
                         raise Abort(f"{generator.name} has not ended its burst of {self.cycles} cycles")
-            # One that is over too soon was stopped by hand.
+            # A burst that ended too soon was stopped by hand, so its cycles stay uncertain.
             if has_begun and self.possible == self.cycles:
                 self.certain = self.cycles
             await asyncio.sleep(actuator.settings.drive.settling)

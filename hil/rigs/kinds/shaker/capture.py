@@ -1,4 +1,4 @@
-"""Samples the force during a burst. Each gauge has its own meter, and the generator's sync starts all."""
+"""Samples the force during a burst."""
 
 import math
 from typing import NamedTuple
@@ -8,12 +8,12 @@ from hil.rigs.wiring import Wiring
 from hil.sequence.context import Abort
 from instruments.roles.digitiser import Digitiser, Sampling
 
-# A prime number of samples over a few whole cycles falls on as many different phases.
+# With a prime number of samples over a few whole cycles, each sample falls on a different phase.
 _SAMPLES, _CYCLES = 101, 4
 
 
 class Window(NamedTuple):
-    """The `cycles` that are sampled, after `skipped` ones in which the start's ringing dies."""
+    """The part of a burst that is sampled: `cycles` cycles, after `skipped` ones that still ring."""
 
     frequency: float
     skipped: int
@@ -26,7 +26,7 @@ class Window(NamedTuple):
 
 
 class Capture(NamedTuple):
-    """The peak, the valley and the fundamental's amplitude are those of the fitted cycle."""
+    """A burst's force samples, with the peak, the valley and the fundamental of the cycle fitted to them."""
 
     samples: list[float]
     peak: float = math.nan
@@ -36,6 +36,8 @@ class Capture(NamedTuple):
 
 
 class Sampler:
+    """Samples the load cell with one meter for each gauge. The generator's sync output starts them all."""
+
     def __init__(self, cell: LoadCell, settling: float, wiring: Wiring) -> None:
         self._cell = cell
         self._settling = settling
@@ -45,7 +47,7 @@ class Sampler:
         }
 
     def window(self, frequency: float, within: float = math.inf) -> Window:
-        """What to sample of a burst of `within` cycles."""
+        """Choose what to sample of a burst that has `within` cycles."""
         least = max((meter.least_interval for meter in self._meters.values()), default=0.0)
         cycles = int(min(max(_CYCLES, math.ceil(_SAMPLES * least * frequency)), within))
         count = min(_SAMPLES, int(cycles / frequency / least + 1e-9))
@@ -60,8 +62,8 @@ class Sampler:
             await meter.expect(window.sampling)
 
     async def collect(self, window: Window) -> Capture:
-        """A broken gauge aborts. Samples that are merely missing give a capture with a `problem`."""
-        from hil.rigs.kinds.shaker.harmonics import fit_cycle  # numpy
+        """Fetch the samples. A broken gauge aborts the run. If samples are missing, `problem` says why."""
+        from hil.rigs.kinds.shaker.harmonics import fit_cycle  # imported late, because numpy is slow to load
 
         volts = {}
         for name, meter in self._meters.items():

@@ -67,7 +67,7 @@ class ShakerHardware(Rig):
         self._safe_actions += self.load_cell.safe_actions(settings.drive.settling)
 
     async def start(self) -> None:
-        self._running_burst = None  # the engine has counted all of it as uncertain
+        self._running_burst = None  # the engine has counted its cycles as uncertain
         self.unmeasured_bursts = 0
         self.loops.clear()
         self.actuator.reset()
@@ -81,12 +81,12 @@ class ShakerHardware(Rig):
             self._onset.observe(self.run, specimen, self.actuator.force, reading)
 
     def announce(self, burst: BurstRun, update_frame: Callable[[], None]) -> None:
-        """`note` brings the step's frame up to date, however the burst ends."""
+        """Record that a burst is about to start. `update_frame` is called however it ends."""
         self.run.announce_cycles(burst.cycles)
         self._running_burst = burst, update_frame
 
     def count_burst(self) -> None:
-        """The motion is over. Cycles that are in doubt do not count towards the step, which repeats them."""
+        """Count the cycles of the burst that has ended. The step repeats those that are uncertain."""
         if self._running_burst:
             (burst, update_frame), self._running_burst = self._running_burst, None
             update_frame()
@@ -94,7 +94,7 @@ class ShakerHardware(Rig):
 
     async def _switch_off(self) -> None:
         await self.actuator.generator.switch_off(self.actuator.channel)
-        with contextlib.suppress(RecordError):  # the bench is safe all the same, and the engine reports it
+        with contextlib.suppress(RecordError):  # the bench is still safe, and the engine reports the error
             self.count_burst()
 
     async def _read_at_rest(self, read: Callable[[], Awaitable[Reading]]) -> Reading:

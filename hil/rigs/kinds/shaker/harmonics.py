@@ -1,4 +1,4 @@
-"""One cycle of a periodic force, fitted to samples of several. Its peaks are free of the samples' noise."""
+"""Fits one cycle of a periodic force to the samples of several, so that noise does not raise its peaks."""
 
 from functools import lru_cache
 

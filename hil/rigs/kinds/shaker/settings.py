@@ -1,4 +1,4 @@
-"""The shaker rig's keys in a bench file."""
+"""The `rig` section of a shaker bench."""
 
 from typing import Annotated
 
@@ -17,6 +17,8 @@ _TRIP_MARGIN = 1.15
 
 
 class DriveSettings(Port):
+    """The generator's channel that feeds the amplifier, and how the shaker responds to it."""
+
     gain: Annotated[float, In("N/V")]
     """Roughly the static force per volt at the amplifier's input, with its sign. The loop refines it."""
     max: Annotated[float, In("V", at_least=0.05, at_most=10)]
@@ -24,9 +26,9 @@ class DriveSettings(Port):
     settling: Annotated[float, In("s", at_least=0.01, at_most=10)] = 0.1
     """How long the lever rings after a step."""
     tolerance: Annotated[float, In("N", above=0)] = 0.1
-    """Of a static force."""
+    """How far a static force may be from its set point."""
     longest_burst: Annotated[float, In("s", at_least=1, at_most=3600)] = 10.0
-    """A longer `burst` is split, so the shaker runs no longer than this unmeasured, or with a dead PC."""
+    """A longer `burst` is split. This limits how long the shaker runs unmeasured, or after the PC dies."""
 
     def check(self, context: Context) -> None:
         if self.gain == 0:
@@ -34,6 +36,8 @@ class DriveSettings(Port):
 
 
 class ShakerSettings(RigSettings):
+    """The `rig` section of a shaker bench."""
+
     drive: DriveSettings
     """The generator's channel that feeds the amplifier. Its sync output triggers the load cell's meters."""
     max_force: Annotated[float, In("N", above=0)]

@@ -1,4 +1,4 @@
-"""Tells a changed joint from a bad probe contact, which differs each time that it is made."""
+"""Tells a changed joint from a bad probe contact. A bad contact gives another value each time it is made."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -12,10 +12,11 @@ ATTEMPTS = 5
 def accepted_reading(
     tries: Sequence[Reading], expected: float | None, fails: Callable[[float], bool], repeatability: float
 ) -> Reading | None:
-    """The reading to believe, or None if the contact must be made once more.
+    """Return the reading to record, or None if the contact must be made again.
 
-    A sound value counts if the first try gives what was expected, or once two tries agree. A failing value
-    counts only if it comes at all tries but one, however much it scatters: so does a crack.
+    A good value is accepted if the first try gives the `expected` value, or once two tries agree. A failing
+    value is accepted only if at most one try does not fail. Those tries need not agree, because the readings
+    of a cracked joint scatter too.
     """
     *earlier, latest = tries
     earlier_values = [one.value for one in earlier] or ([] if expected is None else [expected])

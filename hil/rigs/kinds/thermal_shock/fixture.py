@@ -1,4 +1,4 @@
-"""What connects one LED to the source meter: relays, an operator's hands, or both."""
+"""The fixture that connects one LED at a time to the source meter."""
 
 import asyncio
 from collections.abc import Sequence
@@ -21,7 +21,11 @@ def board_and_led(specimen: Specimen) -> tuple[int, int]:
 
 
 class Fixture:
-    """A position is BOARD-LED, both from 1. A seat is what is placed in one go: a board, or an LED."""
+    """Connects and pulses one LED. Relays, an operator, or both select it.
+
+    A position is BOARD-LED, both counted from 1. A batch is the LEDs that are read without an operator's help
+    in between: one board, or one LED if the operator places each.
+    """
 
     def __init__(self, settings: ThermalShockSettings, wiring: Wiring, guard: OutputGuard) -> None:
         self._meter: SourceMeter = wiring.instrument(settings.source_meter, SourceMeter)
@@ -35,11 +39,11 @@ class Fixture:
         self._selectors = (_relays(settings.boards, wiring), _relays(settings.leds, wiring))
         self.by_hand = "LED" if settings.leds.by_hand else "board" if settings.boards.by_hand else ""
         self.reading_time = self._meter.pulse_time(self.pulse) + 2 * Switch.switching_time
-        self.in_use = asyncio.Lock()  # a monitor must not move the relays under an inspection
+        self.in_use = asyncio.Lock()  # a monitor must not move the relays during an inspection
         self._closed: list[Relay] = []
 
     def batches(self, specimens: Sequence[Specimen]) -> list[list[Specimen]]:
-        """The references come first, since the others are corrected by them."""
+        """Group the specimens into batches. The references come first, because they correct the others."""
         batches: dict[object, list[Specimen]] = {}
         for specimen in sorted(specimens, key=lambda one: (not one.reference, board_and_led(one))):
             key = specimen.position if self.by_hand == "LED" else board_and_led(specimen)[0]
@@ -53,7 +57,7 @@ class Fixture:
         return f"{specimen.group} (board {board})" if specimen.group else f"board {board}"
 
     async def show_on_display(self, specimen: Specimen | None) -> None:
-        """Put on the source meter's display what the operator is to place."""
+        """Show on the source meter which board or LED the operator must place."""
         text = ""
         if specimen:
             board, led = board_and_led(specimen)
@@ -61,7 +65,7 @@ class Fixture:
         await self._meter.display(text)
 
     async def connect(self, specimen: Specimen | None) -> None:
-        """Relays move only while the source is off, and open before others close."""
+        """Connect a specimen, or none. The source is off, and relays open before others close."""
         numbers = board_and_led(specimen) if specimen else ()
         wanted = [
             relays[number - 1] for relays, number in zip(self._selectors, numbers, strict=False) if relays

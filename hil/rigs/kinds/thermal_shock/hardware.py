@@ -34,6 +34,7 @@ class ThermalShockHardware(Rig):
         )
 
     def enter(self, trigger: str) -> None:
+        """Fire a trigger of the state machine. `cycle` does nothing if the rig is cycling already."""
         if (trigger, self.machine.state) != ("cycle", "cycling"):
             self.machine.fire(trigger)
 
@@ -41,7 +42,7 @@ class ThermalShockHardware(Rig):
         return Inspector(self.run, self.settings, self.fixture, self.zones, tag)
 
     def mount(self, specimens: tuple[Specimen, ...], problems: Problems) -> tuple[Specimen, ...]:
-        """Each group starts on a board of its own, and so do the references."""
+        """Give each specimen a position. Each group starts a new board, and so do the references."""
         named = {one.position.partition("-")[0] for one in specimens if one.position}
         free = (board for board in range(1, self.fixture.boards + 1) if str(board) not in named)
         places: dict[tuple[str, bool], Iterator[str]] = {}
@@ -66,7 +67,7 @@ class ThermalShockHardware(Rig):
         return [*self.fixture.safe_actions(), *self.zones.safe_actions()]
 
     async def _read_joint(self, specimen: Specimen) -> Reading:
-        """For `measure` and conditions: as in an inspection, at whatever temperature the boards have."""
+        """Read one joint for `measure` or a condition: as `inspect` does, but at the present temperature."""
         async with self.fixture.in_use:
             if self.fixture.by_hand:
                 await self.fixture.show_on_display(specimen)

@@ -1,4 +1,4 @@
-"""Reads the forward voltages of one seat, corrected, and sure of their contacts."""
+"""Reads the joints' forward voltages, checks their contacts, and corrects them for temperature and drift."""
 
 import math
 from collections.abc import Sequence
@@ -17,18 +17,23 @@ from instruments.channels import Reading, Specimen
 
 SIGNAL = "forward_voltage"
 STANDARD_TEMPERATURE = 25.0
-# This many joints do not open between two inspections with all their neighbours.
+# If this many joints or more share a line and all read open, report a wiring fault.
 _LEAST_JOINTS_ON_A_LINE = 3
 
 
 class JointResult(NamedTuple):
+    """The accepted reading of one joint, and the readings that were rejected as bad contacts."""
+
     specimen: Specimen
     reading: Reading
     rejected: list[Reading]
 
 
 class Inspector:
-    """One is made for each stretch of an inspection. What must outlive that is in the run's memory."""
+    """Reads and records batches of joints.
+
+    An interruption discards it, so what must be kept is stored in the run's memory.
+    """
 
     def __init__(
         self, run: RunContext, settings: ThermalShockSettings, fixture: Fixture, zones: Zones, tag: str
@@ -41,7 +46,7 @@ class Inspector:
         self._is_disconnected: dict[tuple[int, int], bool] = {}
 
     async def read(self, batch: Sequence[Specimen], drift: float) -> list[JointResult]:
-        """Nothing is recorded, so it can be interrupted or repeated."""
+        """Read a batch. Nothing is recorded, so this can be interrupted or repeated."""
         tries: dict[str, list[Reading]] = {specimen.id: [] for specimen in batch}
         found: dict[str, Reading] = {}
         while undecided := [specimen for specimen in batch if specimen.id not in found]:
@@ -72,7 +77,7 @@ class Inspector:
         return results
 
     def record(self, result: JointResult) -> float | None:
-        """Record and judge it. Gives the change since the joint's first reading, if there is one."""
+        """Record and judge a result. Return the change since the joint's first reading, if it has one."""
         run, (specimen, reading, rejected) = self._run, result
         for other in rejected:
             run.submit(SIGNAL, specimen, self.tag, other, "contact")
@@ -93,7 +98,10 @@ class Inspector:
         return history
 
     def _expected(self, specimen: Specimen) -> float | None:
-        """Nothing is expected of a joint that has begun to change: a bad contact could hide its failure."""
+        """Return the voltage that needs no second try, or None.
+
+        A joint that has begun to change is always read twice, because a bad contact could hide its failure.
+        """
         first, last = self._history(specimen)
         if first is None or last is None or abs(last - first) > self._settings.repeatability:
             return None
@@ -113,7 +121,7 @@ class Inspector:
         return Reading(round(reading.value - thermal - drift, 7), "", raw)
 
     async def _disconnected_line(self, specimen: Specimen) -> str:
-        """The board or the LED line of an open joint, if nothing on that line conducts."""
+        """Name the board or the LED line of an open joint, but only if all joints on that line are open."""
         own = board_and_led(specimen)
         lines = (f"board {own[0]}", f"LED {own[1]} of any board")
         for axis, line in enumerate(lines[: {"": 2, "board": 1, "LED": 0}[self._fixture.by_hand]]):
@@ -136,8 +144,8 @@ class Inspector:
 
 
 def drift_of(run: RunContext, changes: Sequence[float]) -> float:
-    """What the references say of the measurement itself. The median shrugs off a few bad ones.
+    """Return the drift of the measurement: the median change of the references, which ignores a few bad ones.
 
-    If none could be read, their last word stands: a meter does not stop drifting because a board is skipped.
+    If no reference could be read, the last drift is kept, because skipping a board does not remove the drift.
     """
     return median(changes) if changes else float(run.recall(memory.DRIFT, 0.0))

@@ -26,6 +26,8 @@ def _span(node: Any, info: ValidationInfo) -> tuple[Any, range]:
 
 
 class Relays(Section):
+    """Relay channels of one instrument."""
+
     instrument: str
     channels: Annotated[tuple[Annotated[Any, field(_span)], ...], as_tuple]
     """Channels and ranges of them, such as [101..120, 201]."""
@@ -40,7 +42,7 @@ class Relays(Section):
 
 
 class Selector(Section):
-    """How one board, or one LED of a board, gets to the source meter."""
+    """How one board, or one LED of a board, is connected to the source meter."""
 
     by_hand: Count | None = None
     """How many there are, if an operator places each."""
@@ -61,17 +63,19 @@ class Selector(Section):
 
 
 class CarriageSettings(Port):
-    """A relay, or an event of a chamber."""
+    """The relay, or the chamber's event, that moves the carriage between the zones."""
 
     rest: Literal["cold", "hot"]
-    """The zone that it is in while that is off, and so in the safe state."""
+    """The zone that the carriage is in while the relay is off, and so in the safe state."""
     transfer: Annotated[float, In("s", at_least=0, at_most=3600)] = 5.0
     """How long it takes from one zone to the other."""
 
 
 class ThermometerSettings(RtdSettings):
+    """A platinum sensor or a thermocouple, on a meter's channel."""
+
     thermocouple: Literal["E", "J", "K", "N", "T"] | None = None
-    """Its type. Without it, the sensor is a platinum one."""
+    """The thermocouple's type. Without it, the sensor is a platinum one."""
 
     def check(self, context: Context) -> None:
         if self.thermocouple and (others := self.model_fields_set & {"r0", "wires", "leads", "calibration"}):
@@ -79,6 +83,8 @@ class ThermometerSettings(RtdSettings):
 
 
 class ThermalShockSettings(RigSettings):
+    """The `rig` section of a thermal-shock bench."""
+
     chamber: ChamberSettings | None = None
     """One chamber that ramps, in place of two zones and a carriage."""
     cold_zone: ChamberSettings | None = None
@@ -91,9 +97,9 @@ class ThermalShockSettings(RigSettings):
     source_meter: Port
     pulse: PulseSettings
     temperature_coefficient: Annotated[float, In("V/K", difference=True, at_least=-0.1, at_most=0.1)]
-    """Of the forward voltage, which is corrected to 25 °C with it."""
+    """The change of the forward voltage per kelvin. It is used to correct each reading to 25 °C."""
     repeatability: Annotated[float, In("V", above=0)] = 0.003
-    """Two readings of a joint that differ by more are not both trusted."""
+    """Two readings of a joint agree if they differ by no more than this."""
     boards: Selector
     leds: Selector
     """The LEDs of one board."""
@@ -103,4 +109,4 @@ class ThermalShockSettings(RigSettings):
         if given != [not self.chamber] * 3:
             raise ValueError("give either `chamber`, or all of `cold_zone`, `hot_zone` and `carriage`")
         if self.boards.count * self.leds.count > MAX_SPECIMENS:
-            raise ValueError(f"boards times LEDs passes the limit of {MAX_SPECIMENS} specimens")
+            raise ValueError(f"the boards hold more LEDs than the limit of {MAX_SPECIMENS} specimens")

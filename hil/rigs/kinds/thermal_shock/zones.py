@@ -19,6 +19,11 @@ POLL = 10.0
 
 
 class Zones:
+    """The outputs and signals of the chamber's zones, of its carriage and of the boards' thermometers.
+
+    A `side` is "cold" or "hot". With a single chamber, both sides are the same zone.
+    """
+
     def __init__(self, settings: ThermalShockSettings, wiring: Wiring) -> None:
         sections = {
             "temperature": settings.chamber,
@@ -35,15 +40,15 @@ class Zones:
                 self.signals[name] = _thermometer(sensor, wiring)
 
     def zone(self, side: str) -> str:
-        """The name of its output, and of its signal."""
+        """Return the name of the output and of the signal for the air on that side."""
         return f"{side}_zone" if self.has_carriage else "temperature"
 
     def load(self, side: str) -> str:
-        """The signal that says best how warm the boards are on that side."""
+        """Return the signal that best shows the boards' temperature on that side."""
         return "load_temperature" if "load_temperature" in self.signals else self.zone(side)
 
     def side_for(self, celsius: float) -> str:
-        """Where the boards are inspected. The cold zone comes first, since the next cycle starts there."""
+        """Choose the side for an inspection. The cold one is preferred: the next cycle starts there."""
         cold = self.outputs[self.zone("cold")]
         return "cold" if cold.minimum <= celsius <= cold.maximum else "hot"
 

@@ -36,6 +36,13 @@ def test_pressure_follows_the_two_areas_and_the_valve_switches_vented(simulate):
     assert plant(run)["force"] == pytest.approx(0, abs=6)
 
 
+def test_heating_stays_within_a_current_limit_that_is_no_whole_milliampere(simulate):
+    bench = bench_with("", ("max_current: 700 mA", "max_current: 650.7 mA"))
+    run = simulate("steps: [{set: {temperature: 70 °C}}, {wait: 5 s}, {measure: led_current}]", bench=bench)
+    assert run.result()["outcome"] == "completed"
+    assert next(run.readings())["value"] == pytest.approx(0.6507, abs=0.001)
+
+
 def test_heating_does_not_wind_up_at_its_current_limit(simulate):
     run = simulate(FATIGUE, bench=bench_with(), parameters={"cycles": 1, "temperature": "105 °C"})
     assert 104 < plant(run)["hottest"] < 106.5

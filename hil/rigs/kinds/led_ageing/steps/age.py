@@ -1,4 +1,4 @@
-"""`age`: calibrate, take the reference, have it confirmed, and run the test."""
+"""`age`: calibrates the sensors, takes the reference readings, and ages the LEDs."""
 
 import math
 from collections.abc import Sequence
@@ -50,7 +50,7 @@ class Age(Step):
     def check(self, context: Scope) -> None:
         rig = context.rig(LedAgeingHardware)
         if context.in_prepare:
-            raise ValueError("`age` cannot stand in `prepare`; move it to `steps`")
+            raise ValueError("`age` cannot be in `prepare`; move it to `steps`")
         if not 1 <= len(self.profiles) <= _MOST_PROFILES:
             raise ValueError(f"give 1 to {_MOST_PROFILES} profiles, not {len(self.profiles)}")
         self._check_baselines(context)
@@ -100,7 +100,7 @@ class Age(Step):
     def _assign_profiles(
         self, rig: LedAgeingHardware, specimens: Sequence[Specimen]
     ) -> list[tuple[Profile, LedsByString]]:
-        """Each profile that has LEDs, with its strings."""
+        """Return each profile that has LEDs, with its strings."""
         named: dict[str, list[str]] = {position: [position] for position in rig.sockets}
         for socket in rig.sockets.values():
             named.setdefault(socket.module, []).append(socket.position)
@@ -160,7 +160,10 @@ class Age(Step):
             await run.set("current", 0.0)
 
     async def _follow(self, began: float, due: dict[str, float], group: ProfileGroup) -> None:
-        """`due` has each group's next measuring instant, from `began`."""
+        """Drive and read one group until the step ends.
+
+        `due` has each group's next measuring instant, in seconds from `began`.
+        """
         run, profile, end = group.run, group.profile, began + self.lasting
         key = next(iter(group.leds_by_string)).name
         due.setdefault(key, profile.instant_after(0.0, self.lasting))
@@ -196,7 +199,7 @@ def _other_current(string: SeriesString, first: float, profile: Profile) -> str:
 
 
 def _require_reference_currents(run: RunContext[LedAgeingHardware], groups: Sequence[ProfileGroup]) -> None:
-    """A resume can amend the current. Less light at less current must not fail an LED."""
+    """Abort if a resume has changed a measuring current. Less light at less current must not fail an LED."""
     reference = stored_references(run)
     for group in groups:
         for string, leds in group.leds_by_string.items():

@@ -10,12 +10,12 @@ from hil.sequence.step import Duration, Step
 from notation.yaml import Count, In
 
 _COUNT_EVERY = 1.0
-# The generator goes on alone if the controller dies, until the guardian has made the bench safe.
+# Seconds for which the generator may go on after the controller dies, until the guardian switches it off.
 _GUARDIAN_DELAY = 15.0
 
 
 class Square(Step):
-    """Swing between pushing and pulling at one pressure. The rod makes the pull the weaker of the two."""
+    """Push and pull in turn at one pressure. The pull is weaker, because the rod takes some piston area."""
 
     kind = "square"
     counts_cycles = True
@@ -57,9 +57,9 @@ class Square(Step):
                 run.announce_cycles(batch + math.ceil(_GUARDIAN_DELAY * self.frequency))
             await cylinder.rest()
         except BaseException:
-            # The safe state follows at once, so only this stride and the venting are in doubt.
+            # The safe state follows at once, so only this batch and the venting time are uncertain.
             run.announce_cycles(batch + math.ceil(2 * self.frequency))
             raise
-        # A link that was slow to take the stop let the valve swing on.
+        # If the stop command was slow to arrive, count the extra cycles that the valve made.
         run.count_cycles(max(0, math.floor((run.now() - began) * self.frequency) + first - self.count))
         machine.fire("rest")

@@ -1,4 +1,4 @@
-"""`trim`: corrects the cylinder by what the load cell shows."""
+"""`trim`: corrects the cylinder's force with the load cell."""
 
 import asyncio
 from typing import Annotated
@@ -12,7 +12,7 @@ from notation.units import show
 from notation.yaml import In, Seconds
 
 _TRIES = 6
-# More than this is a fault, which more pressure must not hide.
+# A larger correction means a fault, which more pressure must not hide.
 _MOST_CORRECTION = 0.15
 
 
@@ -27,7 +27,7 @@ class Trim(Step):
 
     def check(self, context: Scope) -> None:
         if context.rig(PneumaticHardware).load_cell is None:
-            raise ValueError("`trim` needs the force measured; add `load_cell` to the bench's rig")
+            raise ValueError("`trim` needs a measured force; add `load_cell` to the bench's rig")
 
     def duration(self, scope: Scope) -> Duration:
         once = self.settle + scope.offered.signals["force"].duration

@@ -1,4 +1,4 @@
-"""`burst`."""
+"""`burst`: force cycles that the generator counts."""
 
 import math
 from functools import partial
@@ -107,7 +107,7 @@ class Burst(Step):
         return memory.first_gain_key(self.frequency)
 
     def _next_burst_cycles(self, rig: ShakerHardware, left: int) -> int:
-        """Equal shares, so that none is too short to measure."""
+        """Split the cycles that are left into equal bursts, so that none is too short to measure."""
         longest = math.floor(rig.settings.drive.longest_burst * self.frequency)
         most = min(max(longest, 1), rig.actuator.generator.most_cycles)
         return math.ceil(left / math.ceil(left / most))
@@ -144,7 +144,7 @@ class Burst(Step):
             run.keep_waveform(slot, "force", "N", burst.window.sampling.interval, capture.samples, cycle)
 
     def _update_frame(self, rig: ShakerHardware, frame: Frame, burst: BurstRun, source: str) -> None:
-        """In the frame, a burst's readings are committed together with its cycles."""
+        """Put a burst's cycles and readings in the frame, so that they are committed together."""
         if burst.certain:
             frame["done"] += burst.certain
             frame["unreported"] = self._values(rig, burst.capture), burst.capture.problem, source

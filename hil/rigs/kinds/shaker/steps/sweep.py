@@ -1,4 +1,4 @@
-"""`sweep`."""
+"""`sweep`: finds the resonance."""
 
 import math
 from typing import Annotated
@@ -86,7 +86,7 @@ class Sweep(Step):
 
 
 def resonance(points: list[tuple[float, float]], least: float) -> Reading:
-    """Where the response peaks. For one mode, 1 / gain² is exactly a parabola in frequency²."""
+    """Return the frequency at which the gain peaks. For one mode, 1 / gain² is a parabola in frequency²."""
     gains = [gain for _, gain in points]
     if len(points) < _LEAST_POINTS or max(gains) < least:
         return Reading.invalid("the sweep measured no force; check the amplifier and the sync cable")

@@ -1,4 +1,4 @@
-"""`check_settling`."""
+"""`check_settling`: checks the delay between the start of a pulse and its reading."""
 
 import math
 from typing import Annotated
@@ -18,7 +18,7 @@ _LONGEST_DELAY = 0.05
 
 
 class CheckSettling(Step):
-    """Sweep the source delay on one LED, and require that the bench's delay reads as the longer ones do."""
+    """Read one LED with several delays, and check that the bench's delay gives the same as longer ones."""
 
     kind = "check_settling"
     shorthand = "within"
@@ -50,9 +50,8 @@ class CheckSettling(Step):
             for delay in delays
         }
         passed, name = errors[own] <= self.within, "the pulse has settled"
-        detail = (
-            f"after {show(own * 1000, 'ms')} it is {show(errors[own] * 1000, 'mV', digits=3)} from its end"
-        )
+        error = show(errors[own] * 1000, "mV", digits=3)
+        detail = f"after {show(own * 1000, 'ms')} it is {error} from its final value"
         if not passed:
             enough = next(delay for delay in delays if errors[delay] <= self.within)
             detail += f"; raise the bench's `delay` to {show(enough * 1000, 'ms')} or more"
@@ -64,7 +63,7 @@ class CheckSettling(Step):
     async def _sweep(
         self, run: RunContext[ThermalShockHardware], specimen: Specimen, delays: list[float]
     ) -> dict[float, Reading]:
-        """All on one contact, so that a poor one shifts every reading alike."""
+        """Read with each delay on the same contact, so that a poor contact shifts all readings alike."""
         fixture = run.rig.fixture
         for _ in range(ATTEMPTS):
             if fixture.by_hand:

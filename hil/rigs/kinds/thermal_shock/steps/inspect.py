@@ -1,4 +1,4 @@
-"""`inspect`."""
+"""`inspect`: reads the forward voltage of every joint."""
 
 import math
 from collections import deque
@@ -19,7 +19,7 @@ from instruments.roles.chamber import Celsius
 from notation.units import show
 from notation.yaml import In, Interval, Name, Seconds
 
-# The boards are steady once they have moved less than this, in kelvin, over the soak.
+# The boards are steady once their temperature has changed by less than this, in kelvin, during the soak.
 _STEADY = 0.5
 
 
@@ -30,9 +30,9 @@ class Inspect(Step):
     shorthand = "temperature"
     temperature: Celsius = 25.0
     within: Annotated[float, In("K", difference=True, above=0)] = 5.0
-    """What is left of this is corrected for."""
+    """How far the boards may be from `temperature`. The readings are corrected for the difference."""
     soak: Seconds = 300.0
-    """How long the boards must have been there, and steady."""
+    """How long the boards must have been steady at that temperature."""
     timeout: Interval = 7200.0
     """Abort if that takes longer."""
     tag: Name = ""
@@ -40,7 +40,7 @@ class Inspect(Step):
     def check(self, context: Scope) -> None:
         zones = context.rig(ThermalShockHardware).zones
         if context.tally.counts_cycles and (SIGNAL, self.tag) not in context.tally.measured:
-            message = "the joints are first read after cycles, so `rise` misses what those did"
+            message = "the joints are first read after cycles, so `rise` misses their damage"
             context.problems.warn(self.at(), f"{message}; put an `inspect` before them")
         context.tally.measured.add((SIGNAL, self.tag))
         zones.outputs[zones.zone(zones.side_for(self.temperature))].check(self.temperature)
@@ -104,7 +104,7 @@ class Inspect(Step):
 
         run.rig.enter("settle")
         await run.set(zones.zone(side), self.temperature)
-        # Carried over any sooner, the boards would get a shock that nobody counts.
+        # Wait for the air before moving the boards, or they would get a shock that is not counted.
         await wait(zones.zone(side), is_near)
         await zones.move_carriage(run, side)
         await wait(zones.load(side), is_steady)
@@ -114,7 +114,7 @@ class Inspect(Step):
         drift = drift_of(run, frame["changes"])
         frame.clear()
         if invalid and not valid:
-            raise Abort(f"{self.at()}: no joint could be read ({problem}); mend that, then resume")
+            raise Abort(f"{self.at()}: no joint could be read ({problem}); repair that, then resume")
         run.remember(memory.DRIFT, drift)
         message = f"inspected {valid} joints after {run.cycle} cycles"
         run.event("inspected", valid=valid, invalid=invalid, drift_V=drift, message=message)
@@ -132,7 +132,11 @@ async def _with_operator(
     drift: float,
     answer: str,
 ) -> tuple[list[JointResult], str]:
-    """One prompt accepts a seat and asks for the next. `answer` is what it said of this one, if anything."""
+    """Read a batch that an operator places. Return its results and the operator's last answer.
+
+    One prompt both accepts a batch and asks for the next. So `answer` is the operator's reply about this
+    batch from the previous prompt, or empty if there was none.
+    """
     fixture = run.rig.fixture
     label = fixture.label(batch[0])
     while True:

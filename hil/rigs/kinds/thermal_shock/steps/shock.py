@@ -29,7 +29,7 @@ class Shock(Step):
     timed_from: Literal["air", "load"] = "air"
     """A dwell starts once the boards are in air at temperature, or once they have reached it themselves."""
     within: Annotated[float, In("K", difference=True, above=0)] = 5.0
-    """How far short of `cold` or `hot` still counts as there."""
+    """A temperature this far short of `cold` or `hot` counts as reached."""
     precondition: Seconds = 0.0
     """How long two zones are held at new set points before a cycle starts."""
     rate: Annotated[float | None, In("K/min", difference=True, above=0)] = None
@@ -41,7 +41,7 @@ class Shock(Step):
         zones = context.rig(ThermalShockHardware).zones
         error = context.problems.error
         if not context.in_cycle:
-            raise ValueError("`shock` must stand inside a `cycle`, which counts it")
+            raise ValueError("`shock` must be inside a `cycle`, which counts it")
         if self.cold >= self.hot:
             error(
                 self.at("cold"), f"cold ({show(self.cold, '°C')}) must be below hot ({show(self.hot, '°C')})"
@@ -97,7 +97,7 @@ class Shock(Step):
         for zone, level in levels.items():
             if run.level(zone) != level:
                 frame["precondition"] = True
-            # At its safe level a zone may be off.
+            # A zone at its safe level may be switched off, so that level is always written.
             if run.level(zone) != level or level == run.outputs[zone].safe:
                 await run.set(zone, level)
         if "precondition" in frame:
@@ -124,7 +124,7 @@ class Shock(Step):
         run.commit()
         await run.sleep_until(frame["until"])
         celsius = await valid_value(run, zones.load(side))
-        # A carriage that has jammed would otherwise go on adding cycles that the boards never saw.
+        # Without this check, a jammed carriage would add cycles that the boards never had.
         if not self._is_there(side, celsius):
             await run.read(zone)  # if the cause is a power cut, this shows it and the run recovers
             await run.sources_held()
