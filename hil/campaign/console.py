@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from hil.campaign.plan import PlannedRun
-from hil.publish.cursor import last_seq
+from hil.record.events import last_seq
 from hil.record.reader import Run
 from hil.terminal import status_text
 from hil.terminal.answers import Answers, forget_typing, input_has_ended, typed_line

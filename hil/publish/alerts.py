@@ -5,11 +5,12 @@ import threading
 import time
 from collections.abc import Callable
 
-from hil.publish.cursor import Cursor, last_seq, synced_events
+from hil.publish.cursor import Cursor, synced_events
 from hil.publish.digest import Digest
 from hil.publish.receivers import Receiver
 from hil.publish.settings import AlertSettings
 from hil.record import schema
+from hil.record.events import last_seq
 from hil.record.reader import Run, iso, stored_status
 from hil.record.rows import Event
 from hil.system.locks import Lock, is_locked

@@ -6,9 +6,9 @@ import json
 
 import aiomqtt
 
+from hil.publish.broker_loop import first_of, run_in_real_time
 from hil.publish.connection import Broker, connected, explain
 from hil.publish.outbox import Outbox
-from hil.publish.worker import first_of, run_in_real_time
 from hil.record.reader import Row, Run
 from hil.record.status import RunStatus
 from notation.problems import InputError, Place

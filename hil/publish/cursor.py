@@ -6,7 +6,8 @@ import itertools
 import json
 from pathlib import Path
 
-from hil.record.reader import Run, connect
+from hil.record.events import last_seq
+from hil.record.reader import Run
 from hil.record.rows import Event
 from hil.record.writer import sync_record
 from notation.files import write_atomically
@@ -41,13 +42,6 @@ class Cursor:
             with write_atomically(self.path) as draft:
                 draft.write_text(json.dumps({"format": _FORMAT, "seq": self.seq}), encoding="utf-8")
             self._saved = self.seq
-
-
-def last_seq(run: Run, kind: str | None = None) -> int:
-    with connect(run) as database:
-        query = "SELECT seq FROM events WHERE coalesce(type = ?, 1) ORDER BY seq DESC LIMIT 1"
-        row = database.execute(query, (kind,)).fetchone()
-    return int(row[0]) if row else 0
 
 
 def synced_events(run: Run, after: int, limit: int | None = None) -> list[Event]:

@@ -6,11 +6,12 @@ import collections
 import aiomqtt
 
 from hil.publish.connection import Broker
-from hil.publish.cursor import Cursor, last_seq, synced_events
+from hil.publish.cursor import Cursor, synced_events
 from hil.publish.payloads import encode, status_message
 from hil.publish.topics import Topics
-from hil.record.alarms import last_alarm
-from hil.record.reader import Row, Run
+from hil.record.alarms import Alarm, last_alarm
+from hil.record.events import last_seq
+from hil.record.reader import Run
 from hil.record.status import RunStatus
 
 _BATCH = 2000
@@ -26,7 +27,7 @@ class Outbox:
         self._run = run
         self._cursor = Cursor(run, "mqtt", f"{broker.address.host}:{broker.address.port}")
         self._cursor.load()
-        self._alarm: Row | None = None
+        self._alarm: Alarm | None = None
         self._searched = 0
 
     @property

@@ -4,65 +4,46 @@ import json
 import math
 import time
 
-from hil.record.reader import Row, Run, connect, iso
+from hil.record.alarms import Alarm
+from hil.record.reader import iso
+from hil.record.rows import StoredReading
 from hil.record.status import RunStatus
 
 COMMANDS = ("pause", "continue", "stop")
 _IDENTITY = ("run", "run_id", "simulated", "name", "bench")
 _LOCAL = ("pid", "step_at")
 _MAX_COMMAND_BYTES = 1000
-# A fast simulation outruns any broker, and only its newest readings can be the latest.
-_READINGS_SEARCHED = 50_000
+
+# A JSON object for a topic.
+Message = dict[str, object]
 
 
-def encode(message: Row) -> str:
+def encode(message: Message) -> str:
     try:
         return json.dumps(message, allow_nan=False)
     except ValueError:  # JSON has no infinity
         return json.dumps(json.loads(json.dumps(message), parse_constant=lambda name: None))
 
 
-def status_message(status: RunStatus, last_alarm: Row | None) -> Row:
+def status_message(status: RunStatus, last_alarm: Alarm | None) -> Message:
     """Events are not retained, so the last alarm goes along for whoever subscribes in the morning."""
     shared = {key: value for key, value in status.items() if key not in _LOCAL}
     states = {"state": status["outcome"], "rig_state": status.get("state")}
     return {**shared, **states, "last_alarm": last_alarm, "time": iso(time.time())}
 
 
-def last_will(status: RunStatus) -> Row:
+def last_will(status: RunStatus) -> Message:
     return {**{key: status.get(key) for key in _IDENTITY}, "state": "offline"}
 
 
-def last_reading(run: Run) -> int:
-    with connect(run) as database:
-        return int(database.execute("SELECT coalesce(max(id), 0) FROM readings").fetchone()[0])
-
-
-def latest_readings(run: Run, after: int) -> tuple[list[Row], int]:
-    """Each signal's latest reading past that number, and the number to go on from."""
-    query = (
-        "SELECT max(readings.id), time, elapsed, cycle, signal, specimen, tag, value, unit, source, problem "
-        "FROM readings CROSS JOIN series ON series.id = series "
-        "WHERE readings.id > max(?, (SELECT max(id) FROM readings) - ?) GROUP BY signal ORDER BY 1"
-    )
-    with connect(run) as database:
-        rows = database.execute(query, (after, _READINGS_SEARCHED)).fetchall()
-    readings = [
-        {
-            "time": iso(moment),
-            "elapsed_s": round(elapsed, 6),
-            "cycle": cycle,
-            "signal": signal,
-            "specimen": specimen,
-            "tag": tag,
-            "value": value if value is None or math.isfinite(value) else str(value),
-            "unit": unit,
-            "source": source,
-            "problem": problem or "",
-        }
-        for _, moment, elapsed, cycle, signal, specimen, tag, value, unit, source, problem in rows
-    ]
-    return readings, rows[-1][0] if rows else after
+def reading_message(reading: StoredReading, run_id: str) -> Message:
+    """A reading without its raw values. JSON has no infinity, so an open circuit is sent as "inf"."""
+    value = reading["value"]
+    return {
+        **{key: item for key, item in reading.items() if key != "raw"},
+        "value": value if value is None or math.isfinite(value) else str(value),
+        "run_id": run_id,
+    }
 
 
 def command_in(payload: bytes) -> str | None:

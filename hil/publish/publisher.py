@@ -11,16 +11,20 @@ import aiomqtt
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from hil.publish import payloads
+from hil.publish.broker_loop import first_of, run_in_real_time
 from hil.publish.connection import RETRY_EVERY, Broker, connected, explain, speaks_version_5
 from hil.publish.outbox import Outbox
 from hil.publish.settings import MqttSettings
-from hil.publish.worker import first_of, run_in_real_time
 from hil.record import commands
+from hil.record.last_entries import last_ids
 from hil.record.reader import Run
+from hil.record.readings import latest_readings
 from notation.problems import InputError
 
 _POLL = 0.1
 _STATUS_EVERY = 1.0
+# A fast simulation stores more readings than can be searched in time, so only the newest are.
+_READINGS_SEARCHED = 50_000
 _STATUS_NEWS = ("outcome", "safe", "prompt", "silent")
 # The rest of the time is for saying goodbye, so that the last will does not replace the final status.
 _LAST_TRY, _LAST_WAIT = 4.4, 5.0
@@ -34,7 +38,7 @@ class Publisher:
         self._say = say
         self._outbox = Outbox(run, broker)
         self._topics = self._outbox.topics
-        self._last_reading = payloads.last_reading(run)
+        self._last_reading = last_ids(run).readings
         self._version_5 = False
         self._trouble = ""
         self._ended_at = math.inf
@@ -114,9 +118,9 @@ class Publisher:
             await asyncio.sleep(0 if behind else _POLL)
 
     async def _send_readings(self, client: aiomqtt.Client) -> None:
-        readings, last = payloads.latest_readings(self._run, self._last_reading)
+        readings, last = latest_readings(self._run, self._last_reading, _READINGS_SEARCHED)
         for reading in readings:
-            message = payloads.encode({**reading, "run_id": self._outbox.run_id})
+            message = payloads.encode(payloads.reading_message(reading, self._outbox.run_id))
             await client.publish(self._topics.reading(reading["signal"]), message)
         self._last_reading = last
 

@@ -16,7 +16,7 @@ _MAX_BYTES = 50_000_000
 
 @dataclass(frozen=True)
 class Entry:
-    """A run, which need not have begun. `index` is its place before any shuffling."""
+    """One run of a campaign, which need not have begun. `index` is its place before any shuffling."""
 
     folder: Path
     index: int
@@ -27,6 +27,8 @@ class Entry:
 
 @dataclass(frozen=True)
 class Manifest:
+    """The plan of a campaign, as stored in its folder."""
+
     name: str
     simulated: bool
     runs: list[Entry]
@@ -59,7 +61,7 @@ def read_manifest(folder: Path) -> Manifest:
 
 
 def record_in(folder: Path) -> Run | None:
-    """None if the run has not begun. A folder that is no readable run raises InputError."""
+    """The run in a folder, or None if it has not begun. Raises InputError if it cannot be read."""
     if not os.path.lexists(folder) or (folder.is_dir() and not any(folder.iterdir())):
         return None
     record = Run(folder)

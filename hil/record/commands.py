@@ -26,7 +26,7 @@ _TIMEOUT = 60.0
 def send(folder: Path, command: str, origin: str, **details: Any) -> Path:
     """Leave a command for the controller, which deletes the file as it takes it.
 
-    `continue` may carry `answer` and `prompt`, the number of what it answers; `note` carries `text`.
+    `continue` may carry `answer` and `prompt`, which is the prompt's number; `note` carries `text`.
     """
     place = Place(str(folder))
     if not is_locked(folder / schema.CONTROLLER_LOCK):
@@ -113,7 +113,7 @@ def add_note(folder: Path, text: str, origin: str) -> None:
 
 
 class Inbox:
-    """The controller's end. What was left for an earlier controller is dropped."""
+    """Receives the commands for a controller. Commands left for an earlier controller are dropped."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder / _FOLDER

@@ -4,8 +4,8 @@ import json
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from hil.record.reader import EVENT_COLUMNS, LIFE_COLUMNS, READING_COLUMNS, Row, Run
-from hil.record.rows import Event
+from hil.record.reader import EVENT_COLUMNS, LIFE_COLUMNS, READING_COLUMNS, Run
+from hil.record.rows import Event, Row
 
 TABLES = ("readings", "events", "life", "waveforms")
 _WAVEFORM_COLUMNS = ("cycle", "signal", "slot", "time_s", "value", "unit")

@@ -14,7 +14,7 @@ _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
 def require_writable(path: Path) -> None:
-    """Find out now, and not after a test of 90 hours."""
+    """Check that the file can be written, so that a bad path is found before a long test."""
     try:
         existed = path.exists()
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -28,20 +28,20 @@ def require_writable(path: Path) -> None:
 def write_junit(result: RunResult, path: Path) -> None:
     suite = ElementTree.Element("testsuite", name=_text(result["name"]), time=f"{result['elapsed_s']:.3f}")
 
-    def case(group: str, name: str, verdict: str, message: str) -> None:
+    def case(group: str, name: str, problem: str, message: str) -> None:
         element = ElementTree.SubElement(suite, "testcase", classname=f"hil.{group}", name=_text(name))
-        if verdict:
-            ElementTree.SubElement(element, verdict, message=_text(message))
+        if problem:
+            ElementTree.SubElement(element, problem, message=_text(message))
         ElementTree.SubElement(element, "system-out").text = _text(message)
 
     properties = ElementTree.SubElement(suite, "properties")
     for key in ("run_id", "simulated", "outcome", "safe", "cycles"):
         ElementTree.SubElement(properties, "property", name=key, value=str(result[key]))
-    verdict = {"completed": "", "check_failed": "failure"}.get(result["outcome"], "error")
+    problem = {"completed": "", "check_failed": "failure"}.get(result["outcome"], "error")
     case(
         "run",
         result["name"],
-        verdict if result["safe"] else "error",
+        problem if result["safe"] else "error",
         f"{result['outcome']}: {result['reason']}",
     )
     # A check in a loop is one case, shown by its first failure.

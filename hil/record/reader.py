@@ -1,6 +1,5 @@
 """Reads a run, while it is alive or afterwards. No read holds the record open for long."""
 
-import contextlib
 import json
 import os
 import sqlite3
@@ -12,20 +11,21 @@ from pathlib import Path
 from typing import Any, cast
 
 from hil.record import facts, memory, schema
+from hil.record.database import connect, paged
 from hil.record.facts import About, Setup, SimState, StoredPosition
 from hil.record.rows import Event, StoredReading, Waveform
 from hil.record.rows import Row as Row
 from hil.record.status import ENDED as ENDED
-from hil.record.status import LiveStatus, RunResult, RunStatus, SpecimenResult, crashed
+from hil.record.status import LiveStatus, RunResult, RunStatus, SpecimenResult, crashed, interval_start
 from hil.system.locks import is_locked
 from notation.problems import InputError, Place
 
 READING_COLUMNS = tuple(StoredReading.__annotations__)
+READING_FIELDS = "time, elapsed, cycle, signal, specimen, tag, value, unit, source, problem, raw"
 EVENT_COLUMNS = ("seq", "time", "elapsed_s", "cycle", "type", "message", "details")
 LIFE_COLUMNS = ("specimen", "time", "status", "count", "last_ok", "unit")
 # A live controller writes its status several times a second.
 SILENT_AFTER = 15.0
-_PAGE = 10_000
 
 
 def iso(seconds: float) -> str:
@@ -33,29 +33,14 @@ def iso(seconds: float) -> str:
 
 
 class Run:
-    """A run's folder. Every method reads the record afresh."""
+    """Reads the run in a folder. Every call reads the record again, so it follows a live run."""
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.folder = Path(folder)
         if not os.path.isfile(self.folder / schema.RECORD):  # noqa: PTH113 - Path.is_file can raise
             raise InputError(f"this is not a run: it has no {schema.RECORD}", Place(str(folder)))
-        with self._connect() as database:
+        with connect(self.folder) as database:
             schema.check_format(database, self.folder)
-
-    @contextlib.contextmanager
-    def _connect(self) -> Iterator[sqlite3.Connection]:
-        path = (self.folder / schema.RECORD).resolve()
-        # In a folder that we cannot write, SQLite reads a closed record only if told that it cannot change.
-        frozen = not os.access(path.parent, os.W_OK) and not path.with_name(f"{path.name}-wal").exists()
-        try:
-            uri = f"{path.as_uri()}?{'immutable=1' if frozen else 'mode=ro'}"
-            with contextlib.closing(sqlite3.connect(uri, uri=True, isolation_level=None)) as database:
-                database.execute("BEGIN")
-                yield database
-        except (sqlite3.Error, json.JSONDecodeError) as error:
-            raise InputError(
-                f"the record is damaged or cannot be read: {error}", Place(str(self.folder))
-            ) from None
 
     def about(self) -> About:
         """What was run, on what, and with which versions."""
@@ -76,7 +61,7 @@ class Run:
     def _snapshot(self, *, with_specimens: bool) -> tuple[RunStatus, list[SpecimenResult]]:
         # Check the lock first, because a controller records its ending before it releases the lock.
         alive = is_locked(self.folder / schema.CONTROLLER_LOCK)
-        with self._connect() as database:
+        with connect(self.folder) as database:
             stored_about: About | None = _fact(database, facts.ABOUT)
             live = _status(database)
             position = _position(database)
@@ -119,33 +104,22 @@ class Run:
     def readings(
         self, *, signal: str | None = None, specimen: str | None = None, source: str | None = None
     ) -> Iterator[StoredReading]:
-        """In the order taken. `value` is None for an invalid reading, and `inf` for an open circuit."""
+        """The readings in the order taken. `value` is None if invalid, and `inf` for an open circuit."""
         filters = {"signal": signal, "specimen": specimen, "source": source}
         where = "".join(f" AND {name} = :{name}" for name, value in filters.items() if value is not None)
-        query = (
-            "SELECT readings.id, time, elapsed, cycle, signal, specimen, tag, value, unit, source, "
-            "problem, raw "
-            f"FROM readings CROSS JOIN series ON series.id = series WHERE readings.id > :after{where} "
-            f"ORDER BY readings.id LIMIT {_PAGE}"
-        )
-        for _, moment, elapsed, *middle, problem, raw in self._pages(query, filters):
-            values = (
-                iso(moment),
-                round(elapsed, 6),
-                *middle,
-                problem or "",
-                json.loads(raw) if raw else None,
-            )
-            yield cast("StoredReading", dict(zip(READING_COLUMNS, values, strict=True)))
+        query = f"""
+            SELECT readings.id, {READING_FIELDS} FROM readings CROSS JOIN series ON series.id = series
+            WHERE readings.id > :after{where} ORDER BY readings.id"""
+        yield from map(reading_from, paged(self.folder, query, filters))
 
     def events(self, after: int = 0) -> Iterator[Event]:
-        """Those after that number, each with `seq`, `time`, `elapsed_s`, `cycle`, `type` and its details."""
-        query = f"SELECT * FROM events WHERE seq > :after ORDER BY seq LIMIT {_PAGE}"
-        return map(event_from, self._pages(query, {}, after))
+        """The events after number `after`, with `seq`, `time`, `elapsed_s`, `cycle`, `type` and details."""
+        query = "SELECT * FROM events WHERE seq > :after ORDER BY seq"
+        yield from map(event_from, paged(self.folder, query, {}, after))
 
     def life(self) -> list[Row]:
         """The life table: one row for each specimen that was under test, with any stresses the rig noted."""
-        with self._connect() as database:
+        with connect(self.folder) as database:
             query = "SELECT key, value FROM memory WHERE key GLOB ?"
             noted = database.execute(query, (memory.stresses_key("*"),))
             stresses = {key: json.loads(value) for key, value in noted}
@@ -155,9 +129,7 @@ class Run:
                 "time": one["life"],
                 "status": one["status"],
                 "count": 1,
-                "last_ok": one["last_ok"]
-                if one["status"] == "failed" and (one["last_ok"] or 0) < (one["life"] or 0)
-                else None,
+                "last_ok": interval_start(one),
                 "unit": one["unit"],
                 **stresses.get(memory.stresses_key(one["id"]), {}),
             }
@@ -167,37 +139,11 @@ class Run:
 
     def waveforms(self, *, latest: int | None = None) -> list[Waveform]:
         """Sampled waveforms in the order kept, or only the `latest` few."""
-        with self._connect() as database:
+        with connect(self.folder) as database:
             rows = database.execute(
                 "SELECT * FROM waveforms ORDER BY id DESC LIMIT ?", (latest or -1,)
             ).fetchall()
-        return [
-            {
-                "slot": slot,
-                "signal": signal,
-                "unit": unit,
-                "time": iso(moment),
-                "elapsed_s": elapsed,
-                "cycle": cycle,
-                "interval_s": interval,
-                "samples": struct.unpack(f"<{len(data) // 4}f", data),
-            }
-            for _, slot, signal, unit, moment, elapsed, cycle, interval, data in reversed(rows)
-        ]
-
-    def _pages(self, query: str, values: Row, after: int = 0) -> Iterator[tuple[Any, ...]]:
-        while True:
-            with self._connect() as database:
-                rows = database.execute(query, {**values, "after": after}).fetchall()
-            yield from rows
-            if len(rows) < _PAGE:
-                return
-            after = rows[-1][0]
-
-
-def connect(run: Run) -> contextlib.AbstractContextManager[sqlite3.Connection]:
-    """One short, read-only transaction, for the queries that `Run` does not offer to users."""
-    return run._connect()
+        return [waveform_from(row) for row in reversed(rows)]
 
 
 def stored_setup(run: Run) -> Setup:
@@ -208,12 +154,12 @@ def stored_setup(run: Run) -> Setup:
 
 def stored_status(run: Run) -> LiveStatus:
     """The status as last stored. Unlike `Run.status`, it stays `running` when the controller is killed."""
-    with connect(run) as database:
+    with connect(run.folder) as database:
         return _status(database)
 
 
 def stored_position(run: Run) -> StoredPosition:
-    with connect(run) as database:
+    with connect(run.folder) as database:
         return _position(database)
 
 
@@ -225,7 +171,7 @@ def stored_sim_state(run: Run) -> SimState | None:
 
 def fact(run: Run, key: str, default: Any = None) -> Any:
     """Any fact by its key, without a type. Code outside `hil.record` uses the functions above."""
-    with connect(run) as database:
+    with connect(run.folder) as database:
         return _position(database) if key == "position" else _fact(database, key, default)
 
 
@@ -240,6 +186,39 @@ def event_from(row: tuple[Any, ...]) -> Event:
         "type": kind,
     }
     return cast("Event", {**event, **json.loads(details), **event})
+
+
+def reading_from(row: tuple[Any, ...]) -> StoredReading:
+    """A reading from a row with its id and the `READING_FIELDS`."""
+    _, moment, elapsed, cycle, signal, specimen, tag, value, unit, source, problem, raw = row
+    return {
+        "time": iso(moment),
+        "elapsed_s": round(elapsed, 6),
+        "cycle": cycle,
+        "signal": signal,
+        "specimen": specimen,
+        "tag": tag,
+        "value": value,
+        "unit": unit,
+        "source": source,
+        "problem": problem or "",
+        "raw": json.loads(raw) if raw else None,
+    }
+
+
+def waveform_from(row: tuple[Any, ...]) -> Waveform:
+    """A waveform from a whole row of the `waveforms` table."""
+    _, slot, signal, unit, moment, elapsed, cycle, interval, data = row
+    return {
+        "slot": slot,
+        "signal": signal,
+        "unit": unit,
+        "time": iso(moment),
+        "elapsed_s": elapsed,
+        "cycle": cycle,
+        "interval_s": interval,
+        "samples": struct.unpack(f"<{len(data) // 4}f", data),
+    }
 
 
 def _fact(database: sqlite3.Connection, key: str, default: Any = None) -> Any:
@@ -259,7 +238,7 @@ def _position(database: sqlite3.Connection) -> StoredPosition:
 
 def _specimen(row: tuple[Any, ...], age: float, about: About) -> SpecimenResult:
     name, position, group, status, life, last_ok, reason, truth = row
-    specimen: SpecimenResult = {
+    specimen = {
         "id": name,
         "status": status or "survived",
         "life": age if status is None else life,
@@ -269,4 +248,4 @@ def _specimen(row: tuple[Any, ...], age: float, about: About) -> SpecimenResult:
         "group": group,
         "reason": reason,
     }
-    return {**specimen, "sim_truth": truth} if about["simulated"] else specimen
+    return cast("SpecimenResult", {**specimen, "sim_truth": truth} if about["simulated"] else specimen)

@@ -34,6 +34,10 @@ class _EventDetails(TypedDict, total=False):
     outcome: str
     safe: bool
     state: str
+    signal: str
+    tag: str
+    criterion: str
+    life: float
 
 
 class Event(_EventDetails):

@@ -54,7 +54,8 @@ SELECT :block, series, count(*), min(elapsed), max(elapsed), min(cycle), max(cyc
 FROM readings WHERE id > :block * {BLOCK} AND id <= (:block + 1) * {BLOCK} GROUP BY series
 """
 
-# The same over all specimens, filed under one of their series. With thousands, a summary thins nothing.
+# An overview is a summary over all specimens, stored under one of their series. With thousands of
+# specimens a block has at most one reading of each, so its summaries are as many as its readings.
 OVERVIEW = """
 INSERT INTO overviews
 SELECT :block, min(series), sum(count), min(first_elapsed), max(last_elapsed), min(first_cycle),
@@ -64,7 +65,7 @@ FROM summaries CROSS JOIN series ON series.id = series WHERE block = :block GROU
 
 
 def check_format(database: sqlite3.Connection, folder: Path) -> int:
-    """The record's format, which this version can read."""
+    """Return the record's format, or raise InputError if this version cannot read it."""
     if database.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
         raise InputError(f"{RECORD} is not a record of hil", Place(str(folder)))
     version: int = database.execute("PRAGMA user_version").fetchone()[0]

@@ -11,8 +11,6 @@ Outcome = Literal[LiveOutcome, EndedOutcome, "crashed"]
 LIVE: tuple[LiveOutcome, ...] = get_args(LiveOutcome)
 ENDED: tuple[EndedOutcome, ...] = get_args(EndedOutcome)
 
-SpecimenStatus = Literal["survived", "failed", "suspended", "reference"]
-
 
 class Prompt(TypedDict):
     """A question that waits for a person. The first choice is the default."""
@@ -71,12 +69,8 @@ class RunStatus(LiveStatus):
     counts: dict[str, int]  # the number of specimens with each status
 
 
-class SpecimenResult(TypedDict):
-    """One specimen in a result. A failure lies between `last_ok` and `life`."""
-
+class _Specimen(TypedDict):
     id: str
-    status: SpecimenStatus
-    life: float | None  # None for a reference specimen
     last_ok: float | None
     unit: str
     position: str
@@ -85,11 +79,35 @@ class SpecimenResult(TypedDict):
     sim_truth: NotRequired[float | None]  # only in a simulated run
 
 
+class SpecimenLife(_Specimen):
+    """The result of a specimen that was under test. A failure lies between `last_ok` and `life`."""
+
+    status: Literal["survived", "failed", "suspended"]
+    life: float
+
+
+class ReferenceSpecimen(_Specimen):
+    """The result of a specimen that was only measured for comparison, and so has no life."""
+
+    status: Literal["reference"]
+    life: None
+
+
+SpecimenResult = SpecimenLife | ReferenceSpecimen
+
+
 class RunResult(RunStatus):
     """What `Run.result` returns: the status with every specimen."""
 
     specimens: list[SpecimenResult]
     report: NotRequired[str]  # added by the command that wrote the report
+
+
+def interval_start(specimen: SpecimenLife) -> float | None:
+    """The life table's `last_ok`: where a failure's interval begins, or None if there is no interval."""
+    last_ok = specimen["last_ok"]
+    is_interval = specimen["status"] == "failed" and last_ok is not None and last_ok < specimen["life"]
+    return last_ok if is_interval else None
 
 
 def crashed(last: LiveStatus, reason: str, unconfirmed: Iterable[str] | None = None) -> LiveStatus:

@@ -7,7 +7,7 @@ import struct
 import threading
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic_core import to_json
 
@@ -18,7 +18,7 @@ from hil.system.disk import sync_file, sync_folder
 
 _SYNC_INTERVAL = 0.5
 _BATCH = 20_000
-# Freed when the disk fills, so that the ending can still be recorded.
+# This file is deleted when the disk fills, so that the ending can still be recorded.
 _RESERVE, _RESERVE_BYTES = "reserve", 512 * 1024
 
 _INSERT_READING = "INSERT INTO readings VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)"
@@ -26,6 +26,16 @@ _INSERT_READING = "INSERT INTO readings VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)"
 
 class RecordError(Exception):
     """The record cannot be written. What was not stored stays in memory for the next try."""
+
+
+class StoredSpecimen(NamedTuple):
+    """A specimen's row in the record. `status` is None while it is under test."""
+
+    id: str
+    status: str | None
+    life: float | None
+    last_ok: float | None
+    reason: str
 
 
 def dumps(value: Any) -> str:
@@ -37,7 +47,10 @@ def _plain(value: Any) -> Any:
 
 
 class RecordWriter:
-    """With `batch`, `commit` waits for the next `flush`: a simulated run can be repeated."""
+    """Collects what a run adds to its record, and stores it in one transaction at each commit.
+
+    With `batch`, most commits wait for the next `flush`. Simulated runs use this, since they can be repeated.
+    """
 
     def __init__(self, folder: Path, *, batch: bool = False) -> None:
         self.folder = folder
@@ -92,10 +105,9 @@ class RecordWriter:
     def stored_memory(self) -> dict[str, Any]:
         return {key: json.loads(value) for key, value in self._db.execute("SELECT key, value FROM memory")}
 
-    def stored_specimens(self) -> list[tuple[Any, ...]]:
-        return self._db.execute(
-            "SELECT id, status, life, last_ok, reason FROM specimens ORDER BY ordinal"
-        ).fetchall()
+    def stored_specimens(self) -> list[StoredSpecimen]:
+        rows = self._db.execute("SELECT id, status, life, last_ok, reason FROM specimens ORDER BY ordinal")
+        return [StoredSpecimen(*row) for row in rows]
 
     @property
     def has_pending(self) -> bool:
@@ -219,7 +231,7 @@ class RecordWriter:
                 raise RecordError(f"cannot write the record ({error})") from None
 
     def flush_at_any_cost(self) -> bool:
-        """For the ending: give up the reserve and the log's space if that is what it takes."""
+        """Store the run's ending, and return whether that worked. On a full disk, free some space first."""
         for _ in range(2):
             with contextlib.suppress(RecordError):
                 self.flush()
@@ -235,7 +247,7 @@ class RecordWriter:
         with contextlib.suppress(OSError, sqlite3.Error):
             (self.folder / _RESERVE).unlink(missing_ok=True)
             sync_record(self.folder)
-            # One plain file can be copied, and read in a read-only folder. A reader may prevent this.
+            # Leave a single file, which can be copied and read anywhere. This fails if a reader is active.
             self._db.execute("PRAGMA busy_timeout = 0")
             self._db.execute("PRAGMA journal_mode = DELETE")
         self._db.close()
@@ -248,7 +260,7 @@ class RecordWriter:
                     sync_record(self.folder)
                 except OSError as error:
                     self._sync_error = error
-                # Checkpointing here spares the steps the wait for the disk.
+                # Checkpoint in this thread, so that the steps do not wait for the disk.
                 with contextlib.suppress(sqlite3.Error):
                     path = (self.folder / schema.RECORD).resolve().as_uri()
                     with contextlib.closing(sqlite3.connect(f"{path}?mode=rw", uri=True, timeout=0)) as db:

@@ -1,11 +1,12 @@
 """What happened during a run, from its events. However many there are, a bounded number is kept."""
 
-import json
-import math
 from collections import Counter, deque
 from dataclasses import dataclass, field
 
-from hil.record.reader import Row, Run, connect, iso
+from hil.record.events import main_events
+from hil.record.last_entries import last_entry_time
+from hil.record.reader import Run
+from hil.record.rows import Event
 from notation.display import without_folders
 
 _KEPT_AT_EACH_END = 40
@@ -22,11 +23,11 @@ _HEADINGS = ("Interruptions", "Amendments", "Operator's notes and answers", "Oth
 class Listing:
     """The first and the last events of one kind."""
 
-    first: list[Row] = field(default_factory=list)
-    last: deque[Row] = field(default_factory=lambda: deque(maxlen=_KEPT_AT_EACH_END))
+    first: list[Event] = field(default_factory=list)
+    last: deque[Event] = field(default_factory=lambda: deque(maxlen=_KEPT_AT_EACH_END))
     count: int = 0
 
-    def add(self, event: Row) -> None:
+    def add(self, event: Event) -> None:
         self.count += 1
         (self.first if len(self.first) < _KEPT_AT_EACH_END else self.last).append(event)
 
@@ -50,14 +51,14 @@ class History:
     counts: Counter[str] = field(default_factory=Counter)
     checks: dict[tuple[str, str], Check] = field(default_factory=dict)
     # By specimen.
-    failures: dict[str, Row] = field(default_factory=dict)
-    onsets: dict[str, Row] = field(default_factory=dict)
+    failures: dict[str, Event] = field(default_factory=dict)
+    onsets: dict[str, Event] = field(default_factory=dict)
     # By the criterion's name, then by specimen.
-    noted: dict[str, dict[str, Row]] = field(default_factory=dict)
+    noted: dict[str, dict[str, Event]] = field(default_factory=dict)
     breaks: Listing = field(default_factory=Listing)
     last_time: str = ""
 
-    def add(self, event: Row) -> None:
+    def add(self, event: Event) -> None:
         kind, specimen = event["type"], event.get("specimen")
         self.counts[kind] += 1
         if kind == "check":
@@ -78,7 +79,7 @@ class History:
             if kind in _BREAKS and kind != "crashed":
                 self.breaks.add(event)
 
-    def _add_check(self, event: Row) -> None:
+    def _add_check(self, event: Event) -> None:
         key = (event["name"], event.get("place", ""))
         if key not in self.checks and len(self.checks) >= _MOST_CHECKS:
             key = ("All further checks", "")
@@ -90,18 +91,10 @@ class History:
 
 
 def read_history(run: Run) -> History:
-    history = History()
-    with connect(run) as database:
-        latest = database.execute(
-            "SELECT max(time) FROM (SELECT * FROM (SELECT time FROM events ORDER BY seq DESC LIMIT 1) "
-            "UNION ALL SELECT * FROM (SELECT time FROM readings ORDER BY id DESC LIMIT 1))"
-        ).fetchone()[0]
-        history.last_time = iso(latest) if latest and math.isfinite(latest) else ""
-        query = "SELECT time, elapsed, cycle, type, details FROM events WHERE type != 'state' ORDER BY seq"
-        for moment, elapsed, cycle, kind, details in database.execute(query):
-            when = {"time": iso(moment), "elapsed_s": elapsed, "cycle": cycle, "type": kind}
-            event = {"message": "", **json.loads(details), **when}
-            if kind not in (*_NOTES, "log"):  # those are people's own words
-                event["message"] = without_folders(str(event["message"]))
-            history.add(event)
+    history = History(last_time=last_entry_time(run))
+    for event in main_events(run):
+        message = event.setdefault("message", "")
+        if event["type"] not in (*_NOTES, "log"):  # a person's own words stay as typed
+            event["message"] = without_folders(str(message))
+        history.add(event)
     return history

@@ -9,7 +9,8 @@ from hil.life.data.from_runs import is_simulated
 from hil.record import schema
 from hil.record.campaign import MANIFEST, is_campaign, read_manifest
 from hil.record.facts import About
-from hil.record.reader import ENDED, Row, Run
+from hil.record.reader import Run
+from hil.record.status import LIVE, RunResult, SpecimenLife
 from notation.display import without_folders
 from notation.problems import InputError, Place
 
@@ -21,7 +22,7 @@ class Member:
     run: Run
     label: str
     about: About
-    result: Row
+    result: RunResult
     factors: dict[str, str] = field(default_factory=dict)
 
     @cached_property
@@ -30,14 +31,14 @@ class Member:
 
     @property
     def is_live(self) -> bool:
-        return self.result["outcome"] not in (*ENDED, "crashed")
+        return self.result["outcome"] in LIVE
 
     @property
-    def tested(self) -> list[Row]:
+    def tested(self) -> list[SpecimenLife]:
         return [one for one in self.result["specimens"] if one["status"] != "reference"]
 
     @property
-    def failed(self) -> list[Row]:
+    def failed(self) -> list[SpecimenLife]:
         """The earliest first."""
         return sorted((one for one in self.tested if one["status"] == "failed"), key=lambda one: one["life"])
 
@@ -120,7 +121,7 @@ def _member(folder: Path, factors: dict[str, str]) -> Member:
     run = Run(folder)
     result = run.result()
     result["reason"] = without_folders(result["reason"])
-    return Member(run, folder.resolve().name, run.about(), dict(result), factors)
+    return Member(run, folder.resolve().name, run.about(), result, factors)
 
 
 def _add_campaign(subject: Subject, folder: Path) -> None:

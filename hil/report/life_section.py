@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 
 from hil.report.figures import Plot
 from hil.report.populations import Condition, Population
-from notation.display import age, counted, number
 
 CONFIDENCE = 0.95
 
@@ -42,39 +41,7 @@ class LifeSection:
     findings: list[str] = field(default_factory=list)
 
 
-def life_section(population: Population) -> LifeSection:
-    rows = [FitRow(one, why_not=_too_little(one)) for one in population.conditions]
-    section = LifeSection(population, rows)
-    if population.stillborn:
-        section.fits.cautions.append(
-            f"Left out: {counted(population.stillborn, 'specimen')} that failed at age 0."
-        )
-    if any(condition.failures for condition in population.conditions):
-        from hil.report import effects, life_stress, probability
-
-        probability.add_to(section)
-        life_stress.add_to(section)
-        effects.add_to(section)
-    return section
-
-
 def for_a_reader(message: object) -> str:
     """A message of the statistics, without its advice on the command line."""
     kept = "; ".join(part for part in str(message).split("; ") if "--" not in part and "`" not in part)
     return kept[:1].upper() + kept[1:] + "."
-
-
-def _too_little(condition: Condition) -> str:
-    if len(condition.lives) == 1:
-        (one,) = condition.lives
-        verb = "failed at" if condition.failures else "survived"
-        return f"One specimen gives no distribution. It {verb} {age(one['life'], one['unit'])}."
-    if condition.failures:
-        return ""
-    # The success-run bound, which assumes no distribution.
-    least = 100 * (1 - CONFIDENCE) ** (1 / len(condition.lives))
-    youngest = min(condition.lives, key=lambda one: one["life"])
-    return (
-        f"No specimen failed, so no life can be estimated. With {100 * CONFIDENCE:g} % confidence, "
-        f"at least {number(least)} % survive {age(youngest['life'], youngest['unit'])}."
-    )

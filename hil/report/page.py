@@ -8,7 +8,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from hil.record.reader import iso
 from hil.report.inputs import Subject
-from hil.report.life_section import CONFIDENCE, life_section
+from hil.report.life_analysis import analyse_lives
+from hil.report.life_section import CONFIDENCE
 from hil.report.populations import populations
 from hil.report.run_section import run_section
 from hil.report.summary import overall_verdict
@@ -26,7 +27,7 @@ def render(subject: Subject) -> str:
     ]
     verdicts = [section.verdict for section in sections]
     verdict = verdicts[0] if alone else overall_verdict(subject, verdicts)
-    analyses = [life_section(population) for population in populations(subject.members)]
+    analyses = [analyse_lives(population) for population in populations(subject.members)]
     if len(analyses) == 1:
         verdict.lines[:0] = analyses[0].findings
     template = _environment().get_template("report.html")

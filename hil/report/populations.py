@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from hil.life.data.factors import factor_of
-from hil.record.reader import Row
+from hil.record.status import SpecimenLife, interval_start
 from hil.report.inputs import Member
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ class Condition:
 
     levels: dict[str, str]
     runs: int = 0
-    lives: list[Row] = field(default_factory=list)
+    lives: list[SpecimenLife] = field(default_factory=list)
 
     @property
     def label(self) -> str:
@@ -54,7 +54,7 @@ class Population:
         return LifeTable.of(
             [one["life"] for one, _ in rows],
             [one["status"] == "failed" for one, _ in rows],
-            last_ok=[_last_good(one) for one, _ in rows],
+            last_ok=[interval_start(one) for one, _ in rows],
             columns={name: [condition.levels[name] for _, condition in rows] for name in self.factors},
             unit=self.unit,
         )
@@ -106,9 +106,3 @@ def _population(unit: str, simulated: bool, members: list[Member]) -> Population
 def _scale(name: str, levels: list[str]) -> tuple[str, dict[str, float]] | None:
     factor = factor_of(name, levels)
     return None if factor.unit is None else (factor.unit, {level: factor.number(level) for level in levels})
-
-
-def _last_good(specimen: Row) -> float | None:
-    """As in the exported life table, so that `hil life fit` gives the same figures."""
-    last_ok: float | None = specimen["last_ok"]
-    return last_ok if specimen["status"] == "failed" and specimen["last_ok"] < specimen["life"] else None

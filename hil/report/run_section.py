@@ -1,12 +1,13 @@
 """Gathers all that the report tells of one run."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from hil.record.reader import Row
+from hil.record.status import SpecimenResult
+from hil.report.charts import Chart, ChartSeries, read_series, sort_into_charts
 from hil.report.figures import COLOURS, Plot
 from hil.report.history import History, read_history
 from hil.report.inputs import Member
-from hil.report.series import Chart, Series, read_series, sort_into_charts
 from hil.report.signal_plots import SignalPlots
 from hil.report.specimen_map import SpecimenMap, specimen_map
 from hil.report.summary import Verdict, run_verdict
@@ -18,14 +19,31 @@ _MOST_TOTALS = 200
 
 
 @dataclass(frozen=True)
+class SignalTotals:
+    """One row of the table of signals: the readings of all specimens with one tag and source."""
+
+    signal: str
+    tag: str
+    source: str
+    unit: str
+    count: int
+    opens: int
+    invalid: int
+    low: float | None
+    high: float | None
+
+
+@dataclass(frozen=True)
 class RunSection:
+    """All that the templates show of one run."""
+
     member: Member
     verdict: Verdict
     history: History
     plots: list[Plot]
     plots_left_out: int
-    totals: list[Row]
-    specimens: list[Row]
+    totals: list[SignalTotals]
+    specimens: Sequence[SpecimenResult]
     specimen_map: SpecimenMap | None
 
 
@@ -55,7 +73,7 @@ def run_section(member: Member, most_plots: int, *, alone: bool) -> RunSection:
     )
 
 
-def _worth_plotting(series: list[Series]) -> list[Series]:
+def _worth_plotting(series: list[ChartSeries]) -> list[ChartSeries]:
     """A rig's trial readings of a signal, such as contact checks, would be mistaken for its measurements."""
     measured = {one.signal for one in series if one.source == "measure" and one.count > 1}
     return [one for one in series if one.source in ("measure", "monitor") or one.signal not in measured]
@@ -82,24 +100,26 @@ def _join_temperatures(charts: list[Chart], judged: list[str]) -> list[Chart]:
     return joined
 
 
-def _totals(series: list[Series]) -> list[Row]:
-    groups: dict[tuple[str, str, str, str], list[Series]] = {}
+def _totals(series: list[ChartSeries]) -> list[SignalTotals]:
+    groups: dict[tuple[str, str, str, str], list[ChartSeries]] = {}
     for one in sorted(series, key=lambda one: (one.source != "measure", one.signal)):
         groups.setdefault((one.signal, one.tag, one.source, one.unit), []).append(one)
     return [
-        {
-            **dict(zip(("signal", "tag", "source", "unit"), key, strict=True)),
-            **{name: sum(getattr(one, name) for one in own) for name in ("count", "opens", "invalid")},
-            "low": min((one.low for one in own if one.low is not None), default=None),
-            "high": max((one.high for one in own if one.high is not None), default=None),
-        }
+        SignalTotals(
+            *key,
+            count=sum(one.count for one in own),
+            opens=sum(one.opens for one in own),
+            invalid=sum(one.invalid for one in own),
+            low=min((one.low for one in own if one.low is not None), default=None),
+            high=max((one.high for one in own if one.high is not None), default=None),
+        )
         for key, own in list(groups.items())[:_MOST_TOTALS]
     ]
 
 
-def _listed(member: Member) -> list[Row]:
+def _listed(member: Member) -> Sequence[SpecimenResult]:
     """Of many specimens, only those to which something happened."""
-    specimens: list[Row] = member.result["specimens"]
+    specimens = member.result["specimens"]
     if len(specimens) <= _ALL_LISTED_UP_TO:
         return specimens
     return [*member.failed, *(one for one in specimens if one["status"] == "suspended")][:_MOST_LISTED]

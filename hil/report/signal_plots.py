@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from hil.record.reader import Row
-from hil.report import series as record
+from hil.record.readings import first_problem, readings_up_to
+from hil.record.rows import Event
+from hil.record.status import SpecimenLife
+from hil.report.charts import Chart
 from hil.report.figures import AMBER, COLOURS, GREY, INK, PALE, RED, Plot, drawing, plain_log_ticks
 from hil.report.history import History
 from hil.report.inputs import Member
-from hil.report.series import Chart
 from hil.report.traces import Line, Traces, finite, is_crowd, lines_of, read_traces
 from notation.display import age, counted, number, quantity
 
@@ -35,23 +36,23 @@ class SignalPlots:
         tags = {one.tag for one in chart.series}
         title = "Temperatures" if chart.signals[1:] else chart.signals[0]
         title += f" ({tags.pop()})" if len(tags) == 1 and all(tags) else ""
-        plot = Plot(f"{title} against {'cycles' if chart.axis == 'cycle' else 'time'}")
+        plot = Plot(f"{title} against {chart.axis}")
         plot.caption = self._caption(chart, traces)
         return self._draw(plot, chart, traces, chart.span)
 
-    def close_up(self, chart: Chart, specimen: Row) -> Plot | None:
+    def close_up(self, chart: Chart, specimen: SpecimenLife) -> Plot | None:
         """The last readings before a failure, one by one, where the whole plot cannot show them."""
-        event = self.history.failures.get(specimen["id"], {})
+        event = self.history.failures.get(specimen["id"])
         own = [one for one in chart.series if one.specimen in ("", specimen["id"])][: len(COLOURS)]
         if not event or event.get("signal", chart.signals[0]) not in chart.signals:
             return None
         if not any(one.count > 4 * _CLOSE_UP_READINGS for one in own):
             return None
-        readings = record.around(self.member.run, own, event["elapsed_s"], _CLOSE_UP_READINGS)
         traces = Traces(lines_of(self.member, own))
         for line in traces.lines:
-            for cycle, elapsed, value in readings[line.series.id]:
-                line.add(x := cycle if chart.axis == "cycle" else elapsed, finite(value), finite(value))
+            readings = readings_up_to(self.member.run, line.series, event["elapsed_s"], _CLOSE_UP_READINGS)
+            for cycle, elapsed, value in readings:
+                line.add(x := cycle if chart.axis == "cycles" else elapsed, finite(value), finite(value))
                 if not math.isfinite(value):
                     marks = traces.invalid if math.isnan(value) else traces.opens
                     marks[len(marks)] = x
@@ -69,7 +70,7 @@ class SignalPlots:
         if opens := sum(one.opens for one in series):
             parts.append(counted(opens, "open circuit"))
         if invalid := sum(one.invalid for one in series):
-            why = record.first_problem(self.member.run, next(one for one in series if one.invalid))
+            why = first_problem(self.member.run, next(one for one in series if one.invalid))
             parts.append(f"{invalid} invalid" + (f" (the first: {why})" if why else ""))
         thinned = " A trace spans the lowest and the highest reading of each short stretch."
         if traces.band and len(traces.lines) < len(self.member.failed):
@@ -77,7 +78,7 @@ class SignalPlots:
         return "; ".join(parts) + "." + (thinned if traces.is_thinned else "")
 
     def _draw(self, plot: Plot, chart: Chart, traces: Traces, span: tuple[float, float]) -> Plot:
-        per, x_label = (1.0, "Cycles") if chart.axis == "cycle" else time_axis(span[1])
+        per, x_label = (1.0, "Cycles") if chart.axis == "cycles" else time_axis(span[1])
         unit = "" if chart.series[0].unit == "1" else chart.series[0].unit
         name = chart.signals[0] if len(chart.signals) == 1 else ""
         y_label = "Change from baseline, %" if traces.relative else ", ".join(filter(None, (name, unit)))
@@ -89,7 +90,7 @@ class SignalPlots:
             self._draw_events(axes, plot, chart, traces, span, per)
             margin = 0.015 * (span[1] - span[0]) or 1
             axes.set_xlim((span[0] - margin) / per, (span[1] + margin) / per)
-            axes.locator_params(axis="x", integer=chart.axis == "cycle")
+            axes.locator_params(axis="x", integer=chart.axis == "cycles")
         return plot
 
     def _draw_levels(self, axes: "Axes", plot: Plot, chart: Chart, traces: Traces) -> None:
@@ -127,8 +128,8 @@ class SignalPlots:
     def _draw_events(
         self, axes: "Axes", plot: Plot, chart: Chart, traces: Traces, span: tuple[float, float], per: float
     ) -> None:
-        def place(event: Row) -> float:
-            where = event.get("life", event["cycle"]) if chart.axis == "cycle" else event["elapsed_s"]
+        def place(event: Event) -> float:
+            where = event.get("life", event["cycle"]) if chart.axis == "cycles" else event["elapsed_s"]
             return float(where or 0)
 
         breaks = self.history.breaks
@@ -163,7 +164,7 @@ class SignalPlots:
                 )
                 plot.key(marker, colour, label)
 
-    def _kinds(self) -> Iterator[tuple[str, str, str, dict[str, Row]]]:
+    def _kinds(self) -> Iterator[tuple[str, str, str, dict[str, Event]]]:
         yield "onset", COLOURS[5], "D", self.history.onsets
         for (name, events), marker in zip(self.history.noted.items(), itertools.cycle("osv")):
             yield name, AMBER, marker, events

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hil.record.reader import Row
+from hil.record.status import SpecimenResult
 from hil.report.inputs import Member
 from notation.display import age
 
@@ -42,13 +42,13 @@ def specimen_map(member: Member) -> SpecimenMap | None:
         if own := [life for life in lives if shade_of[life] == colour]:
             shades.append((colour, (f"{age(own[0], '')} to " if own[1:] else "") + age(own[-1], unit)))
 
-    def cell(one: Row) -> Cell:
+    def cell(one: SpecimenResult) -> Cell:
         status, where = one["status"], f" (position {one['position']})" if one["position"] else ""
         ended = f" at {age(one['life'], unit)}" if status in ("failed", "suspended") else ""
-        colour = shade_of[one["life"]] if status == "failed" else ""
+        colour = shade_of[one["life"]] if one["status"] == "failed" else ""
         return Cell(status, _SIGNS.get(status, ""), colour, one["id"] + where + ended)
 
-    groups: dict[str, list[Row]] = {}
+    groups: dict[str, list[SpecimenResult]] = {}
     for one in specimens:
         groups.setdefault(one["group"], []).append(one)
     widest = max(map(len, groups.values()))

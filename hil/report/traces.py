@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass, field
 
-from hil.report import series as record
+from hil.record.thinning import AXES, HIGH, INVALID, LOW, OPENS, SERIES, thin_into_bins
+from hil.report.charts import Chart, ChartSeries
 from hil.report.figures import COLOURS, GREY
 from hil.report.inputs import Member
-from hil.report.series import Chart, Series
 
 _MOST_LINES = 100
 _POINTS, _FEWEST_BINS, _MOST_BINS = 10_000, 60, 480
@@ -15,7 +15,7 @@ _STATUSES = {"failed": (COLOURS[0], "specimens that failed"), "reference": (COLO
 
 @dataclass
 class Line:
-    series: Series
+    series: ChartSeries
     colour: str
     label: str
     x: list[float] = field(default_factory=list)
@@ -45,20 +45,20 @@ class Traces:
     invalid: dict[int, float] = field(default_factory=dict)
     is_thinned: bool = False
 
-    def scaled(self, series: Series, value: float) -> float:
+    def scaled(self, series: ChartSeries, value: float) -> float:
         return 100 * (value / series.baseline - 1) if self.relative and series.baseline else value
 
 
-def is_crowd(series: list[Series]) -> bool:
+def is_crowd(series: list[ChartSeries]) -> bool:
     return len(set(map(_name, series))) > len(COLOURS)
 
 
-def _name(series: Series) -> tuple[str, str, str]:
+def _name(series: ChartSeries) -> tuple[str, str, str]:
     """A signal looks the same whether a monitor or a step read it."""
     return series.signal, series.specimen, series.tag
 
 
-def lines_of(member: Member, series: list[Series]) -> list[Line]:
+def lines_of(member: Member, series: list[ChartSeries]) -> list[Line]:
     """A few series each get a colour and a name. Many are coloured by status, the failed ones first."""
     if not is_crowd(series):
         names = dict(zip(dict.fromkeys(map(_name, series)), COLOURS, strict=False))
@@ -67,7 +67,7 @@ def lines_of(member: Member, series: list[Series]) -> list[Line]:
             Line(one, names[_name(one)], ", ".join(filter(None, (_name(one)[at] for at in differing))))
             for one in series
         ]
-    status = {one["id"]: one["status"] for one in member.result["specimens"]}
+    status: dict[str, str] = {one["id"]: one["status"] for one in member.result["specimens"]}
     if len(series) > _MOST_LINES:
         order = {one["id"]: rank for rank, one in enumerate(member.failed)}
         series = sorted((s for s in series if s.specimen in order), key=lambda one: order[one.specimen])
@@ -82,15 +82,18 @@ def read_traces(member: Member, chart: Chart) -> Traces:
     bins = min(max(_POINTS // len(chart.series), _FEWEST_BINS), _MOST_BINS)
     lines = {line.series.id: line for line in traces.lines}
     by_id = {one.id: one for one in chart.series}
-    for number, index, content in record.thinned(member.run, chart, bins):
-        series, middle = by_id[number], (content.first + content.last) / 2
-        if traces.relative and not series.baseline and content.low and content.high:
-            series.baseline = (content.low + content.high) / 2  # a reference is not judged, so it has none
-        if content.opens:
+    first, last = AXES[chart.axis]
+    for index, span in thin_into_bins(member.run, chart.series, chart.axis, chart.span, bins):
+        number = int(span[SERIES])
+        series, middle = by_id[number], (span[first] + span[last]) / 2
+        low, high = finite(span[LOW]), finite(span[HIGH])
+        if traces.relative and not series.baseline and low and high and not math.isnan(low + high):
+            series.baseline = (low + high) / 2  # a reference is not judged, so it has no stored baseline
+        if span[OPENS]:
             traces.opens.setdefault(index, middle)
-        if content.invalid:
+        if span[INVALID]:
             traces.invalid.setdefault(index, middle)
-        low, high = (traces.scaled(series, finite(value)) for value in (content.low, content.high))
+        low, high = traces.scaled(series, low), traces.scaled(series, high)
         traces.is_thinned |= low < high
         if line := lines.get(number):
             line.add(middle, low, high)
@@ -105,7 +108,7 @@ def finite(value: float | None) -> float:
     return value if value is not None and abs(value) < 1e100 else math.nan
 
 
-def _shares_relative_limits(series: list[Series]) -> bool:
+def _shares_relative_limits(series: list[ChartSeries]) -> bool:
     """Specimens that are each judged against their own baseline are best compared by their change."""
     judged = [one for one in series if one.limits]
     if len({one.specimen for one in judged}) < 2 or not all((one.baseline or 0) > 0 for one in judged):

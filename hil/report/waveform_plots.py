@@ -1,8 +1,10 @@
-"""Sampled waveforms: a few of each signal, from the first to the last, over each other."""
+"""Plots a few sampled waveforms of each signal on top of each other, from the first to the last."""
 
-import struct
+import numpy as np
 
-from hil.record.reader import Run, connect
+from hil.record.reader import Run
+from hil.record.thinning import sample_extremes
+from hil.record.waveforms import WaveformSeries, list_waveform_series, waveforms_at
 from hil.report.figures import COLOURS, Plot, drawing
 from hil.report.traces import finite
 from notation.display import counted, number
@@ -11,38 +13,22 @@ _MOST_SIGNALS, _SHOWN, _BINS = 6, 4, 500
 
 
 def waveform_plots(run: Run) -> list[Plot]:
-    query = "SELECT signal, unit, count(*) FROM waveforms GROUP BY 1, 2 ORDER BY min(id) LIMIT ?"
-    with connect(run) as database:
-        signals = database.execute(query, (_MOST_SIGNALS,)).fetchall()
-    return [_plot(run, *signal) for signal in signals]
+    return [_plot(run, series) for series in list_waveform_series(run)[:_MOST_SIGNALS]]
 
 
-def _plot(run: Run, signal: str, unit: str, count: int) -> Plot:
-    query = """
-        SELECT slot, cycle, interval, samples FROM waveforms WHERE id = (
-            SELECT id FROM waveforms WHERE signal = ? AND unit = ? ORDER BY id LIMIT 1 OFFSET ?)"""
-    offsets = sorted({round(step * (count - 1) / (_SHOWN - 1)) for step in range(_SHOWN)})
-    with connect(run) as database:
-        rows = [row for offset in offsets for row in database.execute(query, (signal, unit, offset))]
-    longest = max((interval * len(data) / 4 for _, _, interval, data in rows), default=0)
+def _plot(run: Run, series: WaveformSeries) -> Plot:
+    signal, unit, count = series
+    indexes = sorted({round(step * (count - 1) / (_SHOWN - 1)) for step in range(_SHOWN)})
+    shown = waveforms_at(run, series, indexes)
+    longest = max((one["interval_s"] * len(one["samples"]) for one in shown), default=0)
     per, time_unit = (1.0, "s") if longest >= 2 else (1e-3, "ms") if longest >= 2e-3 else (1e-6, "µs")
-    plot = Plot(f"Waveforms of {signal}", f"{len(rows)} of {counted(count, 'waveform')} in the record.")
-    cycles = [cycle for _, cycle, _, _ in rows]
+    plot = Plot(f"Waveforms of {signal}", f"{len(shown)} of {counted(count, 'waveform')} in the record.")
+    cycles = [one["cycle"] for one in shown]
     with drawing(plot, f"Time, {time_unit}", f"{signal}, {unit}", 2.2) as axes:
-        for (slot, cycle, interval, data), colour in zip(rows, COLOURS, strict=False):
-            samples = [finite(value) for (value,) in struct.iter_unpack("<f", data)]
-            kept = _extremes(samples)
-            axes.plot([at * interval / per for at in kept], [samples[at] for at in kept], color=colour)
-            plot.key(
-                "-", colour, f"cycle {number(cycle)}" if cycles.count(cycle) == 1 and any(cycles) else slot
-            )
+        for one, colour in zip(shown, COLOURS, strict=False):
+            samples = np.array([finite(value) for value in one["samples"]])
+            kept = np.union1d(*sample_extremes(samples, len(samples) // _BINS + 1))
+            axes.plot(kept * one["interval_s"] / per, samples[kept], color=colour)
+            by_cycle = cycles.count(one["cycle"]) == 1 and any(cycles)
+            plot.key("-", colour, f"cycle {number(one['cycle'])}" if by_cycle else one["slot"])
     return plot
-
-
-def _extremes(samples: list[float]) -> list[int]:
-    """Where the lowest and the highest sample of each stretch are."""
-    width, kept = len(samples) // _BINS + 1, set()
-    for start in range(0, len(samples), width):
-        stretch = range(start, min(start + width, len(samples)))
-        kept |= {min(stretch, key=samples.__getitem__), max(stretch, key=samples.__getitem__)}
-    return sorted(kept)

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from hil.record.reader import Run, connect
+from hil.record.events import last_seq
+from hil.record.reader import Run
 from hil.record.status import RunStatus
 from hil.terminal import status_text
 from hil.terminal.answers import Answers
@@ -44,9 +45,8 @@ class _View:
         self._live: Any = None
         self._gap = _FIRST_LINE
         self._next_line = time.monotonic() + _FIRST_LINE
-        with connect(run) as database:
-            query = "SELECT coalesce(max(seq), 1) - 1 FROM events WHERE type = 'resumed'"
-            self._seen: int = database.execute(query).fetchone()[0]
+        # A resumed run is shown from its `resumed` event on.
+        self._seen = max(last_seq(run, "resumed") - 1, 0)
 
     def follow(self) -> None:
         about = self._run.about()

@@ -9,14 +9,18 @@ from typing import Any
 
 from hil.publish import topics
 from hil.publish.connection import RETRY_EVERY, broker_at, connected, explain
-from hil.record.reader import SILENT_AFTER, Row
-from hil.web.cards import LIVE, Card, cause_of, error_card, event_line, status_card
+from hil.record.reader import SILENT_AFTER
+from hil.record.status import LIVE
+from hil.web.cards import Card, EventLine, cause_of, error_card, event_line, status_card
 from notation.problems import InputError
 
 _MOST_BENCHES = 2000
 _MOST_BYTES = 256_000
 _KEPT_EVENTS = 500
 _KEPT_RUNS = 3
+
+# A JSON object from the broker. Anyone can publish there, so it may hold anything.
+_Unchecked = dict[str, Any]
 
 
 @dataclass
@@ -26,9 +30,9 @@ class _History:
     last: int
     missed: int = 0
     heard: int = 0
-    lines: deque[Row] = field(default_factory=lambda: deque(maxlen=_KEPT_EVENTS))
+    lines: deque[EventLine] = field(default_factory=lambda: deque(maxlen=_KEPT_EVENTS))
 
-    def add(self, line: Row) -> None:
+    def add(self, line: EventLine) -> None:
         if line["seq"] <= self.last:  # delivery is at least once
             return
         self.missed += line["seq"] - self.last - 1
@@ -52,7 +56,7 @@ class Lab:
         self._trouble: str | None = "connecting"
         self._benches: dict[str, _Bench] = {}
 
-    def broker(self) -> Row:
+    def broker(self) -> dict[str, str | None]:
         return {"address": str(self._broker), "trouble": self._trouble}
 
     def cards(self) -> dict[str, Card]:
@@ -60,7 +64,7 @@ class Lab:
         cards += [bench.bad_event for bench in self._benches.values() if bench.bad_event]
         return {card["id"]: card for card in cards}
 
-    def events(self, key: str, kind: str) -> list[Row] | None:
+    def events(self, key: str, kind: str) -> list[EventLine] | None:
         """Newest first. None if `key` is not a bench's."""
         if not (bench := self._benches.get(key)):
             return None
@@ -130,7 +134,7 @@ def _history_of(bench: _Bench) -> _History | None:
     return bench.histories.get(bench.card.get("run_id", "")) if bench.card else None
 
 
-def _parse(payload: bytes) -> Row:
+def _parse(payload: bytes) -> _Unchecked:
     if len(payload) > _MOST_BYTES:
         raise InputError(f"it is longer than {_MOST_BYTES} bytes")
     try:
@@ -142,7 +146,9 @@ def _parse(payload: bytes) -> Row:
     return message
 
 
-def _take_status(bench: _Bench, key: str, source: topics.Topics, status: Row, *, retained: bool) -> None:
+def _take_status(
+    bench: _Bench, key: str, source: topics.Topics, status: _Unchecked, *, retained: bool
+) -> None:
     # A last will says little, so the run that it ends lends it the rest.
     earlier = bench.card or {}
     if status.get("state") == "offline" and status.get("run_id") in (None, earlier.get("run_id")):
@@ -153,7 +159,7 @@ def _take_status(bench: _Bench, key: str, source: topics.Topics, status: Row, *,
     bench.card, bench.heard = card, time.monotonic() - age
 
 
-def _take_event(bench: _Bench, event: Row) -> None:
+def _take_event(bench: _Bench, event: _Unchecked) -> None:
     line, run_id = event_line(event), str(event.get("run_id", ""))
     history = bench.histories.pop(run_id, None) or _History(line["seq"] - 1)
     history.add(line)

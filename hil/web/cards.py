@@ -6,11 +6,13 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
 from hil.record.alarms import is_alarm
+from hil.record.status import Outcome
 from notation.problems import InputError
 
+# A checked `_Status` and a checked `_Event`, as the JSON objects that a page gets.
 Card = dict[str, Any]
+EventLine = dict[str, Any]
 
-LIVE = ("running", "paused", "holding")
 _MOST_LETTERS = 5000
 # As in "/lab/tests/fr4.yaml:14: interlock on…", where the folders would crowd the cause off a card.
 _FOLDERS = re.compile(r"^(?:(?:[A-Za-z]:)?[\\/][^:]*|[^:\s]*)[\\/](?=[^\\/:]+\.ya?ml:\d+: )")
@@ -44,17 +46,7 @@ class _Event(_Checked):
 
 
 class _Status(_Checked):
-    state: Literal[
-        "running",
-        "paused",
-        "holding",
-        "completed",
-        "check_failed",
-        "aborted",
-        "stopped",
-        "crashed",
-        "offline",
-    ]
+    state: Literal[Outcome, "offline"]
     run_id: str = ""
     name: str = ""
     bench: str = ""
@@ -101,7 +93,7 @@ def error_card(key: str, name: str, cause: str) -> Card:
     return {"id": key, "state": "error", "name": name, "reason": cause[:500]}
 
 
-def event_line(event: Any) -> dict[str, Any]:
+def event_line(event: Any) -> EventLine:
     line = _Event.model_validate(event).model_dump()
     message = line["message"] or str(event.get("state", ""))
     if line["type"] == "note" and event.get("origin"):

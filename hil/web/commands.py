@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, StringConstraints
 
 from hil.record import commands
-from hil.record.reader import Row, Run
+from hil.record.reader import Run
 from hil.record.status import RunStatus
 from notation.problems import InputError
 
@@ -35,7 +35,7 @@ def steer(run: Run, command: Command, origin: str) -> None:
     _wait_until_taken(commands.send(run.folder, command.command, origin, **details))
 
 
-def _what_continues(status: RunStatus, command: Command) -> Row:
+def _what_continues(status: RunStatus, command: Command) -> dict[str, object]:
     """A click on a page that is out of date must not confirm a prompt which nobody has read."""
     prompt = status.get("prompt")
     if command.prompt is None:

@@ -1,26 +1,30 @@
 """The baselines and limits that go with a plot."""
 
-import json
 import math
-import sqlite3
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from statistics import fmean
+from typing import TypedDict
 
+from hil.record.criteria import criterion_states
 from hil.record.facts import About
-from hil.record.reader import Row
+from hil.record.memory import CriterionKey
+from hil.record.reader import Run
 from hil.web.lines import Line
 
-_TRACKS = "SELECT value FROM memory WHERE key IN (SELECT value FROM json_each(?))"
+
+class LimitLine(TypedDict):
+    """A level on a plot. `low` and `high` differ where specimens or tags have levels of their own."""
+
+    kind: str  # interlock, limit, note or baseline
+    text: str  # if it ends in a colon, the page adds the level
+    low: float
+    high: float
 
 
-def guides(database: sqlite3.Connection, about: About, signal: str, lines: Sequence[Line]) -> list[Row]:
-    """Each runs from `low` to `high`, which differ where specimens or tags have levels of their own.
-
-    A text that ends in a colon wants its level after it.
-    """
+def limit_lines(run: Run, about: About, signal: str, lines: Sequence[Line]) -> list[LimitLine]:
     levels: defaultdict[tuple[str, str], list[float]] = defaultdict(list)
-    for kind, text, level in _levels(database, about, signal, lines):
+    for kind, text, level in _levels(run, about, signal, lines):
         if level is not None and math.isfinite(level):
             levels[kind, text].append(level)
     return [
@@ -30,12 +34,12 @@ def guides(database: sqlite3.Connection, about: About, signal: str, lines: Seque
 
 
 def _levels(
-    database: sqlite3.Connection, about: About, signal: str, lines: Sequence[Line]
+    run: Run, about: About, signal: str, lines: Sequence[Line]
 ) -> Iterator[tuple[str, str, float | None]]:
     for interlock in about.get("interlocks", ()):
         if signal in interlock["signal"]:
             yield "interlock", f"{interlock['action']} if {interlock['text']}", interlock["limit"]
-    # Many specimens' baselines and notes would hide the readings, so those wait for each one's history.
+    # The baselines and notes of many specimens would hide the readings. Each specimen's own plot has them.
     is_range = any(line.is_range for line in lines if line.source == "measure")
     for index, criterion in enumerate(about.get("failure", ())):
         if signal not in criterion["signal"]:
@@ -45,16 +49,8 @@ def _levels(
         yield kind, text, criterion["limit"]
         if is_range and kind == "note":
             continue
-        for track in _tracks(database, index, signal, lines):
-            if track["baseline"] and track.get("limit") is not None:
-                yield kind, f"{text}:", track["limit"]
-                yield "baseline", "baseline:", None if is_range else fmean(track["baseline"])
-
-
-def _tracks(database: sqlite3.Connection, index: int, signal: str, lines: Sequence[Line]) -> list[Row]:
-    keys = [
-        "criterion " + json.dumps([index, signal, one.specimen, one.tag], ensure_ascii=False)
-        for line in lines
-        for one in line.series
-    ]
-    return [json.loads(stored) for (stored,) in database.execute(_TRACKS, (json.dumps(keys),))]
+        keys = (CriterionKey(index, signal, one.specimen, one.tag) for line in lines for one in line.series)
+        for state in criterion_states(run, keys).values():
+            if state["baseline"] and state.get("limit") is not None:
+                yield kind, f"{text}:", state["limit"]
+                yield "baseline", "baseline:", None if is_range else fmean(state["baseline"])

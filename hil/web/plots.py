@@ -1,25 +1,27 @@
 """The data of a run's plots, at any zoom."""
 
 import math
-import sqlite3
 import time
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 
-from hil.record import schema
-from hil.record.reader import Row, Run, connect
-from hil.web import decimation
-from hil.web.limit_lines import guides
-from hil.web.lines import Outline, Series, into_lines
+from hil.record.reader import Run
+from hil.record.readings import signal_units
+from hil.record.thinning import sample_extremes, span_reader
+from hil.web.columns import Columns, into_columns, with_gaps
+from hil.web.limit_lines import LimitLine, limit_lines
+from hil.web.lines import SummaryCache, into_lines
 
-# No read holds the record much longer. What is left is marked `partial`, and the page asks again.
+# The seconds for which one request may read summaries. If some are left, the page asks again.
 _BUDGET = 0.1
 _WAVEFORM_POINTS = 4000
 
 
 class View(NamedTuple):
+    """The plot that a page asks for. Without `start` and `end`, it covers the whole test."""
+
     signal: str
     specimen: str | None = None
     axis: str = "time"
@@ -27,85 +29,82 @@ class View(NamedTuple):
     end: float | None = None
 
 
-def signals(run: Run, specimen: str | None = None) -> list[Row]:
-    """Those with readings. What is judged comes first, and then what a step measures."""
+class LineData(Columns):
+    """One line of a plot. `specimens` is the number of specimens that it covers."""
+
+    specimen: str | None
+    tag: str | None
+    source: str
+    specimens: int
+
+
+class PlotData(TypedDict):
+    """One plot, as the page draws it. `partial` means that a part of the record has not been read yet."""
+
+    start: float
+    end: float
+    lines: list[LineData]
+    guides: list[LimitLine]
+    partial: bool
+
+
+def signals(run: Run, specimen: str | None = None) -> list[dict[str, str]]:
+    """The signals that have readings: first those with a failure criterion, then those that are measured."""
     judged = [name for criterion in run.about().get("failure", ()) for name in criterion["signal"]]
-    query = (
-        "SELECT signal, unit FROM series WHERE :specimen IS NULL OR specimen = :specimen "
-        "GROUP BY signal ORDER BY max(source = 'measure') DESC, min(id)"
-    )
-    with connect(run) as database:
-        rows = database.execute(query, {"specimen": specimen}).fetchall()
-    rows.sort(key=lambda row: [*judged, row[0]].index(row[0]))
-    return [{"signal": name, "unit": unit} for name, unit in rows]
+    units = signal_units(run, specimen)
+    names = sorted(units, key=lambda name: [*judged, name].index(name))
+    return [{"signal": name, "unit": units[name]} for name in names]
 
 
-def plot(run: Run, view: View) -> Row:
+def plot(run: Run, view: View) -> PlotData:
     about, deadline = run.about(), time.monotonic() + _BUDGET
-    with connect(run) as database:
-        blocks = database.execute("SELECT coalesce(max(id), 0) FROM readings").fetchone()[0] // schema.BLOCK
-        lines = into_lines(_series(database, view))
-        outlines = [
-            _outline(run.folder, about["run_id"], view.signal, view.specimen, one.key) for one in lines
-        ]
-        start, end = _extent(database, view)
-        drawn = []
-        for line, outline in zip(lines, outlines, strict=True):
-            outline.extend(database, line, blocks, deadline)
-            spans = outline.refined(database, line, view.axis, start, end)
-            if outline.blocks == blocks:
-                spans = np.concatenate((spans, line.readings(database, [blocks])))
+    drawn: list[LineData] = []
+    with span_reader(run) as reader:
+        lines = into_lines(reader.series(view.signal, view.specimen))
+        caches = [_cache(run.folder, about["run_id"], view.signal, view.specimen, one.key) for one in lines]
+        if view.start is not None and view.end is not None:
+            start, end = view.start, view.end
+        else:  # Every plot covers the whole test, so that they line up.
+            start, end = 0.0, reader.end_of(view.axis) or 1.0
+        for line, cache in zip(lines, caches, strict=True):
+            cache.extend(reader, line, deadline)
+            spans = cache.refined(reader, line, view.axis, start, end)
+            if cache.blocks == reader.full_blocks:
+                spans = np.concatenate((spans, reader.readings(line.series, [reader.full_blocks])))
             drawn.append(
                 {
                     "specimen": line.specimen,
                     "tag": line.tag,
                     "source": line.source,
                     "specimens": len({one.specimen for one in line.series}),
-                    **decimation.decimate(spans, view.axis, start, end, exact=not line.is_range),
+                    **into_columns(spans, view.axis, start, end, exact=not line.is_range),
                 }
             )
-        return {
-            "start": start,
-            "end": end,
-            "lines": drawn,
-            "guides": guides(database, about, view.signal, lines),
-            "partial": any(outline.blocks < blocks for outline in outlines),
-        }
+    return {
+        "start": start,
+        "end": end,
+        "lines": drawn,
+        "guides": limit_lines(run, about, view.signal, lines),
+        "partial": any(cache.blocks < reader.full_blocks for cache in caches),
+    }
 
 
-def waveform(run: Run) -> Row | None:
-    """The latest, in the form of a plot's line."""
+def waveform(run: Run) -> dict[str, object] | None:
+    """The latest waveform, with its samples thinned into `x`, `low` and `high`."""
     for latest in run.waveforms(latest=1):
         samples = np.array(latest["samples"], dtype=float)
-        starts = np.arange(0, len(samples), math.ceil(len(samples) / _WAVEFORM_POINTS) or 1)
+        width = math.ceil(len(samples) / _WAVEFORM_POINTS) or 1
+        lowest, highest = sample_extremes(samples, width)
         return {
             **{key: value for key, value in latest.items() if key != "samples"},
             "count": len(samples),
-            "x": (starts * latest["interval_s"]).tolist(),
-            "low": decimation.with_gaps(np.fmin.reduceat(samples, starts)),
-            "high": decimation.with_gaps(np.fmax.reduceat(samples, starts)),
+            "x": (np.arange(0, len(samples), width) * latest["interval_s"]).tolist(),
+            "low": with_gaps(samples[lowest]),
+            "high": with_gaps(samples[highest]),
         }
     return None
 
 
 @lru_cache(maxsize=256)
-def _outline(*identity: object) -> Outline:
-    return Outline()
-
-
-def _series(database: sqlite3.Connection, view: View) -> list[Series]:
-    query = (
-        "SELECT id, specimen, tag, source FROM series "
-        "WHERE signal = :signal AND (:specimen IS NULL OR specimen = :specimen) ORDER BY id"
-    )
-    return [Series(*row) for row in database.execute(query, view._asdict())]
-
-
-def _extent(database: sqlite3.Connection, view: View) -> tuple[float, float]:
-    """Unless zoomed, all of a run's plots span the whole test, so that they line up."""
-    if view.start is not None and view.end is not None:
-        return view.start, view.end
-    column = "elapsed" if view.axis == "time" else "cycle"
-    # A repeated or a late reading can stand a little out of order.
-    query = f"SELECT max({column}) FROM (SELECT {column} FROM readings ORDER BY id DESC LIMIT {schema.BLOCK})"
-    return 0.0, float(database.execute(query).fetchone()[0] or 1)
+def _cache(*identity: object) -> SummaryCache:
+    return SummaryCache()

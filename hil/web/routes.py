@@ -13,13 +13,14 @@ from aiohttp.typedefs import Handler
 from pydantic import ValidationError
 
 from hil.record import export, schema
+from hil.record.events import SELECTIONS, latest_events
 from hil.record.reader import Run
-from hil.web import commands, downloads, events, plots
+from hil.record.thinning import AXES
+from hil.web import commands, downloads, plots
 from hil.web.access import Gate, add_headers
 from hil.web.broadcast import Board
 from hil.web.broker_feed import Lab
-from hil.web.cards import cause_of, description
-from hil.web.decimation import AXES
+from hil.web.cards import cause_of, description, event_line
 from hil.web.read_queue import Turns
 from hil.web.run_index import Shelf
 from notation.problems import InputError
@@ -84,12 +85,14 @@ class _Routes:
         return await self._read(request, lambda run: run.result()["specimens"])
 
     async def events(self, request: web.Request) -> web.Response:
-        kind = _choice(request, "kind", events.KINDS)
+        kind = _choice(request, "kind", SELECTIONS)
         count = int(min(max(_number(request, "count") or 50, 1), _MOST_EVENTS))
         if self._lab and (heard := self._lab.events(request.query.get("run", ""), kind)) is not None:
             return web.json_response(heard[:count])
         specimen = request.query.get("specimen")
-        return await self._read(request, partial(events.latest, kind=kind, count=count, specimen=specimen))
+        return await self._read(
+            request, lambda run: [event_line(event) for event in latest_events(run, kind, count, specimen)]
+        )
 
     async def command(self, request: web.Request) -> web.Response:
         try:

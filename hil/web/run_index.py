@@ -10,16 +10,15 @@ from pathlib import Path
 from hil.publish.payloads import status_message
 from hil.record import schema
 from hil.record.alarms import last_alarm
-from hil.record.reader import ENDED, Run, connect
+from hil.record.last_entries import last_ids
+from hil.record.reader import Run
+from hil.record.status import ENDED
 from hil.system.locks import is_locked
 from hil.web.cards import Card, cause_of, error_card, status_card
 from notation.problems import InputError
 
 _DEPTH = 4
 _RESCAN = 1.5
-_MARKS = (
-    "SELECT (SELECT max(id) FROM readings), (SELECT max(seq) FROM events), (SELECT max(id) FROM waveforms)"
-)
 _FILES = (schema.RECORD, f"{schema.RECORD}-wal", schema.REPORT)
 
 
@@ -81,17 +80,16 @@ class Shelf:
     def _card(self, key: str, folder: Path, before: Card) -> Card:
         run = self.open(folder)
         status = run.status()
-        with connect(run) as database:
-            readings, last_event, waveforms = (mark or 0 for mark in database.execute(_MARKS).fetchone())
+        marks = last_ids(run)
         searched, alarm = 0, None
         if before.get("run_id") == status["run_id"]:
             searched, alarm = before["marks"]["events"], before["last_alarm"]
-        alarm = last_alarm(run, after=searched, upto=last_event) or alarm
+        alarm = last_alarm(run, after=searched, upto=marks.events) or alarm
         return {
             **status_card(key, {**status, **status_message(status, alarm)}),
             "report": os.path.isfile(folder / schema.REPORT),  # noqa: PTH113 - Path.is_file can raise
             # A page fetches a part again when its mark has moved.
-            "marks": {"readings": readings, "events": last_event, "waveforms": waveforms},
+            "marks": marks._asdict(),
         }
 
 

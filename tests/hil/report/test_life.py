@@ -122,7 +122,7 @@ def test_where_there_is_no_estimate_it_says_why(recorded, report, lives, why):
 
 def test_nothing_to_fit_loads_no_statistics(recorded):
     script = (
-        "import sys, hil.report as r, pathlib; run = pathlib.Path(sys.argv[1]); "
+        "import sys, hil.report.writer as r, pathlib; run = pathlib.Path(sys.argv[1]); "
         "r.write_report([run], run / 'a.html'); print(*sys.modules)"
     )
     folder = recorded(lives={"A": None, "B": None}, readings=[("A", 1, 5.0), ("A", 2, 5.0)])

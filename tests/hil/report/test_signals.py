@@ -5,7 +5,7 @@ import math
 
 import pytest
 
-from hil.report import series
+from hil.record import thinning
 from hil.report.figures import COLOURS, INK, PALE, RED
 
 BLUE = COLOURS[0]
@@ -22,7 +22,7 @@ def judged(baselines, rise=1.2):
 
 @pytest.mark.parametrize("raw_blocks", [300, 10], ids=["from the readings", "from the summaries"])
 def test_one_odd_reading_among_many_survives(recorded, report, monkeypatch, raw_blocks):
-    monkeypatch.setattr(series, "_RAW_BLOCKS", raw_blocks)
+    monkeypatch.setattr(thinning, "_RAW_BLOCKS", raw_blocks)
     # The dip is in the last block, which has no summary yet.
     odd = {12_345: 9.0, 20_000: math.inf, 30_000: math.nan, 49_990: 1.0}
     readings = [("A", cycle, odd.get(cycle, 5.0)) for cycle in range(1, 50_001)]
