@@ -22,7 +22,7 @@ ABOUT = {
 
 def write_record(folder: Path, specimens: int, cycles: int) -> None:
     record = RecordWriter(folder, batch=True)
-    record.set_fact("about", ABOUT)
+    record.set_about(ABOUT)
     for ordinal in range(specimens):
         record.add_specimen(ordinal, f"S{ordinal}", "", f"B{ordinal // 45}", None)
     for cycle in range(cycles):

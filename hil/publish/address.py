@@ -11,6 +11,8 @@ PASSWORD_VARIABLE = "HIL_MQTT_PASSWORD"
 
 @dataclass(frozen=True)
 class Address:
+    """A broker's host and port, whether it uses TLS, and the user name. It holds no password."""
+
     host: str
     port: int
     tls: bool
@@ -30,7 +32,7 @@ def parse_address(url: str) -> Address:
         raise ValueError(f"this is not a broker's URL; {_FORM}")
     if ":" in rest.rpartition("@")[0]:
         raise ValueError(
-            "a password cannot stand in the URL, because the run's record keeps that; "
+            "the URL cannot have a password, because the run's record keeps the URL; "
             f"write {scheme}://USER@HOST, and put the password in the variable {PASSWORD_VARIABLE}"
         )
     try:

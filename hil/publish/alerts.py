@@ -1,4 +1,4 @@
-"""Follows a live run from a thread for each receiver, so that a dead one holds up no other."""
+"""Sends a live run's alerts. Each receiver has its own thread, so one that is down delays no other."""
 
 import contextlib
 import threading
@@ -20,10 +20,12 @@ _POLL = 0.5
 _FIRST_RETRY, _LONGEST_RETRY = 2.0, 120.0
 _LAST_PAUSES = (0.0, 1.0, 3.0)
 _LAST_WAIT = 30.0
-_TURN_WAIT = 10.0
+_LOCK_WAIT = 10.0
 
 
 class Alerter:
+    """Follows a run's events in a thread, and sends their alerts to one receiver until it takes them."""
+
     def __init__(
         self, run: Run, receiver: Receiver, settings: AlertSettings, say: Callable[[str], None]
     ) -> None:
@@ -40,7 +42,7 @@ class Alerter:
 
     def start(self) -> None:
         if not self._cursor.load():
-            # A receiver that is added at a resume is not told old news.
+            # A receiver that is added at a resume gets no alerts about earlier events.
             self._cursor.seq = last_seq(self._run, "resumed")
             self._cursor.save()
         self._thread.start()
@@ -56,16 +58,16 @@ class Alerter:
 
     def _follow(self) -> None:
         # After a crash, the guardian may still be sending when a resumed run starts.
-        turn = Lock(self._cursor.path.with_suffix(".lock"))
+        lock = Lock(self._cursor.path.with_suffix(".lock"))
         with contextlib.suppress(OSError):
-            turn.acquire(_TURN_WAIT)
+            lock.acquire(_LOCK_WAIT)
         try:
             self._cursor.load()
             self._read = self._cursor.seq
             self._while_alive()
             self._at_the_end()
         finally:
-            turn.release()
+            lock.release()
 
     def _while_alive(self) -> None:
         pause, next_try = _FIRST_RETRY, 0.0
@@ -96,7 +98,7 @@ class Alerter:
                 self._read = event["seq"]
 
     def _gather_unrecorded_ending(self) -> None:
-        """A disk that is full or gone keeps the ending out of the record, and is itself worth waking for."""
+        """Add a crash alert if the record has no ending, as happens when the disk is full or gone."""
         if is_locked(self._run.folder / schema.GUARDIAN_LOCK):
             return  # the guardian is taking over, and will know more
         try:

@@ -1,4 +1,4 @@
-"""`hil publish`: sends a broker what it has not yet had of a run."""
+"""`hil publish`: sends a broker the events of a run that it has not yet confirmed."""
 
 import asyncio
 import contextlib
@@ -47,13 +47,13 @@ async def _send(run: Run, broker: Broker, outbox: Outbox) -> None:
     async with connected(broker) as client:
         status = run.status()
         await first_of(events(), disconnection())
-        # A live run's status would go stale here, with no last will behind it.
+        # A live run's status is not sent, since nothing here would update it or mark it as offline.
         if not status["alive"] and not await _has_later_run(client, outbox.topics.status, status):
             await outbox.send_status(client, status)
 
 
 async def _has_later_run(client: aiomqtt.Client, topic: str, status: RunStatus) -> bool:
-    """An old run must not take the place of what the bench has done since."""
+    """Whether the broker shows a later run on this bench, whose status must not be replaced."""
     await client.subscribe(topic)
     with contextlib.suppress(TimeoutError, ValueError, KeyError, TypeError):
         async with asyncio.timeout(_RETAINED_WAIT):

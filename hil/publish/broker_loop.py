@@ -11,8 +11,11 @@ from hil.system.event_loop import new_event_loop
 T = TypeVar("T")
 
 
-class _Abandonable(concurrent.futures.ThreadPoolExecutor):
-    """aiomqtt looks up names and shakes hands in the loop's executor, and Python waits for those at exit."""
+class _DaemonExecutor(concurrent.futures.ThreadPoolExecutor):
+    """Runs each job in a daemon thread, so that Python does not wait at exit for a hung connection.
+
+    aiomqtt does its name look-ups and handshakes in the loop's executor.
+    """
 
     def submit(self, work: Callable[..., T], /, *args: Any, **kwargs: Any) -> concurrent.futures.Future[T]:
         future: concurrent.futures.Future[T] = concurrent.futures.Future()
@@ -30,12 +33,12 @@ class _Abandonable(concurrent.futures.ThreadPoolExecutor):
 
 def run_in_real_time(work: Coroutine[Any, Any, T]) -> T:
     with asyncio.Runner(loop_factory=new_event_loop) as runner:
-        runner.get_loop().set_default_executor(_Abandonable())
+        runner.get_loop().set_default_executor(_DaemonExecutor())
         return runner.run(work)
 
 
 async def first_of(*works: Coroutine[Any, Any, None]) -> None:
-    """End when one of them does, with its error if it has one."""
+    """Run these together until one of them ends, and raise its error if it has one."""
     tasks = [asyncio.create_task(work) for work in works]
     try:
         done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)

@@ -1,4 +1,4 @@
-"""From a URL, a password and certificates to a connected client."""
+"""Connects to an MQTT broker, given its URL, a password and certificates."""
 
 import asyncio
 import contextlib
@@ -21,15 +21,17 @@ RETRY_EVERY = 1.0
 _KEEPALIVE = 10
 _ANSWER_TIME = 10.0
 _TCP_TIME = 1.9
-_GOODBYE_TIME = 0.3
+_DISCONNECT_TIME = 0.3
 _FLAG = Place("--mqtt")
 
-# The callers say what went wrong, once; the library would say it at every try.
+# The library would log an error at every try. The callers report it once instead.
 _QUIET = logging.Logger("hil.mqtt", logging.CRITICAL + 1)
 
 
 @dataclass(frozen=True)
 class Broker:
+    """A broker's address with the password and the TLS settings for it."""
+
     address: Address
     password: str | None = field(default=None, repr=False)
     tls: ssl.SSLContext | None = None
@@ -39,7 +41,7 @@ class Broker:
 
 
 def broker_at(url: str, settings: MqttSettings | None = None, folder: Path = Path()) -> Broker:
-    """Raises InputError, and connects to nothing. `settings` and `folder` are those of a bench file."""
+    """Check a URL and read its secrets, without connecting. `settings` and `folder` are a bench file's."""
     try:
         address = parse_address(url)
     except ValueError as error:
@@ -51,7 +53,7 @@ def broker_at(url: str, settings: MqttSettings | None = None, folder: Path = Pat
         else:
             address = own
     elif settings:
-        for key, message in settings.misfits(url):
+        for key, message in settings.unused_keys(url):
             raise InputError(message, settings.at(key))
     settings = settings or MqttSettings()
     password = _password(settings, folder) if address.username else None
@@ -62,13 +64,13 @@ def _password(settings: MqttSettings, folder: Path) -> str | None:
     if settings.password_env:
         return secrets.from_variable(settings.password_env, settings.at("password_env"))
     if settings.password_file:
-        path = secrets.beside(folder, settings.password_file)
+        path = secrets.path_in(folder, settings.password_file)
         return secrets.from_file(path, settings.at("password_file")).strip()
     return os.environ.get(PASSWORD_VARIABLE) or None
 
 
 class _TlsSocket(ssl.SSLSocket):
-    """paho forgets a socket whose handshake fails, and we try again for days."""
+    """A socket that closes itself if its handshake fails. paho would leak one at every try."""
 
     def do_handshake(self, block: bool = False) -> None:
         try:
@@ -80,7 +82,7 @@ class _TlsSocket(ssl.SSLSocket):
 
 def _tls(settings: MqttSettings, folder: Path) -> ssl.SSLContext:
     authority, certificate, key = (
-        secrets.beside(folder, name) if name else None
+        secrets.path_in(folder, name) if name else None
         for name in (settings.ca_file, settings.cert_file, settings.key_file)
     )
     reading = "ca_file"
@@ -136,7 +138,7 @@ async def connected(
         try:
             if orderly:
                 with contextlib.suppress(aiomqtt.MqttError, TimeoutError):
-                    async with asyncio.timeout(_GOODBYE_TIME):
+                    async with asyncio.timeout(_DISCONNECT_TIME):
                         await client.__aexit__(None, None, None)
             await asyncio.sleep(0)  # the client may have queued a call that names its socket
         finally:
@@ -144,7 +146,7 @@ async def connected(
 
 
 async def speaks_version_5(broker: Broker) -> bool:
-    """Some older brokers just fall silent, so it is first made sure that this one answers at all."""
+    """Whether the broker accepts MQTT 5. An older one may not answer that, so try 3.1.1 first."""
     async with connected(broker):
         pass
     with contextlib.suppress(aiomqtt.MqttError):
@@ -154,10 +156,10 @@ async def speaks_version_5(broker: Broker) -> bool:
 
 
 def _drop(client: aiomqtt.Client) -> None:
-    """aiomqtt leaves the socket open when a broker accepts it and then says nothing."""
+    """Close the socket, which aiomqtt leaves open if a broker accepts it and then sends nothing."""
     client._client._sock_close()
     if client._disconnected.done() and not client._disconnected.cancelled():
-        client._disconnected.exception()  # or asyncio reports it as never seen
+        client._disconnected.exception()  # otherwise asyncio logs it as never retrieved
 
 
 def explain(error: BaseException) -> str:

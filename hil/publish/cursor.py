@@ -1,4 +1,4 @@
-"""How far through a run's events one receiver has come. It lives beside the record, which has one writer."""
+"""Tracks which events each receiver has had. This is kept outside the record, which has only one writer."""
 
 import contextlib
 import hashlib
@@ -17,7 +17,10 @@ _FORMAT = 1
 
 
 class Cursor:
-    """A cursor that is lost or cannot be saved costs repeats, never an event."""
+    """The number of the last event that one receiver has confirmed, kept in a file.
+
+    If the file is lost or cannot be saved, events are sent again. None is skipped.
+    """
 
     def __init__(self, run: Run, kind: str, receiver: str) -> None:
         digest = hashlib.sha256(receiver.encode(errors="replace")).hexdigest()[:16]
@@ -27,7 +30,7 @@ class Cursor:
         self._saved: int | None = None
 
     def load(self) -> bool:
-        """Whether this receiver was known."""
+        """Read the stored number, and return whether there was one for this receiver."""
         with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
             stored = json.loads(self.path.read_bytes())
             if stored["format"] == _FORMAT and 0 <= stored["seq"] <= last_seq(self._run):
@@ -45,9 +48,9 @@ class Cursor:
 
 
 def synced_events(run: Run, after: int, limit: int | None = None) -> list[Event]:
-    """Events that a power cut cannot take back, so that no number is ever sent with two meanings."""
+    """Read events and sync them to the disk, so that a power cut cannot give a sent number to another."""
     events = list(itertools.islice(run.events(after), limit))
     if events:
-        with contextlib.suppress(OSError):  # a failing disk ends the run, and that must get out
+        with contextlib.suppress(OSError):  # a failing disk ends the run, and that event must still be sent
             sync_record(run.folder)
     return events

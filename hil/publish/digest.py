@@ -1,4 +1,4 @@
-"""Which events deserve an alert, when it is due, and its words."""
+"""Decides which events cause an alert and when it is due, and writes its text."""
 
 import math
 from dataclasses import dataclass
@@ -20,8 +20,8 @@ _HEADLINES = {
 }
 _BY_TYPE = {"unsafe": "unsafe", "crashed": "crash", "hold": "hold", "prompt": "prompt"}
 _BY_OUTCOME = {"aborted": "abort", "check_failed": "failure"}
-_GRAVE = ("unsafe", "crash", "abort")
-# What comes together goes together: a failure and the end of its run, or an abort and its safe state.
+_CRITICAL = ("unsafe", "crash", "abort")
+# An alert waits this many seconds, so that it includes related events, such as an abort's safe state.
 _GATHER = 2.0
 _REPEAT_EVERY = 300.0
 _LISTED = 20
@@ -29,13 +29,15 @@ _LISTED = 20
 
 @dataclass(frozen=True)
 class Alert:
+    """One message for a receiver. A critical one is sent as a failure, and any other as a warning."""
+
     title: str
     body: str
-    grave: bool
+    is_critical: bool
 
 
 class Digest:
-    """The events that one receiver has yet to hear of."""
+    """Collects the events that one receiver has not had yet, so that several go in one alert."""
 
     def __init__(self, settings: AlertSettings) -> None:
         self._wanted = {"unsafe", *settings.on}
@@ -48,7 +50,7 @@ class Digest:
         return bool(self._waiting)
 
     def add(self, event: Event, now: float) -> None:
-        if event["type"] == "answer":  # nobody needs calling any more
+        if event["type"] == "answer":  # the prompt is answered, so its alert is not needed
             self._waiting = [one for one in self._waiting if one[0] != "prompt"]
             self.due = min((self._due_for(occasion, now) for occasion, _ in self._waiting), default=math.inf)
         elif occasion := next((one for one in _occasions(event) if one in self._wanted), None):
@@ -66,7 +68,7 @@ class Digest:
     def alert(self, status: RunStatus, *, is_stale: bool = False) -> Alert:
         """With `is_stale`, the record cannot be read, and `status` is an old one."""
         rank = list(_HEADLINES).index
-        # The gravest first, since a text message is cut short.
+        # The most serious event comes first, since a text message may be cut short.
         waiting = sorted(self._waiting, key=lambda one: rank(one[0]))
         top = waiting[0][0]
         headline = _HEADLINES[top]
@@ -76,9 +78,9 @@ class Digest:
         lines = [f"{_clock(event['time'])}: {event.get('message', '')}" for _, event in waiting[:_LISTED]]
         if len(waiting) > _LISTED:
             lines.append(f"and {len(waiting) - _LISTED} more; `hil export --table events` has them all")
-        lines += ["", _present(status, is_stale), f"Run: {status['run']} ({status['name']})"]
+        lines += ["", _state_now(status, is_stale), f"Run: {status['run']} ({status['name']})"]
         mark = "[simulated] " if status["simulated"] else ""
-        return Alert(f"{mark}{status['bench']}: {headline}", "\n".join(lines), top in _GRAVE)
+        return Alert(f"{mark}{status['bench']}: {headline}", "\n".join(lines), top in _CRITICAL)
 
 
 def _occasions(event: Event) -> list[str]:
@@ -95,7 +97,7 @@ def _clock(moment: str) -> str:
     return f"{moment[:10]} {moment[11:19]} UTC"
 
 
-def _present(status: RunStatus, is_stale: bool) -> str:
+def _state_now(status: RunStatus, is_stale: bool) -> str:
     outcome, safe = ("unknown", False) if is_stale else (status["outcome"], status["safe"])
     parts = [f"Now: {outcome.replace('_', ' ')} after {show_duration(status['elapsed_s'])}"]
     if status["cycles"]:

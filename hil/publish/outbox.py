@@ -20,6 +20,8 @@ _WINDOW = 16
 
 
 class Outbox:
+    """Sends one run's events to one broker, and remembers which of them the broker has confirmed."""
+
     def __init__(self, run: Run, broker: Broker) -> None:
         about = run.about()
         self.run_id: str = about["run_id"]

@@ -26,7 +26,7 @@ def encode(message: Message) -> str:
 
 
 def status_message(status: RunStatus, last_alarm: Alarm | None) -> Message:
-    """Events are not retained, so the last alarm goes along for whoever subscribes in the morning."""
+    """The retained status. It includes the last alarm, because a late subscriber gets no past events."""
     shared = {key: value for key, value in status.items() if key not in _LOCAL}
     states = {"state": status["outcome"], "rig_state": status.get("state")}
     return {**shared, **states, "last_alarm": last_alarm, "time": iso(time.time())}

@@ -25,12 +25,17 @@ _POLL = 0.1
 _STATUS_EVERY = 1.0
 # A fast simulation stores more readings than can be searched in time, so only the newest are.
 _READINGS_SEARCHED = 50_000
-_STATUS_NEWS = ("outcome", "safe", "prompt", "silent")
-# The rest of the time is for saying goodbye, so that the last will does not replace the final status.
+_URGENT_KEYS = ("outcome", "safe", "prompt", "silent")
+# The time between these is for a clean disconnect, so that the last will cannot replace the final status.
 _LAST_TRY, _LAST_WAIT = 4.4, 5.0
 
 
 class Publisher:
+    """Publishes a live run's events, status and readings, and passes on commands from the broker.
+
+    It connects again after any error, and runs in its own thread so that a broker cannot delay a step.
+    """
+
     def __init__(self, run: Run, broker: Broker, settings: MqttSettings, say: Callable[[str], None]) -> None:
         self._run = run
         self._broker = broker
@@ -71,17 +76,17 @@ class Publisher:
             next_try = time.monotonic() + RETRY_EVERY
             try:
                 return await self._connect()
-            except Exception as error:  # whatever it was, the next connection starts afresh
+            except Exception as error:  # after any error, connect again
                 self._note_trouble(explain(error))
             await asyncio.sleep(next_try - time.monotonic())
 
     async def _connect(self) -> None:
-        # Only version 5 tells a subscriber that a message which it gets at once was also retained.
+        # Retained commands are ignored. Only MQTT 5 marks one that is published while we are connected.
         if self._settings.commands and not self._version_5:
             self._version_5 = await speaks_version_5(self._broker)
         last_will = payloads.encode(payloads.last_will(self._run.status()))
         will = aiomqtt.Will(self._topics.status, last_will, qos=1, retain=True)
-        # With one name for the run, a broker drops its dead connection before it takes the new one.
+        # The client id stays the same, so the broker closes a dead connection before it accepts a new one.
         name = f"hil{self._outbox.run_id[:20]}"
         async with connected(self._broker, identifier=name, will=will, version_5=self._version_5) as client:
             await first_of(self._follow(client), self._listen(client))
@@ -100,14 +105,14 @@ class Publisher:
         status_due = readings_due = 0.0
         while True:
             ended = self._ended_at < math.inf
-            # Read first and sent last, a status is never ahead of the events that led to it.
+            # Read the status first and send it last, so that it is never ahead of the events.
             status = self._run.status()
             behind = await self._outbox.send(client)
             done = ended and not behind
             if done or time.monotonic() >= readings_due:
                 readings_due = time.monotonic() + self._settings.readings_every
                 await self._send_readings(client)
-            news = [status.get(key) for key in _STATUS_NEWS]
+            news = [status.get(key) for key in _URGENT_KEYS]
             is_news = not behind and news != shown
             if done or is_news or time.monotonic() >= status_due:
                 shown, status_due = news, time.monotonic() + _STATUS_EVERY
@@ -131,7 +136,7 @@ class Publisher:
             await client.subscribe(self._topics.command, qos=1)
 
     async def _listen(self, client: aiomqtt.Client) -> None:
-        """Also with commands off: this is what notices a lost connection at once."""
+        """Receive commands. This also runs with commands off, since it notices a lost connection at once."""
         async for message in client.messages:
             wanted = self._settings.commands and not message.retain
             if wanted and (command := payloads.command_in(message.payload)):

@@ -1,4 +1,4 @@
-"""Where alerts go: Apprise URLs, from the environment or a file. No message repeats one."""
+"""Where alerts go: Apprise URLs from the environment or a file. They are secret, so no message shows one."""
 
 import re
 import warnings
@@ -16,21 +16,23 @@ from notation.problems import InputError, Place, Problems
 
 @dataclass(frozen=True)
 class Receiver:
+    """One Apprise URL that takes alerts. `name` is for messages, and `key` identifies its cursor."""
+
     name: str
     key: str = field(repr=False)
     _apprise: Any = field(repr=False)
 
     def send(self, alert: Alert) -> bool:
-        kind = "failure" if alert.grave else "warning"
+        kind = "failure" if alert.is_critical else "warning"
         try:
             # As "text", it is escaped for services that read HTML.
             return bool(self._apprise.notify(alert.body, alert.title, kind, body_format="text"))
-        except Exception:  # a hundred services' plug-ins can raise anything
+        except Exception:  # Apprise's plug-ins can raise anything
             return False
 
 
 def receivers_of(settings: AlertSettings, folder: Path) -> list[Receiver]:
-    """Raises InputError, and contacts nobody."""
+    """Read and check the URLs, without contacting any service. Raises InputError."""
     try:
         import apprise
     except ImportError:
@@ -62,7 +64,7 @@ def _urls(settings: AlertSettings, folder: Path) -> Iterator[tuple[str, Place, s
         for number, url in enumerate(re.split(r"[\s,]+(?=\w+://)", text), 1):
             yield url, place, f"URL {number} of {settings.urls_env}"
     if settings.urls_file:
-        path = secrets.beside(folder, settings.urls_file)
+        path = secrets.path_in(folder, settings.urls_file)
         for number, line in enumerate(secrets.from_file(path, settings.at("urls_file")).split("\n"), 1):
             if line.strip() and not line.lstrip().startswith("#"):
                 yield line.strip(), Place(str(path), number), f"the URL on line {number} of {path.name}"

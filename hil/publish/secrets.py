@@ -1,4 +1,4 @@
-"""Reads secrets past `Source`, which would keep a copy for the record."""
+"""Reads secrets. It does not use `Source`, which would keep a copy of them in the record."""
 
 import os
 from pathlib import Path
@@ -23,5 +23,5 @@ def from_file(path: Path, place: Place) -> str:
     return text
 
 
-def beside(folder: Path, name: str) -> Path:
+def path_in(folder: Path, name: str) -> Path:
     return folder / os.path.expanduser(name)  # noqa: PTH111 - Path.expanduser can raise

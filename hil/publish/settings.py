@@ -34,6 +34,8 @@ File = Annotated[str, field(_file, {"type": "string"})]
 
 
 class MqttSettings(Section):
+    """The MQTT broker to which this bench's runs publish."""
+
     shorthand: ClassVar[str] = "url"
 
     url: Url | None = None
@@ -59,10 +61,10 @@ class MqttSettings(Section):
         if self.key_file and not self.cert_file:
             context.problems.error(self.at("key_file"), "a key needs its certificate; add cert_file")
         if self.url:
-            for key, message in self.misfits(self.url):
+            for key, message in self.unused_keys(self.url):
                 context.problems.error(self.at(key), message)
 
-    def misfits(self, url: str) -> list[tuple[str, str]]:
+    def unused_keys(self, url: str) -> list[tuple[str, str]]:
         """The keys that would silently do nothing with this URL, each with its fix."""
         address = parse_address(url)
         needs = (
@@ -78,12 +80,14 @@ class MqttSettings(Section):
 
 
 class AlertSettings(Section):
+    """Where this bench's alerts go, and which events cause one."""
+
     urls_env: Variable | None = None
     """The environment variable that holds the Apprise URLs, with spaces between them."""
     urls_file: File | None = None
     """A file with one Apprise URL a line."""
     on: Annotated[tuple[Occasion, ...], as_tuple] = ("failure", "hold", "abort", "crash")
-    """What is worth an alert. A safe state that is not confirmed always is."""
+    """The occasions that cause an alert. A safe state that is not confirmed always causes one."""
     failures_every: Seconds = 3600.0
     """The least time between two alerts about failed specimens. Those in between are sent together."""
     simulated: bool = False

@@ -6,7 +6,7 @@ from urllib.parse import quote, unquote
 
 REAL, SIMULATED = "hil", "hil-sim"
 
-# What would change a topic's meaning, what brokers refuse, and the escape character itself.
+# These are escaped: wildcards and separators, characters that brokers refuse, and % itself.
 _NONCHARACTERS = "".join(chr(plane * 0x10000 + last) for plane in range(17) for last in (0xFFFE, 0xFFFF))
 _UNFIT = re.compile(f"[/+#%\x00-\x1f\x7f-\x9f\ud800-\udfff\ufdd0-\ufdef{_NONCHARACTERS}]")
 
@@ -17,7 +17,7 @@ def level(name: str) -> str:
 
 
 class Topics(NamedTuple):
-    """Those of one bench."""
+    """The topics of one bench."""
 
     bench: str
     simulated: bool = False

@@ -8,6 +8,7 @@ import contextlib
 import json
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -86,10 +87,10 @@ class SpanReader:
         spans = _as_array(self._rows(_SUMMARIES.format(table=table), series, blocks))
         return _merge_by(spans, spans[:, BLOCK])
 
-    def _rows(self, query: str, series: Sequence[Series], blocks: Iterable[int]) -> list[Any]:
+    def _rows(self, query: str, series: Sequence[Series], blocks: Iterable[int]) -> sqlite3.Cursor:
         ids = [one.id for one in series]
         values = {"blocks": json.dumps([*blocks]), "series": json.dumps(ids)}
-        return self._database.execute(query, {**values, "least": min(ids), "most": max(ids)}).fetchall()
+        return self._database.execute(query, {**values, "least": min(ids), "most": max(ids)})
 
 
 @contextlib.contextmanager
@@ -174,5 +175,5 @@ def _merge_by(spans: Spans, keys: NDArray[np.float64]) -> Spans:
     return merge(spans[order], group_starts(keys[order]))
 
 
-def _as_array(rows: list[Any], columns: int = INVALID + 1) -> NDArray[np.float64]:
-    return np.array(rows, dtype=float).reshape(-1, columns)
+def _as_array(rows: Iterable[Any], columns: int = INVALID + 1) -> NDArray[np.float64]:
+    return np.fromiter(chain.from_iterable(rows), float).reshape(-1, columns)

@@ -7,7 +7,7 @@ import numpy as np
 
 from hil import life
 from hil.report.figures import COLOURS, GREY, MARKERS, PALE, RED, Plot, drawing, plain_log_ticks
-from hil.report.life_section import CONFIDENCE, Bounded, LifeSection, for_a_reader
+from hil.report.life_section import CONFIDENCE, Bounded, LifeSection, without_cli_advice
 from notation.display import number, shortened
 from notation.problems import InputError
 
@@ -27,13 +27,13 @@ def add_to(section: LifeSection) -> None:
             population.table(population.conditions), population.factors, confidence=CONFIDENCE
         )
     except InputError as error:
-        part.cautions.append(for_a_reader(error))
+        part.cautions.append(without_cli_advice(error))
         return
-    # The levels were met in the order of the first factor, which an incomplete plan can upset.
+    # Sort numeric levels, because an incomplete plan can leave them out of order.
     levels = {name: [str(level) for level in own] for name, own in found.levels.items()}
     for name in levels.keys() & population.scales.keys():
         levels[name].sort(key=population.scales[name][1].__getitem__)
-    part.cautions += map(for_a_reader, found.warnings)
+    part.cautions += map(without_cli_advice, found.warnings)
     for effect in found.effects:
         ends = found.levels[effect.factors[0]] if len(effect.factors) == 1 else None
         change = f"{ends[1]} over {ends[0]}" if ends and effect.ratio else ""

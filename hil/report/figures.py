@@ -1,4 +1,4 @@
-"""The look of every plot, and its way into the page as SVG whose text is still text."""
+"""Gives every plot the same style, and turns it into inline SVG in which text stays text."""
 
 import contextlib
 import io
@@ -52,6 +52,8 @@ _SETTINGS = threading.Lock()
 
 @dataclass
 class Plot:
+    """One figure of the report: its title, caption, drawing and legend."""
+
     title: str
     caption: str = ""
     svg: str = ""
@@ -67,7 +69,7 @@ class Plot:
 def drawing(
     plot: Plot, x_label: str, y_label: str, height: float = 2.5, left: float = _LEFT
 ) -> Iterator["Axes"]:
-    """Axes to draw on, which end up in `plot.svg`."""
+    """Give axes to draw on, and store the finished drawing in `plot.svg`."""
     with _SETTINGS, warnings.catch_warnings(), _quiet_log():
         import matplotlib
         from matplotlib.backends.backend_svg import FigureCanvasSVG
@@ -81,7 +83,7 @@ def drawing(
             figure = Figure((_WIDTH, height))
             box = (_WIDTH - left - _RIGHT) / _WIDTH, (height - _BOTTOM - _TOP) / height
             axes = figure.add_axes((left / _WIDTH, _BOTTOM / height, *box))
-            # Fixed places spare matplotlib the measuring of every tick's label.
+            # With fixed label positions, matplotlib need not measure every tick's label, which is slow.
             axes.set_xlabel(shortened(x_label, 90))
             axes.xaxis.set_label_coords(0.5, 0.16 / height, figure.transFigure)
             axes.set_ylabel(shortened(y_label, int(height * 15)))
@@ -95,7 +97,7 @@ def drawing(
 
 
 def plain_log_ticks(axis: "Axis") -> None:
-    """Numbers, not powers of ten, and enough of them also within one decade. Set the limits first."""
+    """Label a log axis with plain numbers, also within one decade. Set the axis limits first."""
     from matplotlib import ticker
 
     low, high = sorted(axis.get_view_interval())
@@ -110,7 +112,7 @@ def plain_log_ticks(axis: "Axis") -> None:
 
 @contextlib.contextmanager
 def _quiet_log() -> Iterator[None]:
-    """Matplotlib's remarks on its font cache and its home folder are not a run's messages."""
+    """Hide matplotlib's warnings about its font cache and home folder, which do not concern the run."""
     log = logging.getLogger("matplotlib")
     level = log.level
     log.setLevel(logging.ERROR)

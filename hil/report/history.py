@@ -1,4 +1,4 @@
-"""What happened during a run, from its events. However many there are, a bounded number is kept."""
+"""Reads what happened during a run from its events. Only a bounded number of them is kept."""
 
 from collections import Counter, deque
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ from notation.display import without_folders
 
 _KEPT_AT_EACH_END = 40
 _MOST_CHECKS = 200
-# Bookkeeping, which the verdict and the tables of specimens already tell.
+# These are not listed, since the summary and the table of specimens already cover them.
 _ROUTINE = ("state", "safe", "started", "prepared", "command", "specimen_failed", "specimen_suspended")
 _BREAKS = ("paused", "hold", "crashed", "resumed")
 _INTERRUPTIONS = (*_BREAKS, "continued", "finished", "interlock", "unsafe", "cycles_uncertain")
@@ -20,8 +20,8 @@ _HEADINGS = ("Interruptions", "Amendments", "Operator's notes and answers", "Oth
 
 
 @dataclass
-class Listing:
-    """The first and the last events of one kind."""
+class EventList:
+    """The first and the last events of one table. Those in between are only counted."""
 
     first: list[Event] = field(default_factory=list)
     last: deque[Event] = field(default_factory=lambda: deque(maxlen=_KEPT_AT_EACH_END))
@@ -38,16 +38,22 @@ class Listing:
 
 @dataclass
 class Check:
+    """The passes and failures of one `check` step."""
+
     name: str
     passed: int = 0
     failed: int = 0
-    # Of the first failure if there is one, and otherwise of the last pass.
+    # The reading at the first failure if there is one, and otherwise at the last pass.
     reading: str = ""
 
 
 @dataclass
 class History:
-    listings: dict[str, Listing] = field(default_factory=lambda: {name: Listing() for name in _HEADINGS})
+    """A run's events, sorted into the tables and the marks that the report shows."""
+
+    event_lists: dict[str, EventList] = field(
+        default_factory=lambda: {name: EventList() for name in _HEADINGS}
+    )
     counts: Counter[str] = field(default_factory=Counter)
     checks: dict[tuple[str, str], Check] = field(default_factory=dict)
     # By specimen.
@@ -55,7 +61,7 @@ class History:
     onsets: dict[str, Event] = field(default_factory=dict)
     # By the criterion's name, then by specimen.
     noted: dict[str, dict[str, Event]] = field(default_factory=dict)
-    breaks: Listing = field(default_factory=Listing)
+    breaks: EventList = field(default_factory=EventList)
     last_time: str = ""
 
     def add(self, event: Event) -> None:
@@ -75,7 +81,7 @@ class History:
         elif kind not in _ROUTINE:
             kinds = (_INTERRUPTIONS, ("amended",), _NOTES, (kind,))
             heading = next(name for name, own in zip(_HEADINGS, kinds, strict=True) if kind in own)
-            self.listings[heading].add(event)
+            self.event_lists[heading].add(event)
             if kind in _BREAKS and kind != "crashed":
                 self.breaks.add(event)
 

@@ -8,9 +8,9 @@ from notation.display import age, counted, number
 def analyse_lives(population: Population) -> LifeSection:
     rows = [FitRow(one, why_not=_why_no_fit(one)) for one in population.conditions]
     section = LifeSection(population, rows)
-    if population.stillborn:
+    if population.failed_at_zero:
         section.fits.cautions.append(
-            f"Left out: {counted(population.stillborn, 'specimen')} that failed at age 0."
+            f"Left out: {counted(population.failed_at_zero, 'specimen')} that failed at age 0."
         )
     if any(condition.failures for condition in population.conditions):
         # The statistics are slow to load, so they are imported only if something has failed.

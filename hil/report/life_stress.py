@@ -8,7 +8,7 @@ import numpy as np
 from hil import life
 from hil.life.constants import ZERO_CELSIUS
 from hil.report.figures import COLOURS, MARKERS, Plot, drawing, plain_log_ticks
-from hil.report.life_section import CONFIDENCE, FitRow, LifeSection, for_a_reader
+from hil.report.life_section import CONFIDENCE, FitRow, LifeSection, without_cli_advice
 from hil.report.populations import label_of
 from notation.display import number
 from notation.units.unit import TEMPERATURE, TIME, parse_unit
@@ -24,12 +24,12 @@ def add_to(section: LifeSection) -> None:
     for factor, (unit, numbers) in section.population.scales.items():
         if model := _model_for(factor, unit, min(numbers.values())):
             for warning, where in _add_factor(section, factor, model):
-                concerned.setdefault(for_a_reader(warning)[:-1], []).append(where)
+                concerned.setdefault(without_cli_advice(warning)[:-1], []).append(where)
     section.stress.cautions += (f"{text} ({'; '.join(fits)})." for text, fits in concerned.items())
 
 
 def _model_for(factor: str, unit: str, lowest: float) -> Model | None:
-    """A count or a duration is no stress, and the ends of a thermal cycle do not follow Arrhenius."""
+    """The model for a factor. Counts, durations and the ends of a thermal cycle have none."""
     dimension = parse_unit(unit).dimension
     if dimension == TEMPERATURE and "temp" in factor.lower():
         return "arrhenius"
@@ -37,9 +37,9 @@ def _model_for(factor: str, unit: str, lowest: float) -> Model | None:
 
 
 def _add_factor(section: LifeSection, factor: str, model: Model) -> list[tuple[str, str]]:
-    """One fit for each setting of the other factors, so that their effect is not taken for scatter.
+    """Fit once for each setting of the other factors, so that their effect is not taken for scatter.
 
-    Gives each warning with the fit that it is about.
+    Return each warning with the fit that it is about.
     """
     warnings: list[tuple[str, str]] = []
     part, slices, fitted = section.stress, dict[str, list[FitRow]](), []
@@ -58,7 +58,7 @@ def _add_factor(section: LifeSection, factor: str, model: Model) -> list[tuple[s
             slope = fit.parameters["activation_energy_eV" if model == "arrhenius" else "exponent"]
             entry |= {"slope": slope, "shape": fit.parameters["shape"], "common_shape": fit.common_shape}
         except life.NoEstimate as error:
-            entry["why_not"] = for_a_reader(error)
+            entry["why_not"] = without_cli_advice(error)
             continue
         where = factor + (f", at {label}" if label else "")
         warnings += ((warning, where) for warning in fit.warnings)
@@ -81,7 +81,7 @@ def _plot(
     levels = np.unique(list(numbers.values()))
 
     def place(stress: np.ndarray) -> np.ndarray:
-        """Where the model is a straight line, with the stress rising to the right."""
+        """The x on which the model is a straight line, with the stress rising to the right."""
         absolute = stress + (ZERO_CELSIUS if unit == "°C" else 0)
         return np.asarray(-1 / absolute if model == "arrhenius" else np.log(stress))
 

@@ -7,34 +7,34 @@ from importlib.metadata import PackageNotFoundError, version
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from hil.record.reader import iso
-from hil.report.inputs import Subject
+from hil.report.inputs import ReportInputs
 from hil.report.life_analysis import analyse_lives
 from hil.report.life_section import CONFIDENCE
 from hil.report.populations import populations
 from hil.report.run_section import run_section
-from hil.report.summary import overall_verdict
+from hil.report.summary import overall_summary
 from notation import display
 from notation.units import show_duration
 
-_MOST_PLOTS, _MOST_PLOTS_BESIDE_OTHERS = 30, 2
+_MOST_PLOTS, _MOST_PLOTS_PER_RUN = 30, 2
 
 
-def render(subject: Subject) -> str:
-    alone = subject.is_single
-    share = min(_MOST_PLOTS // (len(subject.members) or 1) or 1, _MOST_PLOTS_BESIDE_OTHERS)
+def render(inputs: ReportInputs) -> str:
+    alone = inputs.is_single
+    share = min(_MOST_PLOTS // (len(inputs.runs) or 1) or 1, _MOST_PLOTS_PER_RUN)
     sections = [
-        run_section(member, _MOST_PLOTS if alone else share, alone=alone) for member in subject.members
+        run_section(reported, _MOST_PLOTS if alone else share, alone=alone) for reported in inputs.runs
     ]
-    verdicts = [section.verdict for section in sections]
-    verdict = verdicts[0] if alone else overall_verdict(subject, verdicts)
-    analyses = [analyse_lives(population) for population in populations(subject.members)]
+    summaries = [section.summary for section in sections]
+    summary = summaries[0] if alone else overall_summary(inputs, summaries)
+    analyses = [analyse_lives(population) for population in populations(inputs.runs)]
     if len(analyses) == 1:
-        verdict.lines[:0] = analyses[0].findings
+        summary.lines[:0] = analyses[0].findings
     template = _environment().get_template("report.html")
     return template.render(
-        subject=subject,
+        inputs=inputs,
         sections=sections,
-        verdict=verdict,
+        summary=summary,
         analyses=analyses,
         confidence=display.number(100 * CONFIDENCE),
         written=iso(time.time()),

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from hil.life.data.factors import factor_of
 from hil.record.status import SpecimenLife, interval_start
-from hil.report.inputs import Member
+from hil.report.inputs import ReportedRun
 
 if TYPE_CHECKING:
     from hil.life import LifeTable
@@ -32,22 +32,25 @@ class Condition:
 
 @dataclass
 class Population:
-    """Lives in different units are never pooled, and neither are simulated and measured ones."""
+    """The lives that are analysed together, by condition.
+
+    Lives in different units are never pooled, and neither are simulated and measured ones.
+    """
 
     unit: str
     simulated: bool
     conditions: list[Condition]
     # For each factor whose levels are all quantities of one kind: their unit, and each level's number.
     scales: dict[str, tuple[str, dict[str, float]]]
-    # Specimens that failed at age 0, which is no life.
-    stillborn: int
+    # The number of specimens that failed at age 0. They are left out of the fits.
+    failed_at_zero: int
 
     @property
     def factors(self) -> list[str]:
         return list(self.conditions[0].levels)
 
     def table(self, conditions: list[Condition]) -> "LifeTable":
-        """Each factor is a column of text."""
+        """The life table of these conditions, with a column of text for each factor."""
         from hil.life import LifeTable
 
         rows = [(one, condition) for condition in conditions for one in condition.lives]
@@ -64,21 +67,21 @@ def label_of(levels: dict[str, str]) -> str:
     return ", ".join(f"{name} {level.replace(' ', _NO_BREAK, 1)}" for name, level in levels.items())
 
 
-def populations(members: list[Member]) -> list[Population]:
-    """Only those with a failure criterion or a failure, and with more than one life."""
-    kinds: dict[tuple[str, bool], list[Member]] = {}
-    for member in members:
-        if (member.about["failure"] or member.failed) and any(one["life"] for one in member.tested):
-            kinds.setdefault((member.about["life_unit"], member.simulated), []).append(member)
+def populations(runs: list[ReportedRun]) -> list[Population]:
+    """The populations with more than one life, from the runs that have a failure criterion or a failure."""
+    kinds: dict[tuple[str, bool], list[ReportedRun]] = {}
+    for reported in runs:
+        if (reported.about["failure"] or reported.failed) and any(one["life"] for one in reported.tested):
+            kinds.setdefault((reported.about["life_unit"], reported.simulated), []).append(reported)
     found = [_population(unit, simulated, own) for (unit, simulated), own in kinds.items()]
     return [one for one in found if sum(len(condition.lives) for condition in one.conditions) > 1]
 
 
-def _population(unit: str, simulated: bool, members: list[Member]) -> Population:
-    names = dict.fromkeys(name for member in members for name in member.factors)
+def _population(unit: str, simulated: bool, runs: list[ReportedRun]) -> Population:
+    names = dict.fromkeys(name for reported in runs for name in reported.factors)
     columns, scales = {}, {}
     for name in names:
-        levels = [member.factors.get(name, "–") for member in members]
+        levels = [reported.factors.get(name, "–") for reported in runs]
         if scale := _scale(name, levels):
             spelt = {number: level for level, number in reversed(scale[1].items())}
             levels = [spelt[scale[1][level]] for level in levels]  # 0.1 A and 100 mA are one level
@@ -87,11 +90,11 @@ def _population(unit: str, simulated: bool, members: list[Member]) -> Population
             if scale:
                 scales[name] = scale
     conditions: dict[tuple[str, ...], Condition] = {}
-    for index, member in enumerate(members):
+    for index, reported in enumerate(runs):
         own = {name: levels[index] for name, levels in columns.items()}
         condition = conditions.setdefault(tuple(own.values()), Condition(own))
         condition.runs += 1
-        condition.lives += (one for one in member.tested if one["life"] > 0)
+        condition.lives += (one for one in reported.tested if one["life"] > 0)
 
     def order(condition: Condition) -> list[float]:
         return [
@@ -99,8 +102,8 @@ def _population(unit: str, simulated: bool, members: list[Member]) -> Population
             for name, level in condition.levels.items()
         ]
 
-    stillborn = sum(not one["life"] for member in members for one in member.failed)
-    return Population(unit, simulated, sorted(conditions.values(), key=order), scales, stillborn)
+    failed_at_zero = sum(not one["life"] for reported in runs for one in reported.failed)
+    return Population(unit, simulated, sorted(conditions.values(), key=order), scales, failed_at_zero)
 
 
 def _scale(name: str, levels: list[str]) -> tuple[str, dict[str, float]] | None:

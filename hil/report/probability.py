@@ -1,4 +1,4 @@
-"""A Weibull fit for each condition, and the probability plots that show how well it suits."""
+"""A Weibull fit for each condition, and the probability plots that show how well it fits."""
 
 import math
 from typing import TYPE_CHECKING, NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 
 from hil import life
 from hil.report.figures import COLOURS, GREY, MARKERS, Plot, drawing, plain_log_ticks
-from hil.report.life_section import CONFIDENCE, LifeSection, for_a_reader
+from hil.report.life_section import CONFIDENCE, LifeSection, without_cli_advice
 from notation.display import age, number
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _ON_ONE_PLOT, _MOST_PLOTS, _MOST_POINTS, _BAND_POINTS = 4, 6, 300, 17
 _PERCENTS = (0.0001, 0.001, 0.01, 0.1, 1, 5, 10, 20, 50, 63.2, 90, 99, 99.9)
-# Akaike's criterion needs a sample of some size, and a clear lead.
+# Another distribution is reported only from this many failures on, and with this lead in AIC.
 _RANKED_FROM, _CLEAR_LEAD = 10, 4.0
 _NAMES = {"weibull": "Weibull", "weibull3": "three-parameter Weibull"}
 
@@ -24,7 +24,7 @@ class _Fitted(NamedTuple):
     label: str
     fit: life.Fit
     # Another distribution, where one suits the lives clearly better.
-    rival: life.Fit | None
+    better_fit: life.Fit | None
 
 
 def add_to(section: LifeSection) -> None:
@@ -36,13 +36,13 @@ def add_to(section: LifeSection) -> None:
             fit = life.fit(population.table([row.condition]), confidence=CONFIDENCE)
             row.figures = (fit.parameters["shape"], fit.parameters["scale"], fit.b_life(10), fit.b_life(50))
         except life.NoEstimate as error:
-            row.why_not = for_a_reader(error)
+            row.why_not = without_cli_advice(error)
             continue
-        fitted.append(_Fitted(label, fit, rival := _rival(fit)))
+        fitted.append(_Fitted(label, fit, better_fit := _better_fit(fit)))
         for warning in fit.warnings:
-            cautions.setdefault(for_a_reader(warning), []).append(label)
-        if rival:
-            row.rival = _name(rival), rival.b_life(10), rival.b_life(50)
+            cautions.setdefault(without_cli_advice(warning), []).append(label)
+        if better_fit:
+            row.better_fit = _name(better_fit), better_fit.b_life(10), better_fit.b_life(50)
     for text, labels in cautions.items():
         everywhere = len(labels) == len(fitted)
         section.fits.cautions.append(text if everywhere else f"{text[:-1]} ({'; '.join(labels)}).")
@@ -54,21 +54,21 @@ def add_to(section: LifeSection) -> None:
 def _add_finding(section: LifeSection, fitted: list[_Fitted]) -> None:
     population = section.population
     if len(fitted) > 1:
-        medians = sorted(((one.rival or one.fit).b_life(50).value, one.label) for one in fitted)
+        medians = sorted(((one.better_fit or one.fit).b_life(50).value, one.label) for one in fitted)
         ends = (f"{age(median, population.unit)} ({label})" for median, label in (medians[0], medians[-1]))
         section.findings.append(f"The fitted median life runs from {' to '.join(ends)}.")
     elif fitted and len(section.rows) == 1:
-        best = fitted[0].rival or fitted[0].fit
+        best = fitted[0].better_fit or fitted[0].fit
         value, lower, upper = best.b_life(10)
         section.findings.append(
             f"B10 life: {age(value, population.unit)} ({number(lower)} to {number(upper)} "
             f"at {100 * CONFIDENCE:g} % confidence), by a {_name(best)}."
         )
     if section.findings and any(one.fit.warnings for one in fitted):
-        section.findings[-1] += " Mind the cautions under Life."
+        section.findings[-1] += " See the cautions in the Life section."
 
 
-def _rival(fit: life.Fit) -> life.Fit | None:
+def _better_fit(fit: life.Fit) -> life.Fit | None:
     if fit.table.failures < _RANKED_FROM:
         return None
     ranking = life.rank(fit.table, confidence=CONFIDENCE)
@@ -97,7 +97,7 @@ def _plot(fitted: list[_Fitted], unit: str, before: int) -> Plot:
     with drawing(plot, f"Life, {unit}", "Failed, %", 3.7) as axes:
         axes.set_xscale("log")
         ends = []
-        for (label, fit, rival), points, colour, marker in zip(
+        for (label, fit, better_fit), points, colour, marker in zip(
             fitted, positions, COLOURS, MARKERS, strict=False
         ):
             line, lower, upper = np.clip(fit.b_life(percents), 1e-100, 1e100)
@@ -116,9 +116,9 @@ def _plot(fitted: list[_Fitted], unit: str, before: int) -> Plot:
             plot.key(
                 marker, colour, f"{label or 'specimens'}: {fit.table.failures} of {fit.table.units} failed"
             )
-            if rival:
-                axes.plot(rival.b_life(percents).value, scores, color=colour, linestyle="--")
-                plot.key("--", GREY, _name(rival))
+            if better_fit:
+                axes.plot(better_fit.b_life(percents).value, scores, color=colour, linestyle="--")
+                plot.key("--", GREY, _name(better_fit))
             # A shallow line must not squeeze the failures into a corner.
             first, last = points.time[0], fit.table.time.max()
             ends += [first, points.time[-1], max(line[0], first / 10), min(line[-1], last * 10)]

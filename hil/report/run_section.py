@@ -1,4 +1,4 @@
-"""Gathers all that the report tells of one run."""
+"""Gathers all that the report shows of one run."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,10 +7,10 @@ from hil.record.status import SpecimenResult
 from hil.report.charts import Chart, ChartSeries, read_series, sort_into_charts
 from hil.report.figures import COLOURS, Plot
 from hil.report.history import History, read_history
-from hil.report.inputs import Member
+from hil.report.inputs import ReportedRun
 from hil.report.signal_plots import SignalPlots
 from hil.report.specimen_map import SpecimenMap, specimen_map
-from hil.report.summary import Verdict, run_verdict
+from hil.report.summary import Summary, run_summary
 from hil.report.waveform_plots import waveform_plots
 
 _CLOSE_UPS = 2
@@ -37,8 +37,8 @@ class SignalTotals:
 class RunSection:
     """All that the templates show of one run."""
 
-    member: Member
-    verdict: Verdict
+    reported: ReportedRun
+    summary: Summary
     history: History
     plots: list[Plot]
     plots_left_out: int
@@ -47,40 +47,40 @@ class RunSection:
     specimen_map: SpecimenMap | None
 
 
-def run_section(member: Member, most_plots: int, *, alone: bool) -> RunSection:
-    """Beside other runs, one gets no close-ups and no waveforms."""
-    history, series = read_history(member.run), read_series(member.run)
-    judged = [signal for criterion in member.about["failure"] for signal in criterion["signal"]]
-    charts = sort_into_charts(_worth_plotting(series), member.about["life_unit"])
+def run_section(reported: ReportedRun, most_plots: int, *, alone: bool) -> RunSection:
+    """Build a run's section. Close-ups and waveforms are drawn only if it is `alone` in the report."""
+    history, series = read_history(reported.run), read_series(reported.run)
+    judged = [signal for criterion in reported.about["failure"] for signal in criterion["signal"]]
+    charts = sort_into_charts(_worth_plotting(series), reported.about["life_unit"])
     charts = [chart for chart in charts if any(one.count > 1 for one in chart.series)]
     rank = {signal: judged.index(signal) for signal in judged}
     charts.sort(
         key=lambda chart: (chart.series[0].source != "measure", rank.get(chart.signals[0], len(judged)))
     )
     charts = _join_temperatures(charts, judged)
-    painter, plots = SignalPlots(member, history), []
+    plotter, plots = SignalPlots(reported, history), []
     for chart in charts[:most_plots]:
-        plots.append(painter.whole(chart))
+        plots.append(plotter.whole(chart))
         if alone and any(one.limits for one in chart.series):
-            close_ups = (painter.close_up(chart, one) for one in member.failed[:_CLOSE_UPS])
+            close_ups = (plotter.close_up(chart, one) for one in reported.failed[:_CLOSE_UPS])
             plots += filter(None, close_ups)
     if alone:
-        plots += waveform_plots(member.run)
+        plots += waveform_plots(reported.run)
     left_out = max(len(charts) - most_plots, 0)
-    verdict, totals = run_verdict(member, history), _totals(series)
+    summary, totals = run_summary(reported, history), _totals(series)
     return RunSection(
-        member, verdict, history, plots, left_out, totals, _listed(member), specimen_map(member)
+        reported, summary, history, plots, left_out, totals, _listed(reported), specimen_map(reported)
     )
 
 
 def _worth_plotting(series: list[ChartSeries]) -> list[ChartSeries]:
-    """A rig's trial readings of a signal, such as contact checks, would be mistaken for its measurements."""
+    """Leave out a rig's trial readings, such as contact checks, which would look like measurements."""
     measured = {one.signal for one in series if one.source == "measure" and one.count > 1}
     return [one for one in series if one.source in ("measure", "monitor") or one.signal not in measured]
 
 
 def _join_temperatures(charts: list[Chart], judged: list[str]) -> list[Chart]:
-    """Temperatures at several points are read against each other."""
+    """Put the temperatures at several points on one chart, so that they can be compared."""
     joined: list[Chart] = []
     shared: dict[tuple[str, bool], Chart] = {}
     for chart in charts:
@@ -117,9 +117,9 @@ def _totals(series: list[ChartSeries]) -> list[SignalTotals]:
     ]
 
 
-def _listed(member: Member) -> Sequence[SpecimenResult]:
-    """Of many specimens, only those to which something happened."""
-    specimens = member.result["specimens"]
+def _listed(reported: ReportedRun) -> Sequence[SpecimenResult]:
+    """The specimens for the table. If there are many, only the failed and suspended ones."""
+    specimens = reported.result["specimens"]
     if len(specimens) <= _ALL_LISTED_UP_TO:
         return specimens
-    return [*member.failed, *(one for one in specimens if one["status"] == "suspended")][:_MOST_LISTED]
+    return [*reported.failed, *(one for one in specimens if one["status"] == "suspended")][:_MOST_LISTED]

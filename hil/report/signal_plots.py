@@ -12,8 +12,8 @@ from hil.record.status import SpecimenLife
 from hil.report.charts import Chart
 from hil.report.figures import AMBER, COLOURS, GREY, INK, PALE, RED, Plot, drawing, plain_log_ticks
 from hil.report.history import History
-from hil.report.inputs import Member
-from hil.report.traces import Line, Traces, finite, is_crowd, lines_of, read_traces
+from hil.report.inputs import ReportedRun
+from hil.report.traces import Line, Traces, finite, is_crowded, lines_of, read_traces
 from notation.display import age, counted, number, quantity
 
 if TYPE_CHECKING:
@@ -28,11 +28,13 @@ _LOGARITHMIC_FROM = 30
 
 @dataclass
 class SignalPlots:
-    member: Member
+    """Draws the charts of one run, with the events of its history as marks."""
+
+    reported: ReportedRun
     history: History
 
     def whole(self, chart: Chart) -> Plot:
-        traces = read_traces(self.member, chart)
+        traces = read_traces(self.reported, chart)
         tags = {one.tag for one in chart.series}
         title = "Temperatures" if chart.signals[1:] else chart.signals[0]
         title += f" ({tags.pop()})" if len(tags) == 1 and all(tags) else ""
@@ -41,16 +43,16 @@ class SignalPlots:
         return self._draw(plot, chart, traces, chart.span)
 
     def close_up(self, chart: Chart, specimen: SpecimenLife) -> Plot | None:
-        """The last readings before a failure, one by one, where the whole plot cannot show them."""
+        """Plot the last readings before a failure one by one, if the whole plot is too dense for that."""
         event = self.history.failures.get(specimen["id"])
         own = [one for one in chart.series if one.specimen in ("", specimen["id"])][: len(COLOURS)]
         if not event or event.get("signal", chart.signals[0]) not in chart.signals:
             return None
         if not any(one.count > 4 * _CLOSE_UP_READINGS for one in own):
             return None
-        traces = Traces(lines_of(self.member, own))
+        traces = Traces(lines_of(self.reported, own))
         for line in traces.lines:
-            readings = readings_up_to(self.member.run, line.series, event["elapsed_s"], _CLOSE_UP_READINGS)
+            readings = readings_up_to(self.reported.run, line.series, event["elapsed_s"], _CLOSE_UP_READINGS)
             for cycle, elapsed, value in readings:
                 line.add(x := cycle if chart.axis == "cycles" else elapsed, finite(value), finite(value))
                 if not math.isfinite(value):
@@ -70,10 +72,10 @@ class SignalPlots:
         if opens := sum(one.opens for one in series):
             parts.append(counted(opens, "open circuit"))
         if invalid := sum(one.invalid for one in series):
-            why = first_problem(self.member.run, next(one for one in series if one.invalid))
+            why = first_problem(self.reported.run, next(one for one in series if one.invalid))
             parts.append(f"{invalid} invalid" + (f" (the first: {why})" if why else ""))
         thinned = " A trace spans the lowest and the highest reading of each short stretch."
-        if traces.band and len(traces.lines) < len(self.member.failed):
+        if traces.band and len(traces.lines) < len(self.reported.failed):
             parts.append(f"only the first {len(traces.lines)} failures have a line")
         return "; ".join(parts) + "." + (thinned if traces.is_thinned else "")
 
@@ -95,7 +97,7 @@ class SignalPlots:
 
     def _draw_levels(self, axes: "Axes", plot: Plot, chart: Chart, traces: Traces) -> None:
         levels: dict[tuple[str, str, str], set[float]] = {}
-        criteria = self.member.about["failure"]
+        criteria = self.reported.about["failure"]
         for one in chart.series:
             if one.baseline is not None and one.limits:
                 levels.setdefault((":", INK, "baseline"), set()).add(traces.scaled(one, one.baseline))
@@ -106,7 +108,7 @@ class SignalPlots:
         unit = "%" if traces.relative else chart.series[0].unit
         if not levels:
             low, high = axes.get_ylim()
-            for interlock in self.member.about["interlocks"]:
+            for interlock in self.reported.about["interlocks"]:
                 if (level := interlock["limit"]) is None:
                     continue
                 # A distant limit would flatten the readings.
@@ -143,12 +145,14 @@ class SignalPlots:
             own = [event for name, event in events.items() if name in specimens or "" in specimens]
             if events is not self.history.failures:
                 own = [event for event in own if event.get("signal") in (None, *chart.signals)]
-            if len(self.member.tested) == 1 or len(own) == len(specimens) == 1:
+            if len(self.reported.tested) == 1 or len(own) == len(specimens) == 1:
                 for event in own:
                     if span[0] <= place(event) <= span[1] + 0.015 * (span[1] - span[0]):
                         axes.axvline(place(event) / per, color=colour, linewidth=1.0, zorder=1.5)
                         life = event.get("life", event["cycle"] or None)
-                        when = f" at {age(life, self.member.about['life_unit'])}" if life is not None else ""
+                        when = (
+                            f" at {age(life, self.reported.about['life_unit'])}" if life is not None else ""
+                        )
                         plot.key("|", colour, label + when)
                 continue
             points = [
@@ -196,7 +200,7 @@ def _draw_traces(axes: "Axes", plot: Plot, traces: Traces, per: float) -> None:
         x, low, high = zip(*sorted(traces.band.values()), strict=True)
         axes.fill_between([at / per for at in x], low, high, color=PALE, linewidth=0.8)
         plot.key("band", PALE, "range of all others" if traces.lines else "range of all")
-    crowded = is_crowd([line.series for line in traces.lines])
+    crowded = is_crowded([line.series for line in traces.lines])
     for line in traces.lines:
         _draw_line(axes, line, per, crowded=crowded)
         if line.label:
@@ -217,7 +221,7 @@ def _draw_traces(axes: "Axes", plot: Plot, traces: Traces, per: float) -> None:
 
 
 def _choose_scale(axes: "Axes", traces: Traces) -> None:
-    """One reading of a nearly open joint must not flatten the baseline and the limit."""
+    """Use a log scale if one very high reading would flatten the baseline and the limit."""
     low, high = axes.dataLim.intervaly
     if traces.relative and high > 100 * _LOGARITHMIC_FROM:
         axes.set_yscale("symlog", linthresh=100)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from hil.record.status import SpecimenResult
-from hil.report.inputs import Member
+from hil.report.inputs import ReportedRun
 from notation.display import age
 
 _FEWEST, _MOST = 6, 10_000
@@ -15,6 +15,8 @@ _SIGNS = {"failed": "×", "suspended": "S", "reference": "R"}
 
 @dataclass(frozen=True)
 class Cell:
+    """One specimen on the map. `tip` is its tooltip."""
+
     status: str
     sign: str
     colour: str
@@ -23,6 +25,8 @@ class Cell:
 
 @dataclass(frozen=True)
 class SpecimenMap:
+    """A grid with a cell for each specimen, in which earlier failures are darker."""
+
     # (the group's name, its failures, its cells)
     rows: list[tuple[str, int | None, list[Cell]]]
     columns: int
@@ -31,11 +35,11 @@ class SpecimenMap:
     statuses: set[str]
 
 
-def specimen_map(member: Member) -> SpecimenMap | None:
-    specimens, unit = member.result["specimens"], member.about["life_unit"]
+def specimen_map(reported: ReportedRun) -> SpecimenMap | None:
+    specimens, unit = reported.result["specimens"], reported.about["life_unit"]
     if not _FEWEST <= len(specimens) <= _MOST:
         return None
-    lives = sorted({one["life"] for one in member.failed})
+    lives = sorted({one["life"] for one in reported.failed})
     shade_of = {life: _SHADES[rank * len(_SHADES) // len(lives)] for rank, life in enumerate(lives)}
     shades = []
     for colour in _SHADES:

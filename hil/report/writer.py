@@ -8,15 +8,15 @@ from notation.problems import InputError, Place
 
 
 def write_report(sources: Sequence[Path], out: Path) -> None:
-    """`sources` are folders of runs or campaigns. `out` appears whole or not at all."""
+    """Write the report of these folders of runs or campaigns. `out` is written whole or not at all."""
     # Imported here, since the plotting library is slow to load and every run imports this module.
-    from hil.report.inputs import read_subject
+    from hil.report.inputs import read_inputs
     from hil.report.page import render
 
     out = Path(out)
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError("a report is an HTML file, so end its name in .html", Place(str(out)))
-    text = render(read_subject([Path(source) for source in sources]))
+    text = render(read_inputs([Path(source) for source in sources]))
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
         with write_atomically(out) as draft:

@@ -33,7 +33,7 @@ def input_has_ended() -> bool:
 
 
 def forget_typing() -> None:
-    """A key pressed hours ago must not confirm a prompt. Piped answers are kept, in their order."""
+    """Discard earlier typing, so that an old key press cannot confirm a prompt. Piped input is kept."""
     if os.isatty(0):
         discard_typed()
         with contextlib.suppress(queue.Empty):
@@ -54,6 +54,8 @@ def _read_lines() -> None:
 
 
 class Answers:
+    """Shows one run's prompts in the terminal, and sends the typed answers to the run as commands."""
+
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._shown = 0

@@ -31,13 +31,13 @@ def values_line(status: RunStatus) -> str:
 
 
 def result_text(result: RunResult) -> str:
-    """For the end of a run, and for `hil status`."""
+    """The text that ends a run, and that `hil status` prints."""
     outcome = result["outcome"].replace("_", " ")
     live = result["outcome"] in LIVE
     lines = [f"{result['name']}{' (simulated)' if result['simulated'] else ''}"]
     lines.append(f"  {outcome}: {result['reason']}" if result["reason"] else f"  {outcome}")
     if result.get("silent"):
-        lines.append("  the controller has gone SILENT; what follows is its last word")
+        lines.append("  the controller is SILENT; this is the last status that it stored")
     if result["outcome"] != "running":
         lines.append("  the bench is safe" if result["safe"] else "  the safe state is NOT confirmed")
     if live:

@@ -10,17 +10,17 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 def printable(text: str) -> str:
-    """Text from a file or an instrument must not steer the terminal."""
+    """Escape control characters, so that text from a file or an instrument cannot control the terminal."""
     return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
 
 
 def show(text: str, *, verbatim: bool = False) -> None:
-    """A result."""
+    """Write a result to standard output."""
     _write(sys.stdout, text if verbatim else printable(text))
 
 
 def say(text: str) -> None:
-    """Progress, a warning or an error."""
+    """Write progress, a warning or an error to standard error."""
     _write(sys.stderr, printable(text))
 
 
@@ -41,6 +41,6 @@ def _write(stream: TextIO, text: str) -> None:
 
 
 def _discard(stream: TextIO) -> None:
-    """Otherwise Python would try the buffer again at exit, and change the exit code."""
+    """Redirect a broken stream to nowhere. Otherwise its flush at exit would change the exit code."""
     with contextlib.suppress(OSError, ValueError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -19,7 +19,7 @@ from notation.problems import InputError
 from notation.units import show_duration
 
 _REFRESH = 0.25
-# Progress lines in a pipe start this far apart, and thin out so that days of them stay readable.
+# Progress lines in a pipe start this far apart, and become rarer so that a long log stays readable.
 _FIRST_LINE, _LONGEST_GAP = 2.0, 600.0
 _EVENTS_AT_ONCE = 30
 _QUIET = ("state", "safe", "prompt", "finished", "command")

@@ -1,4 +1,4 @@
-"""Who may look, and who may steer."""
+"""Decides who may view the dashboard, and who may control a run from it."""
 
 import hmac
 import ipaddress
@@ -45,13 +45,15 @@ def host_name(host: str) -> str | None:
     return match and (match[1] or match[2])
 
 
-class Gate:
+class AccessControl:
+    """Checks each request's host, origin and token, so that other sites and users cannot control a run."""
+
     def __init__(self, token: str, listens_on: str, names: Iterable[str] = ()) -> None:
         self._token = token
         self._is_private = is_loopback(listens_on)
         own = () if self._is_private else (listens_on, socket.gethostname(), f"{socket.gethostname()}.local")
         self._names = {name.lower() for name in (*names, *own)}
-        # A browser gives a cookie to every port of a host, so the cookie can only look.
+        # A browser sends a cookie to every port of a host, so the cookie allows viewing only.
         key = hmac.new(token.encode(), b"view", "sha256").hexdigest()
         self._cookie, self._view_key = f"hil-{key[:8]}", key[8:]
 
@@ -62,11 +64,11 @@ class Gate:
     async def admit(self, request: web.Request, handler: Handler) -> web.StreamResponse:
         host = request.headers.get("Host", "").lower()
         name = host_name(host)
-        # A name that is not ours can be another site's, pointed at this address.
+        # Refuse unknown host names: another site could point its own name at this address.
         if not name or not (
             is_loopback(name) or name in self._names or (not self._is_private and _address(name))
         ):
-            raise web.HTTPForbidden(text="This is not a name of this dashboard; see --allow-host.")
+            raise web.HTTPForbidden(text="This dashboard does not accept this host name; see --allow-host.")
         if request.headers.get("Origin", f"http://{host}").lower() not in (
             f"http://{host}",
             f"https://{host}",

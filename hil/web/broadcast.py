@@ -9,35 +9,37 @@ from typing import Any
 
 from aiohttp import web
 
-from hil.web.broker_feed import Lab
+from hil.web.broker_feed import BrokerFeed
 from hil.web.cards import Card
-from hil.web.run_index import Shelf
+from hil.web.run_index import RunIndex
 
 _PERIOD = 0.4
 _STALLED_AFTER = 20.0
 
 
-class Board:
-    def __init__(self, shelf: Shelf, lab: Lab | None) -> None:
-        self.looking = asyncio.Lock()
-        self._shelf = shelf
-        self._lab = lab
+class Broadcaster:
+    """Refreshes the cards and streams them to the pages. More viewers cause no more reads of the records."""
+
+    def __init__(self, index: RunIndex, feed: BrokerFeed | None) -> None:
+        self.refreshing = asyncio.Lock()
+        self._index = index
+        self._feed = feed
         self._runs: dict[str, Card] = {}
-        self._looked = -_PERIOD
+        self._refreshed = -_PERIOD
         self._closing = False
 
     async def cards(self) -> dict[str, Card]:
-        async with self.looking:
-            if time.monotonic() - self._looked >= _PERIOD:
-                self._runs = await asyncio.to_thread(self._shelf.survey)
-                self._looked = time.monotonic()
+        async with self.refreshing:
+            if time.monotonic() - self._refreshed >= _PERIOD:
+                self._runs = await asyncio.to_thread(self._index.cards)
+                self._refreshed = time.monotonic()
         here = {card.get("run_id") for card in self._runs.values()} - {None}
-        benches = self._lab.cards() if self._lab else {}
-        # A run in this folder says more than its bench does on the broker.
+        benches = self._feed.cards() if self._feed else {}
+        # If a run is both in this folder and on the broker, show the folder's card, which has more detail.
         return {key: card for key, card in benches.items() if card.get("run_id") not in here} | self._runs
 
     async def stream(self, request: web.Request) -> web.StreamResponse:
-        """Server-sent events. Nothing is queued for a viewer: a slow one skips to the present."""
+        """Stream the changes as server-sent events. Nothing is queued, so a slow viewer skips updates."""
         response = web.StreamResponse(
             headers={"Content-Type": "text/event-stream", "X-Accel-Buffering": "no"}
         )
@@ -56,14 +58,14 @@ class Board:
         self._closing = True
 
     async def _changes(self, only: str | None) -> AsyncGenerator[dict[str, Any], None]:
-        """One each period, even if empty: a page that hears nothing must not go on showing `running`."""
+        """Yield the changes each period, even if there are none, so that a page can detect a lost server."""
         sent: dict[str, Card] = {}
         while not self._closing:
             cards = {key: card for key, card in (await self.cards()).items() if only in (None, key)}
             yield {
                 "cards": [card for key, card in cards.items() if card != sent.get(key)],
                 "gone": list(sent.keys() - cards.keys()),
-                "broker": self._lab and self._lab.broker(),
+                "broker": self._feed and self._feed.broker(),
                 "now": time.time(),
             }
             sent = cards

@@ -1,4 +1,4 @@
-"""Follows every bench on a broker. It only listens."""
+"""Follows every bench on a broker. It subscribes, and never publishes."""
 
 import asyncio
 import json
@@ -25,7 +25,7 @@ _Unchecked = dict[str, Any]
 
 @dataclass
 class _History:
-    """The events of one run, from the first that was heard."""
+    """The events of one run, from the first that was received."""
 
     last: int
     missed: int = 0
@@ -33,7 +33,7 @@ class _History:
     lines: deque[EventLine] = field(default_factory=lambda: deque(maxlen=_KEPT_EVENTS))
 
     def add(self, line: EventLine) -> None:
-        if line["seq"] <= self.last:  # delivery is at least once
+        if line["seq"] <= self.last:  # MQTT can deliver an event twice
             return
         self.missed += line["seq"] - self.last - 1
         self.heard += 1
@@ -50,7 +50,9 @@ class _Bench:
     bad_event: Card | None = None
 
 
-class Lab:
+class BrokerFeed:
+    """Keeps a card and the recent events of each bench on an MQTT broker, for benches on other PCs."""
+
     def __init__(self, url: str) -> None:
         self._broker = broker_at(url)
         self._trouble: str | None = "connecting"
@@ -65,7 +67,7 @@ class Lab:
         return {card["id"]: card for card in cards}
 
     def events(self, key: str, kind: str) -> list[EventLine] | None:
-        """Newest first. None if `key` is not a bench's."""
+        """A bench's events, newest first, or None if `key` does not name a bench."""
         if not (bench := self._benches.get(key)):
             return None
         history = _history_of(bench)
@@ -86,7 +88,7 @@ class Lab:
                     self._trouble = None
                     async for message in client.messages:
                         self._take(message.topic.value, message.payload, retained=bool(message.retain))
-            except Exception as error:  # whatever it was, the page says so, and the next try starts afresh
+            except Exception as error:  # the page shows any error, and the loop connects again
                 self._trouble = explain(error)
             await asyncio.sleep(RETRY_EVERY)
 
@@ -149,12 +151,12 @@ def _parse(payload: bytes) -> _Unchecked:
 def _take_status(
     bench: _Bench, key: str, source: topics.Topics, status: _Unchecked, *, retained: bool
 ) -> None:
-    # A last will says little, so the run that it ends lends it the rest.
+    # A last will has few fields, so take the others from the same run's previous status.
     earlier = bench.card or {}
     if status.get("state") == "offline" and status.get("run_id") in (None, earlier.get("run_id")):
         status = {**earlier, "reason": "", "safe": False, "prompt": None, **status}
     card = status_card(key, {**status, "bench": source.bench, "simulated": source.simulated})
-    # A retained status can be days old. A fresh one is timed here, since the PCs' clocks may differ.
+    # A retained status can be days old. A fresh one is timed by this PC, since the clocks may differ.
     age = max(time.time() - card["heard"], 0.0) if retained and card["heard"] else 0.0
     bench.card, bench.heard = card, time.monotonic() - age
 

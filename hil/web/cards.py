@@ -1,4 +1,4 @@
-"""A card is what the pages show of a run or a bench. Its source is checked here, so a page can trust it."""
+"""Makes the cards that summarise a run or a bench. Their data is validated here, so a page can trust it."""
 
 import re
 from typing import Annotated, Any, Literal
@@ -14,7 +14,7 @@ Card = dict[str, Any]
 EventLine = dict[str, Any]
 
 _MOST_LETTERS = 5000
-# As in "/lab/tests/fr4.yaml:14: interlock on…", where the folders would crowd the cause off a card.
+# As in "/lab/tests/fr4.yaml:14: interlock on…", where the folders leave no room for the cause.
 _FOLDERS = re.compile(r"^(?:(?:[A-Za-z]:)?[\\/][^:]*|[^:\s]*)[\\/](?=[^\\/:]+\.ya?ml:\d+: )")
 
 _Message = Annotated[str, AfterValidator(lambda text: _FOLDERS.sub("", text[:_MOST_LETTERS]))]
@@ -102,7 +102,7 @@ def event_line(event: Any) -> EventLine:
 
 
 def cause_of(error: Exception) -> str:
-    """In one line, and with no path of this machine."""
+    """The cause of an error in one line, without any path of this machine."""
     if isinstance(error, InputError):
         return error.problems[0].message
     if isinstance(error, ValidationError):

@@ -1,4 +1,4 @@
-"""All that the dashboard can ask of a run. None of it names an output."""
+"""The commands that the dashboard can send to a run. None of them can set an output."""
 
 import time
 from pathlib import Path
@@ -11,10 +11,12 @@ from hil.record.reader import Run
 from hil.record.status import RunStatus
 from notation.problems import InputError
 
-_PATIENCE = 5.0
+_TIMEOUT = 5.0
 
 
 class Command(BaseModel):
+    """A command as a page posts it. Unknown fields are refused."""
+
     model_config = ConfigDict(extra="forbid", strict=True)
 
     command: Literal["pause", "continue", "stop", "note"]
@@ -29,14 +31,14 @@ def add_note(run: Run, command: Command, origin: str) -> None:
     commands.add_note(run.folder, command.text, origin)
 
 
-def steer(run: Run, command: Command, origin: str) -> None:
+def send(run: Run, command: Command, origin: str) -> None:
     status = run.status()
-    details = _what_continues(status, command) if command.command == "continue" and status["alive"] else {}
+    details = _continue_details(status, command) if command.command == "continue" and status["alive"] else {}
     _wait_until_taken(commands.send(run.folder, command.command, origin, **details))
 
 
-def _what_continues(status: RunStatus, command: Command) -> dict[str, object]:
-    """A click on a page that is out of date must not confirm a prompt which nobody has read."""
+def _continue_details(status: RunStatus, command: Command) -> dict[str, object]:
+    """Check `continue` against the run's state, so that an outdated page cannot confirm a new prompt."""
     prompt = status.get("prompt")
     if command.prompt is None:
         if prompt or status["outcome"] != "paused":
@@ -50,7 +52,7 @@ def _what_continues(status: RunStatus, command: Command) -> dict[str, object]:
 
 
 def _wait_until_taken(message: Path) -> None:
-    deadline = time.monotonic() + _PATIENCE
+    deadline = time.monotonic() + _TIMEOUT
     while message.exists():
         if time.monotonic() > deadline:
             raise InputError(

@@ -1,4 +1,4 @@
-"""A run's report and tables."""
+"""Serves a run's report and its tables for download."""
 
 import io
 import itertools
@@ -9,7 +9,7 @@ from aiohttp import web
 
 from hil.record import export, schema
 from hil.record.reader import Run
-from hil.web.read_queue import Turns
+from hil.web.read_queue import ReadQueue
 from notation.tables import writer
 
 # The sandbox gives a report an origin of its own, so it cannot reach the token or the dashboard.
@@ -29,9 +29,9 @@ def report(run: Run) -> web.Response:
     return web.Response(body=page, content_type="text/html", charset="utf-8", headers=headers)
 
 
-async def table(request: web.Request, run: Run, name: str, turns: Turns) -> web.StreamResponse:
-    """What `hil export` prints. A slow download holds no transaction open."""
-    columns, rows = await turns.take(run.folder, partial(export.table, run, name))
+async def table(request: web.Request, run: Run, name: str, queue: ReadQueue) -> web.StreamResponse:
+    """Stream the CSV that `hil export` prints. A slow download holds no transaction open."""
+    columns, rows = await queue.take(run.folder, partial(export.table, run, name))
     remaining = iter(rows)
 
     def some_rows() -> tuple[str, str]:
@@ -40,7 +40,7 @@ async def table(request: web.Request, run: Run, name: str, turns: Turns) -> web.
         header, _, body = text.getvalue().partition("\n")
         return header + "\n", body
 
-    text = "".join(await turns.take(run.folder, some_rows))
+    text = "".join(await queue.take(run.folder, some_rows))
     file = quote(f"{run.folder.name}-{name}.csv", errors="replace")
     response = web.StreamResponse(
         headers={
@@ -52,8 +52,8 @@ async def table(request: web.Request, run: Run, name: str, turns: Turns) -> web.
     try:
         while text:
             await response.write(text.encode())
-            _, text = await turns.take(run.folder, some_rows)
-    except Exception:  # half a table must fail in the browser, not pass for the whole
+            _, text = await queue.take(run.folder, some_rows)
+    except Exception:  # abort, so that the browser does not save half a table as if it were complete
         if request.transport:
             request.transport.abort()
     return response

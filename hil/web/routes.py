@@ -1,4 +1,4 @@
-"""What the pages ask of the server."""
+"""The dashboard's HTTP routes."""
 
 import asyncio
 import json
@@ -17,32 +17,32 @@ from hil.record.events import SELECTIONS, latest_events
 from hil.record.reader import Run
 from hil.record.thinning import AXES
 from hil.web import commands, downloads, plots
-from hil.web.access import Gate, add_headers
-from hil.web.broadcast import Board
-from hil.web.broker_feed import Lab
+from hil.web.access import AccessControl, add_headers
+from hil.web.broadcast import Broadcaster
+from hil.web.broker_feed import BrokerFeed
 from hil.web.cards import cause_of, description, event_line
-from hil.web.read_queue import Turns
-from hil.web.run_index import Shelf
+from hil.web.read_queue import ReadQueue
+from hil.web.run_index import RunIndex
 from notation.problems import InputError
 
 _STATIC = Path(__file__).parent / "static"
-# Windows takes these from its registry, where .js is often plain text.
+# On Windows, Python takes content types from the registry, where .js is often plain text.
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 _MOST_EVENTS = 5000
 
 
-def application(root: Path, gate: Gate, lab: Lab | None = None) -> web.Application:
-    shelf = Shelf(root)
-    board = Board(shelf, lab)
-    routes = _Routes(shelf, board, gate, lab)
-    app = web.Application(middlewares=[gate.admit, _explain], client_max_size=64_000)
+def application(root: Path, access: AccessControl, feed: BrokerFeed | None = None) -> web.Application:
+    index = RunIndex(root)
+    broadcaster = Broadcaster(index, feed)
+    routes = _Routes(index, broadcaster, access, feed)
+    app = web.Application(middlewares=[access.admit, _explain], client_max_size=64_000)
     app.on_response_prepare.append(add_headers)
-    app.on_shutdown.append(board.close)
+    app.on_shutdown.append(broadcaster.close)
     for path in _STATIC.rglob("*"):
         if path.suffix in _TYPES:
             name = path.relative_to(_STATIC).as_posix()
             app.router.add_get("/" if name == "index.html" else f"/static/{name}", _static(path))
-    app.router.add_get("/api/stream", board.stream, allow_head=False)
+    app.router.add_get("/api/stream", broadcaster.stream, allow_head=False)
     for read in (routes.access, routes.about, routes.signals, routes.plot, routes.waveform, routes.specimens):
         app.router.add_get(f"/api/{read.__name__}", read)
     app.router.add_get("/api/events", routes.events)
@@ -53,15 +53,17 @@ def application(root: Path, gate: Gate, lab: Lab | None = None) -> web.Applicati
 
 
 class _Routes:
-    def __init__(self, shelf: Shelf, board: Board, gate: Gate, lab: Lab | None) -> None:
-        self._shelf = shelf
-        self._board = board
-        self._gate = gate
-        self._lab = lab
-        self._turns = Turns()
+    def __init__(
+        self, index: RunIndex, broadcaster: Broadcaster, access: AccessControl, feed: BrokerFeed | None
+    ) -> None:
+        self._index = index
+        self._broadcaster = broadcaster
+        self._access = access
+        self._feed = feed
+        self._queue = ReadQueue()
 
     async def access(self, request: web.Request) -> web.Response:
-        return web.json_response({"control": self._gate.may_control(request)})
+        return web.json_response({"control": self._access.may_control(request)})
 
     async def about(self, request: web.Request) -> web.Response:
         return await self._read(request, lambda run: description(run.about()))
@@ -87,7 +89,7 @@ class _Routes:
     async def events(self, request: web.Request) -> web.Response:
         kind = _choice(request, "kind", SELECTIONS)
         count = int(min(max(_number(request, "count") or 50, 1), _MOST_EVENTS))
-        if self._lab and (heard := self._lab.events(request.query.get("run", ""), kind)) is not None:
+        if self._feed and (heard := self._feed.events(request.query.get("run", ""), kind)) is not None:
             return web.json_response(heard[:count])
         specimen = request.query.get("specimen")
         return await self._read(
@@ -100,33 +102,33 @@ class _Routes:
         except ValidationError as error:
             raise web.HTTPBadRequest(text=cause_of(error)) from None
         run, origin = await self._run(request), f"the dashboard at {request.remote}"
-        self._shelf.require_inside(run.folder / "control")
+        self._index.require_inside(run.folder / "control")
         if command.command == "note":
-            # A note to an ended run borrows the controller's lock, which must not show as life.
-            async with self._board.looking:
+            # A note to an ended run takes the controller's lock. No card may then show the run as alive.
+            async with self._broadcaster.refreshing:
                 await asyncio.to_thread(commands.add_note, run, command, origin)
         else:
-            await asyncio.to_thread(commands.steer, run, command, origin)
+            await asyncio.to_thread(commands.send, run, command, origin)
         return web.json_response({})
 
     async def report(self, request: web.Request) -> web.Response:
         run = await self._run(request)
-        self._shelf.require_inside(run.folder / schema.REPORT)
+        self._index.require_inside(run.folder / schema.REPORT)
         return await asyncio.to_thread(downloads.report, run)
 
     async def export(self, request: web.Request) -> web.StreamResponse:
         name = _choice(request, "table", export.TABLES)
-        return await downloads.table(request, await self._run(request), name, self._turns)
+        return await downloads.table(request, await self._run(request), name, self._queue)
 
     async def _run(self, request: web.Request) -> Run:
-        folder = await asyncio.to_thread(self._shelf.folder, request.query.get("run", ""))
+        folder = await asyncio.to_thread(self._index.folder, request.query.get("run", ""))
         if folder is None:
             raise web.HTTPNotFound(text="There is no such run here.")
-        return await asyncio.to_thread(self._shelf.open, folder)
+        return await asyncio.to_thread(self._index.open, folder)
 
     async def _read(self, request: web.Request, read: Callable[[Run], Any]) -> web.Response:
         run = await self._run(request)
-        text = await self._turns.share(
+        text = await self._queue.share(
             run.folder, request.path_qs, lambda: json.dumps(read(run), allow_nan=False)
         )
         return web.json_response(text=text)
@@ -134,7 +136,7 @@ class _Routes:
 
 @web.middleware
 async def _explain(request: web.Request, handler: Handler) -> web.StreamResponse:
-    """A damaged record can raise anything. The page shows the cause in the part that asked."""
+    """Turn any error into a response with its cause, since a damaged record can raise anything."""
     try:
         return await handler(request)
     except web.HTTPException:

@@ -23,19 +23,22 @@ _FILES = (schema.RECORD, f"{schema.RECORD}-wal", schema.REPORT)
 
 
 @dataclass(frozen=True)
-class _Seen:
+class _Cached:
     stamp: object
     card: Card
 
 
-class Shelf:
-    """A run's key is its path below the root. A key is only ever looked up, never joined to a path."""
+class RunIndex:
+    """Finds the runs under a folder, and makes their cards.
+
+    A run's key is its path below the root. Keys are only looked up, so a request cannot reach other files.
+    """
 
     def __init__(self, root: Path) -> None:
         self.root = root.resolve()
         self._folders: dict[str, Path] = {}
         self._scan_due = -math.inf
-        self._seen: dict[str, _Seen] = {}
+        self._cached: dict[str, _Cached] = {}
 
     def folder(self, key: str) -> Path | None:
         if key not in self._folders:
@@ -50,11 +53,11 @@ class Shelf:
         if not Path(os.path.realpath(path)).is_relative_to(self.root):
             raise InputError(f"{path.name} is a link that leads out of the folder being served")
 
-    def survey(self) -> dict[str, Card]:
+    def cards(self) -> dict[str, Card]:
         if time.monotonic() > self._scan_due:
             self._scan()
-        self._seen = {key: self._look(key, folder) for key, folder in self._folders.items()}
-        return {key: seen.card for key, seen in self._seen.items()}
+        self._cached = {key: self._refresh(key, folder) for key, folder in self._folders.items()}
+        return {key: cached.card for key, cached in self._cached.items()}
 
     def _scan(self) -> None:
         began = time.monotonic()
@@ -64,18 +67,18 @@ class Shelf:
         # A large tree, or one on a network drive, is searched less often.
         self._scan_due = began + max(_RESCAN, 10 * (time.monotonic() - began))
 
-    def _look(self, key: str, folder: Path) -> _Seen:
-        before, stamp = self._seen.get(key), _stamp(folder)
+    def _refresh(self, key: str, folder: Path) -> _Cached:
+        before, stamp = self._cached.get(key), _stamp(folder)
         if before and before.stamp == stamp and before.card["state"] in ENDED:
             return before
         try:
-            return _Seen(stamp, self._card(key, folder, before.card if before else {}))
-        except Exception as error:  # whatever is wrong with one folder must cost one card
+            return _Cached(stamp, self._card(key, folder, before.card if before else {}))
+        except Exception as error:  # an error in one folder must not affect the other cards
             card = error_card(key, _text(folder.name), cause_of(error))
             lock = folder / schema.CONTROLLER_LOCK
             if is_locked(lock) and (not before or before.card["state"] == "starting") and _is_new(lock):
                 card.update(state="starting", reason="")
-            return _Seen(stamp, card)
+            return _Cached(stamp, card)
 
     def _card(self, key: str, folder: Path, before: Card) -> Card:
         run = self.open(folder)
@@ -88,7 +91,7 @@ class Shelf:
         return {
             **status_card(key, {**status, **status_message(status, alarm)}),
             "report": os.path.isfile(folder / schema.REPORT),  # noqa: PTH113 - Path.is_file can raise
-            # A page fetches a part again when its mark has moved.
+            # A page loads a table again when its last id has changed.
             "marks": marks._asdict(),
         }
 
@@ -125,5 +128,5 @@ def _stat(path: Path) -> os.stat_result | None:
 
 
 def _text(name: str) -> str:
-    """A file's name need not be valid Unicode."""
+    """A file's name as valid Unicode, which the name on the disk need not be."""
     return os.fsencode(name).decode(errors="backslashreplace")

@@ -14,13 +14,13 @@ from aiohttp import web
 from hil.system.event_loop import new_event_loop
 from hil.system.os_signals import stop_signals
 from hil.system.processes import lower_priority
-from hil.web.access import Gate, choose_token, host_name
-from hil.web.broker_feed import Lab
+from hil.web.access import AccessControl, choose_token, host_name
+from hil.web.broker_feed import BrokerFeed
 from hil.web.routes import application
 from notation.problems import InputError, Place
 
 USUAL_PORT = 8750
-# On a busy PC, the controllers go first.
+# On a busy PC, the controllers must get the CPU before the dashboard does.
 _NICENESS = 5
 _EVERY_ADDRESS = ("0.0.0.0", "::")
 
@@ -34,14 +34,14 @@ def serve(
     names: Sequence[str] = (),
     mqtt: str | None = None,
 ) -> None:
-    """`listening` gets the address to open, with the token in it."""
+    """Serve the runs in `folder`. `listening` is called with the address to open, which has the token."""
     for name in names:
         if host_name(name) != name.lower():
             raise InputError(
-                f"{name!r} is not a host's name; write it as lab-pc.example.com", Place("--allow-host")
+                f"{name!r} is not a host name; write it as lab-pc.example.com", Place("--allow-host")
             )
-    token, lab = choose_token(), Lab(mqtt) if mqtt else None
-    app = application(folder, Gate(token, host, names), lab)
+    token, feed = choose_token(), BrokerFeed(mqtt) if mqtt else None
+    app = application(folder, AccessControl(token, host, names), feed)
     # aiohttp would print a traceback for each request that is not HTTP.
     logging.getLogger("aiohttp.server").setLevel(logging.CRITICAL)
 
@@ -53,7 +53,7 @@ def serve(
         with stop_signals(lambda name: loop.call_soon_threadsafe(stopped.set)):
             await runner.setup()
             await web.SockSite(runner, listener).start()
-            following = lab and asyncio.create_task(lab.follow())
+            following = feed and asyncio.create_task(feed.follow())
             listening(f"http://{_shown(host)}:{listener.getsockname()[1]}/?token={token}")
             await stopped.wait()
             await runner.cleanup()

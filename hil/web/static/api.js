@@ -1,13 +1,13 @@
 // Talks to the server.
 
-// Storage belongs to this host and port alone, which a cookie does not.
+// The token is kept in storage because, unlike a cookie, that is private to this host and port.
 const given = new URLSearchParams(location.search).get("token");
 if (given) {
   try {
     localStorage.setItem("token", given);
     history.replaceState(null, "", location.pathname + location.hash);
   } catch {
-    // With storage forbidden, the token has to stay in the address.
+    // If storage is forbidden, the token has to stay in the address.
   }
 }
 
@@ -16,7 +16,7 @@ function authority() {
   try {
     token = localStorage.getItem("token") ?? given;
   } catch {
-    // As above.
+    // Storage is forbidden.
   }
   return /^[\w-]+$/.test(token ?? "") ? { Authorization: `Bearer ${token}` } : {};
 }
@@ -41,7 +41,7 @@ export const command = (run, body) =>
 const PATIENCE = 8000;
 const RETRY = 1000;
 
-/** Calls `onCards` with every card at each change, and `onLost` when the server falls silent. */
+/** Calls `onCards` with every card at each change, and `onLost` when the server stops sending. */
 export function follow(run, onCards, onLost) {
   let source, timer;
   const later = (action, delay) => {
@@ -71,7 +71,7 @@ export function follow(run, onCards, onLost) {
     };
     later(lost, PATIENCE);
   }
-  // A browser allows six connections to a host, so tabs in the background give theirs up.
+  // A browser allows six connections to a host, so a tab in the background closes its own.
   const onVisibility = () => (document.hidden ? (close(), onLost({ asleep: true })) : open());
   document.addEventListener("visibilitychange", onVisibility);
   if (!document.hidden) open();
@@ -81,7 +81,7 @@ export function follow(run, onCards, onLost) {
   };
 }
 
-/** Runs `load` whenever `want` gets a new key: one at a time, resting the longer the slower the server is. */
+/** Runs `load` whenever `want` gets a new key, one at a time. A slower server gets longer pauses. */
 export function loader(load, onError) {
   let wanted, loaded, timer;
   let [busy, hurried] = [false, false];
@@ -108,7 +108,7 @@ export function loader(load, onError) {
       wanted = JSON.stringify(key);
       if (!timer) run();
     },
-    /** For what a person has just asked for. */
+    /** Skips the pause, for something that a person has just asked for. */
     hurry(key) {
       wanted = JSON.stringify(key);
       hurried = busy;

@@ -1,4 +1,4 @@
-// Chooses the page from the address, feeds it cards, and says so when the server cannot be heard.
+// Chooses the page from the address, passes it the cards, and warns when the server does not answer.
 
 import { follow, get } from "./api.js";
 import { fill, h, icon, problem } from "./dom.js";
@@ -20,7 +20,7 @@ function show() {
   }
 
   function onCards(cards, change) {
-    // `hil serve RUN` has nothing to give an overview of.
+    // `hil serve RUN` serves a single run, so it needs no overview.
     if (run === null && cards.size === 1 && cards.has(".") && !change.broker)
       return location.replace("#run=.");
     last = [cards, change];
@@ -42,7 +42,7 @@ function show() {
       () => null,
       (refusal) => refusal,
     );
-    const lost = "The dashboard's server cannot be heard, and this page keeps trying. Runs go on without it.";
+    const lost = "The dashboard's server does not answer, and this page keeps trying. Runs go on without it.";
     if (!inContact) fill(byId("trouble"), problem(error?.status ? error.message : lost));
   }
 

@@ -93,7 +93,7 @@ export function chart(title, { height = 190, onZoom } = {}) {
         },
         {
           ...axis,
-          // A label that does not fit loses its first sign, which can be the minus.
+          // A label that does not fit loses its first character, which can be the minus sign.
           size: (_, labels) => Math.max(58, ...(labels ?? []).map((label) => 10 + 6.5 * label.length)),
           space: 20,
           values: (_, ticks) => ticks.map((y) => number(y / scale.factor, 7)),
@@ -139,17 +139,17 @@ export function chart(title, { height = 190, onZoom } = {}) {
 const toneOf = (index) => `line-${index % 8}`;
 const shapeOf = ({ axis, lines }) =>
   JSON.stringify([axis, lines.map((line) => [line.source, isRange(line)])]);
-/** Readings taken while waiting or calibrating are dots: a line would show a course never seen. */
+/** Readings taken while waiting or calibrating are dots, since a line would suggest values between. */
 const isAside = (line, lines) => line.source !== lines[0].source;
 const isRange = (line) => line.specimen === null || line.tag === null;
 
-/** A tick as long in words as those of this stretch will be. */
+/** A sample tick whose label is as long as the labels of this range will be. */
 function tickNear(from, to) {
   const step = AXES.time.steps.find((one) => one >= (to - from) / 8) ?? 1;
   return (Math.floor(to / step) | 1) * step;
 }
 
-/** The readings, with the guides that are near enough not to flatten them. */
+/** The range of the readings, with the limits that are near enough not to flatten them. */
 function rangeOf({ lines, guides, zoomed }) {
   const values = lines.flatMap((line) => [...line.low, ...line.high]).filter((value) => value !== null);
   if (!values.length) return [0, 1];
@@ -227,7 +227,7 @@ function keys({ lines, guides, unit }) {
 const spread = (low, high, unit, digits) =>
   [...new Set([low, high].map((value) => quantity(value, unit, digits)))].join(" to ");
 
-/** The reading nearest to the pointer, in words. */
+/** Describes the reading nearest to the pointer. */
 function nearest(plot, { lines, axis, unit }, left, top) {
   let best = { distance: Infinity };
   for (const line of lines) {

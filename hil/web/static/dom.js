@@ -85,7 +85,7 @@ export function problem(text) {
   return h("p.notice.bad", icon("warning"), h("span", text));
 }
 
-/** Shows in `place` why the server refused. That it does not answer is said once, for the whole page. */
+/** Shows in `place` why the server refused. A server that does not answer is reported by app.js. */
 export const refusalsIn = (place) => (error) => fill(place, error.status && problem(sentence(error.message)));
 
 /** A modal dialog that is removed when it closes. */

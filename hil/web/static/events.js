@@ -15,7 +15,7 @@ export function eventList(run, { specimen, remote }) {
     { hidden: true, onclick: () => ask({ count: query.count * 3 }) },
     "Show older",
   );
-  const none = remote ? "None was heard since this dashboard started" : "None so far";
+  const none = remote ? "None has arrived since this dashboard started" : "None so far";
   let mark;
 
   const loading = loader(

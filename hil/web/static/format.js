@@ -1,4 +1,4 @@
-// Numbers, durations and names in words.
+// Formats numbers, durations and names.
 
 const PREFIXED = new Set(["Ω", "V", "A", "W", "Pa", "F", "H"]);
 const PREFIXES = { "-9": "n", "-6": "µ", "-3": "m", 0: "", 3: "k", 6: "M", 9: "G" };
@@ -32,7 +32,7 @@ export function reading({ value, unit, problem }) {
 
 export const age = (life, unit) => (unit === "cycles" ? plural(life, "cycle") : `${number(life, 6)} ${unit}`);
 
-/** Roughly, in at most two units. */
+/** A rounded duration, in at most two units. */
 export function duration(seconds) {
   const total = Math.max(0, Math.round(seconds));
   const [hours, minutes] = [Math.floor(total / 3600), Math.floor(total / 60) % 60];
@@ -41,7 +41,7 @@ export function duration(seconds) {
   return minutes ? `${minutes} min ${total % 60} s` : `${total} s`;
 }
 
-/** Exactly, for an axis or a single reading. */
+/** An exact time, for an axis or a single reading. */
 export function elapsed(seconds) {
   const micros = Math.round(seconds * 1e6);
   if (micros > 0 && micros < 1e6) return `${micros / 1000} ms`;

@@ -75,7 +75,7 @@ function summary([attention, running, ended]) {
 }
 
 function brokerLine({ address, trouble }) {
-  if (!trouble) return h("p.quiet", `With the benches on ${address}`);
+  if (!trouble) return h("p.quiet", `Also showing the benches on ${address}`);
   return h(
     "p.notice.warn",
     icon("unplugged"),

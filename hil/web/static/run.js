@@ -9,7 +9,7 @@ import { plots, waveform } from "./plots.js";
 import { fitsList, specimenMap } from "./specimens.js";
 import * as state from "./state.js";
 
-// More than these would bury the present one, which is then shown alone.
+// If a rig has more states than this, only the present one is shown.
 const MOST_STATES = 16;
 
 export function runPage(run) {

@@ -28,7 +28,7 @@ export function specimenMap(run) {
   const unfailed = () =>
     card.state === "completed" ? "survived" : isLive(card) ? "under test" : "not failed";
   const statusWord = (status) => (status === "survived" ? unfailed() : status);
-  const verdict = ({ status, life, unit }) =>
+  const statusText = ({ status, life, unit }) =>
     statusWord(status) + (status === "survived" || life === null ? "" : ` at ${age(life, unit)}`);
 
   const loading = loader(
@@ -63,12 +63,12 @@ export function specimenMap(run) {
   }
 
   function paint(one, index) {
-    const [cell, label] = [cells[index], `${one.id}: ${verdict(one)}`];
+    const [cell, label] = [cells[index], `${one.id}: ${statusText(one)}`];
     if (cell.title === label) return;
     cell.className = `cell ${one.status in MARKS ? one.status : ""}`;
     cell.title = cell.ariaLabel = label;
     const name = cells.length <= NAMED && h("span", one.id);
-    fill(cell, h("i", MARKS[one.status]), name, cells.length <= LISTED && h("small", verdict(one)));
+    fill(cell, h("i", MARKS[one.status]), name, cells.length <= LISTED && h("small", statusText(one)));
   }
 
   function sift() {
@@ -80,7 +80,7 @@ export function specimenMap(run) {
     if (first) first.tabIndex = 0;
   }
 
-  // One stop for the Tab key, not 1,800.
+  // The whole map is one stop for the Tab key, since it can have thousands of cells.
   function onkeydown(event) {
     if (!(event.key in ARROWS)) return;
     event.preventDefault();
@@ -120,7 +120,7 @@ export function specimenMap(run) {
   function describe(one) {
     return [
       facts([
-        ["Status", sentence(verdict(one))],
+        ["Status", sentence(statusText(one))],
         one.status === "failed" && one.last_ok !== null && ["Last good", age(one.last_ok, one.unit)],
         one.group && ["Group", one.group],
         one.position && ["Position", one.position],

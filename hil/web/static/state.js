@@ -20,9 +20,9 @@ const STATES = {
   error: ["Cannot be read", "warning", "bad"],
 };
 const OUT_OF_TOUCH = {
-  silent: "The controller has stopped reporting. What is shown is its last word",
-  offline: "The bench has lost the broker, or its controller has died. What is shown is its last word",
-  unknown: "Its present state is not known. What is shown is its last word",
+  silent: "The controller has stopped reporting. This is the last status that it sent",
+  offline: "The bench has lost the broker, or its controller has died. This is the last status that it sent",
+  unknown: "Its present state is not known. This is the last status that it sent",
 };
 const DAY = 86400;
 
@@ -73,7 +73,7 @@ function tally({ counts }) {
   return { failed, tested, ended: failed + suspended };
 }
 
-/** A test to failure ends long before its steps do, so the bar follows whichever has come further. */
+/** A test to failure ends before its steps do, so the bar follows time or failures, whichever is ahead. */
 export function progress(card) {
   if (card.progress == null) return null;
   const { tested, ended } = tally(card);
@@ -99,7 +99,7 @@ export function figures(card) {
 export function lastAlarm(card) {
   const missed =
     card.missed > 0 && h("p.alarm", h("b", `${plural(card.missed, "event")} did not arrive here`));
-  const none = isStale(card) ? "No alarm was heard" : "No alarms";
+  const none = isStale(card) ? "No alarm has arrived" : "No alarms";
   const alarm = card.last_alarm;
   if (!alarm) return [h("p.alarm.quiet", none), missed];
   return [h("p.alarm", h("b", `Last alarm, ${moment(alarm.time)}`), h("span", alarm.message)), missed];

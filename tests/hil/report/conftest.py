@@ -84,7 +84,7 @@ class Page(HTMLParser):
         self.feed(path.read_text(encoding="utf-8").removeprefix("<!doctype html>").strip())
         self.root = self._builder.close()
         self.text = text_of(self.root.find("body"))
-        self.verdict = text_of(next(n for n in self.root.iter("div") if "verdict" in n.get("class", "")))
+        self.summary = text_of(next(n for n in self.root.iter("div") if "summary" in n.get("class", "")))
 
     def handle_starttag(self, tag, attrs):
         self._builder.start(tag, dict(attrs))

@@ -50,7 +50,7 @@ def test_pintis_inspections_give_the_known_fit(recorded, report):
     lives = [(cycle - 100, cycle) for cycle, count in found.items() for _ in range(count)] + [None] * 1726
     page = report(recorded(lives={f"J{n}": life for n, life in enumerate(lives)}, age=1900))
     assert page.rows("fits")[0][:3] == ["74 of 1800", "11.97 9.418 to 14.96", "2476 2342 to 2670"]
-    assert "B10 life: 2052 cycles" in page.verdict  # 2476.29 × (−ln 0.9)^(1/11.968)
+    assert "B10 life: 2052 cycles" in page.summary  # 2476.29 × (−ln 0.9)^(1/11.968)
     figure = page.figure("Weibull probability plot")
     *_, last = figure.points(f"fill: {COLOURS[0]}; stroke: #ffffff", math.log, weibull_score)
     assert last == pytest.approx((math.log(1900), weibull_score(100 * 73.7 / 1800.4)), abs=0.01)
@@ -60,8 +60,8 @@ def test_pintis_inspections_give_the_known_fit(recorded, report):
 
 def test_a_campaign_gives_models_and_effects(campaign, report):
     page = report(campaign)
-    assert page.verdict.startswith("4 of 5 runs completed 64 of 64 specimens failed")
-    assert "the strongest first: temperature; current." in page.verdict
+    assert page.summary.startswith("4 of 5 runs completed 64 of 64 specimens failed")
+    assert "the strongest first: temperature; current." in page.summary
     assert page.rows("runs")[-1] == ["later", "50 mA", "85 °C", "not run"]
     slopes = {row[0]: figure_in(row[3])[0] for row in page.rows("models")}
     assert slopes == {
@@ -148,8 +148,8 @@ def test_a_damaged_campaign_is_refused(tmp_path, report, text, message):
 def test_lives_with_a_threshold_are_not_summed_up_by_a_two_parameter_fit(recorded, report):
     lives = {name: 800 + life for name, life in weibull_lives(64, 300, shape=1.4).items()}
     page = report(recorded(lives=lives))
-    assert "by a three-parameter Weibull fit" in page.verdict
-    tenth = float(page.verdict.partition("B10 life: ")[2].split()[0])
+    assert "by a three-parameter Weibull fit" in page.summary
+    tenth = float(page.summary.partition("B10 life: ")[2].split()[0])
     assert tenth == pytest.approx(800 + 300 * (-math.log(0.9)) ** (1 / 1.4), rel=0.01)
 
 
@@ -160,5 +160,5 @@ def test_factors_that_changed_together_are_not_credited_to_one(recorded, report)
         for board, (force, scale) in boards.items()
     ]
     page = report(*runs)
-    assert "cannot tell the effect of force from the others" in page.verdict
+    assert "cannot tell the effect of force from the others" in page.summary
     assert not page.rows("models")

@@ -20,15 +20,15 @@ steps:
 CRACK = "faults: [{fault: stuck_reading, signal: dmm.ohms, value: 130 Ω, at: 19.5 s}]"
 
 
-def test_a_run_ends_with_its_report_and_the_verdict_comes_first(tmp_path, page_of):
+def test_a_run_ends_with_its_report_and_the_summary_comes_first(tmp_path, page_of):
     sequence, faults = support.write_sequence(tmp_path, WEAR), support.write(tmp_path / "f.yaml", CRACK)
     out = tmp_path / "run"
     result = support.hil("run", sequence, "--sim", "--faults", faults, "--out", out, "--json").json
     assert result["report"] == str(out / "report.html")
     page = page_of(out / "report.html")
-    assert page.verdict.startswith("Completed K1 failed at 21 cycles")
-    assert "Last good at 20 cycles" in page.verdict
-    assert page.text.index(page.verdict) < page.text.index("Test conditions")
+    assert page.summary.startswith("Completed K1 failed at 21 cycles")
+    assert "Last good at 20 cycles" in page.summary
+    assert page.text.index(page.summary) < page.text.index("Test conditions")
     assert "baseline 100 Ω ╍╍ failure limit 120 Ω ┃ failure at 21 cycles" in page.figure("dmm.ohms").text
     assert result["run_id"] in page.text
     assert "level 5 V" in page.text
@@ -58,14 +58,14 @@ def test_ctrl_c_during_the_report_does_not_cost_the_result(recorded, monkeypatch
 def test_an_abort_and_the_amended_resumption_are_told(simulate, report):
     run = simulate(WEAR + "interlocks: [{signal: psu.current, above: $limit}]")
     page = report(run)
-    assert page.verdict.startswith("Aborted K1 had not failed when the run ended")
-    assert "psu.current above 0.4 A" in page.verdict
+    assert page.summary.startswith("Aborted K1 had not failed when the run ended")
+    assert "psu.current above 0.4 A" in page.summary
 
     hil.resume(run.folder, parameters={"limit": "1 A"}, report=False)
     page = report(run)
-    assert "K1 survived 30 cycles" in page.verdict
-    assert "1 interruption" in page.verdict
-    assert "1 amendment" in page.verdict
+    assert "K1 survived 30 cycles" in page.summary
+    assert "1 interruption" in page.summary
+    assert "1 amendment" in page.summary
     assert run.folder.parent.name not in page.text
     assert [row[3] for row in page.rows("events")] == ["interlock", "aborted", "resumed", "amended"]
 
@@ -82,7 +82,7 @@ def test_checks_are_counted_and_the_first_failing_reading_is_kept(simulate, repo
                 - check: {name: low (enough), signal: dmm.volts, below: 5 V, on_fail: continue}
         """)
     page = report(run)
-    assert "Check failed: low (enough)" in page.verdict
+    assert "Check failed: low (enough)" in page.summary
     assert page.rows("checks") == [["low (enough)", "failed", "2", "2", "dmm.volts: 7 V"]]
 
 
@@ -95,18 +95,18 @@ def test_a_live_run_is_provisional_and_a_killed_one_has_crashed(tmp_path, report
         live = report(out)
         run.kill()
         run.wait()
-    assert live.verdict.startswith("Still running K1 has not failed in")
-    assert "provisional" in live.verdict
-    assert "safe state" not in live.verdict
-    assert report(out).verdict.startswith("Crashed")
-    assert "The safe state was NOT confirmed" in report(out).verdict
+    assert live.summary.startswith("Still running K1 has not failed in")
+    assert "provisional" in live.summary
+    assert "safe state" not in live.summary
+    assert report(out).summary.startswith("Crashed")
+    assert "The safe state was NOT confirmed" in report(out).summary
 
 
 def test_a_run_without_readings_claims_no_survival(recorded, report):
     status = {"outcome": "aborted", "reason": "no air", "safe": False, "unconfirmed": ["heater"]}
     page = report(recorded(age=0, status=status))
-    assert "The run ended before the test began" in page.verdict
-    assert "NOT confirmed for heater" in page.verdict
+    assert "The run ended before the test began" in page.summary
+    assert "NOT confirmed for heater" in page.summary
     assert "The record holds no readings" in page.text
 
 
@@ -114,7 +114,7 @@ def test_uncertain_cycles_are_given_as_a_range(recorded, report):
     def doubt(record):
         record.position = lambda: {"cycles": 500, "uncertain": 100}
 
-    assert "between 500 and 600 cycles" in report(recorded(fill=doubt)).verdict
+    assert "between 500 and 600 cycles" in report(recorded(fill=doubt)).summary
 
 
 def test_instruments_and_calibration_are_traced_and_an_overdue_record_is_flagged(recorded, report):
@@ -134,8 +134,8 @@ def test_instruments_and_calibration_are_traced_and_an_overdue_record_is_flagged
         "dmm: SN42",
         "0.2 N",
     ]
-    assert "old.yaml was due on 2027-01-14" in page.verdict
-    assert "new.yaml" not in page.verdict
+    assert "old.yaml was due on 2027-01-14" in page.summary
+    assert "new.yaml" not in page.summary
     assert "simulated" not in page.text.lower()
 
 
@@ -182,7 +182,7 @@ def test_places_are_shown_without_their_folders(recorded, report, folder):
     reason = f"{folder}wear.yaml:7: timeout at 3 K/min"
     events = [(1, "hold", {"message": f"holding: {reason}"}), (2, "note", {"message": "see a/b.yaml:3"})]
     page = report(recorded(events=events, status={"outcome": "aborted", "reason": reason, "safe": True}))
-    assert "Aborted: wear.yaml:7: timeout at 3 K/min" in page.verdict
+    assert "Aborted: wear.yaml:7: timeout at 3 K/min" in page.summary
     assert [row[4] for row in page.rows("events")] == [
         "holding: wear.yaml:7: timeout at 3 K/min",
         "see a/b.yaml:3",

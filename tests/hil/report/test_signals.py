@@ -74,7 +74,7 @@ def test_1800_specimens_give_a_band_the_failures_and_a_map(recorded, report):
     ]
     lives = {**dict.fromkeys(names), "B07-L30": (900, 1000)}
     page = report(recorded(lives=lives, readings=readings, fill=judged(baselines)))
-    assert "1 of 1800 specimens failed" in page.verdict
+    assert "1 of 1800 specimens failed" in page.summary
     figure = page.figure("ohms against cycles")
     assert "failure limit 20 %" in figure.text
     assert max(y for _, y in figure.points(PALE)) == pytest.approx(1, abs=0.02)

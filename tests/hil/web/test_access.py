@@ -5,7 +5,7 @@ import pytest
 from aiohttp.test_utils import TestClient, TestServer
 
 from hil import Run
-from hil.web.access import Gate
+from hil.web.access import AccessControl
 from hil.web.routes import application
 from support import hil
 from support.browser import TOKEN, recording
@@ -58,7 +58,7 @@ def test_an_allowed_name_needs_the_token_to_look(server, run):
 
 
 async def test_on_any_other_address_every_route_needs_the_token(root, run):
-    app = application(root, Gate(TOKEN, "0.0.0.0"))
+    app = application(root, AccessControl(TOKEN, "0.0.0.0"))
     async with TestClient(TestServer(app, host="127.0.0.1")) as client:
         for route in app.router.routes():
             async with client.request(route.method, route.resource.canonical, params={"run": "one"}) as reply:

@@ -94,7 +94,7 @@ def test_the_page_outlives_its_server_and_then_sees_a_crash(page, tmp_path):
             click(page, "Confirm")
             expect(badge).to_have_text("Running")
         expect(badge).to_have_text("No contact")
-        expect(page.locator("#trouble")).to_contain_text("cannot be heard")
+        expect(page.locator("#trouble")).to_contain_text("does not answer")
         with dashboard(runs, port=first.port):
             expect(badge).to_have_text("Running")
             expect(page.locator("#trouble")).to_be_empty()
@@ -179,7 +179,7 @@ def test_bad_folders_and_messages_cost_one_card_each_and_text_stays_text(page, t
         badges = page.locator(".badge").all_inner_texts()
         assert badges == ["Silent", "Cannot be read", "Cannot be read", "Completed", "Stopped"]
         expect(page.locator(".badge svg")).to_have_count(5)
-        for card, last_part in ((1, "None was heard"), (0, "1 reading")):
+        for card, last_part in ((1, "None has arrived"), (0, "1 reading")):
             page.get_by_role("link", name=MARKUP).nth(card).click()
             expect(page.locator(".run h1")).to_have_text(MARKUP)
             expect(page.locator("main")).to_contain_text(last_part)

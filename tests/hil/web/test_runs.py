@@ -104,8 +104,8 @@ def test_a_download_is_what_hil_export_prints(server, root):
 
 
 async def test_viewers_read_one_at_a_time_and_stand_back_from_a_long_log(tmp_path, monkeypatch):
-    monkeypatch.setattr(read_queue, "_STAND_BACK", 600)
-    log, reading, taking = tmp_path / "record.sqlite-wal", threading.Lock(), read_queue.Turns()
+    monkeypatch.setattr(read_queue, "_LOG_WAIT", 600)
+    log, reading, queue = tmp_path / "record.sqlite-wal", threading.Lock(), read_queue.ReadQueue()
     with log.open("wb") as stream:
         stream.truncate(17_000_000)
 
@@ -115,14 +115,14 @@ async def test_viewers_read_one_at_a_time_and_stand_back_from_a_long_log(tmp_pat
         reading.release()
         return log.stat().st_size
 
-    viewers = asyncio.gather(*(taking.take(tmp_path, read) for _ in range(10)))
+    viewers = asyncio.gather(*(queue.take(tmp_path, read) for _ in range(10)))
     await asyncio.sleep(0.1)
     log.write_bytes(b"")
     assert await viewers == [0] * 10
 
 
 async def test_viewers_share_an_answer_but_never_one_from_before_they_asked(tmp_path):
-    taking, numbers = read_queue.Turns(), iter("abc")
-    together = [taking.share(tmp_path, "plot", numbers.__next__) for _ in range(10)]
+    queue, numbers = read_queue.ReadQueue(), iter("abc")
+    together = [queue.share(tmp_path, "plot", numbers.__next__) for _ in range(10)]
     assert await asyncio.gather(*together) == ["a"] * 10
-    assert await taking.share(tmp_path, "plot", numbers.__next__) == "b"
+    assert await queue.share(tmp_path, "plot", numbers.__next__) == "b"
