@@ -17,6 +17,7 @@ from hil.engine.prompts import Prompts
 from hil.engine.specimens import Completed
 from hil.engine.status import Status
 from hil.record import memory
+from hil.record.commands import Command
 from hil.record.status import EndedOutcome
 from hil.record.writer import RecordError
 from hil.sequence.plan import Plan
@@ -82,7 +83,7 @@ class Supervisor:
             task.cancel()
         self._interrupted.set()
 
-    def command(self, message: dict[str, Any]) -> None:
+    def command(self, message: Command) -> None:
         """Take `pause`, `continue`, `stop` or `note`, and record where it came from."""
         command, origin = message["command"], str(message.get("origin", ""))[:200]
         if command == "note":

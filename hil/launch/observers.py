@@ -14,7 +14,7 @@ from hil.launch.controller import Observer
 from hil.launch.folder import restored
 from hil.publish.settings import MqttSettings
 from hil.record import schema
-from hil.record.reader import Row, Run, stored_setup
+from hil.record.reader import Run, stored_setup
 from hil.record.status import RunResult
 from hil.report.writer import write_report
 from hil.system.os_signals import stop_signals
@@ -24,6 +24,7 @@ from notation.problems import InputError, Place, Problems
 from notation.yaml import Context, read_yaml, validate
 
 if TYPE_CHECKING:
+    from hil.publish.backlog import Delivery
     from hil.publish.connection import Broker
     from hil.publish.receivers import Receiver
 
@@ -66,7 +67,7 @@ def publishing(bench: Bench, options: Mapping[str, Any], *, simulated: bool = Fa
     return observer
 
 
-def publish(folder: Path, url: str | None) -> Row:
+def publish(folder: Path, url: str | None) -> "Delivery":
     """What `hil publish --json` prints. With no URL, the broker is the run's own."""
     from hil.publish.backlog import catch_up
 

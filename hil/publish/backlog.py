@@ -3,20 +3,31 @@
 import asyncio
 import contextlib
 import json
+from typing import TypedDict
 
 import aiomqtt
 
 from hil.publish.broker_loop import first_of, run_in_real_time
 from hil.publish.connection import Broker, connected, explain
 from hil.publish.outbox import Outbox
-from hil.record.reader import Row, Run
+from hil.record.reader import Run
 from hil.record.status import RunStatus
 from notation.problems import InputError, Place
 
 _RETAINED_WAIT = 0.5
 
 
-def catch_up(run: Run, broker: Broker) -> Row:
+class Delivery(TypedDict):
+    """What `hil publish --json` prints: `sent` events went out now, and the broker has all up to `seq`."""
+
+    run: str
+    run_id: str
+    broker: str
+    sent: int
+    seq: int
+
+
+def catch_up(run: Run, broker: Broker) -> Delivery:
     outbox = Outbox(run, broker)
     before = outbox.confirmed
     try:

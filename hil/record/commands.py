@@ -7,7 +7,7 @@ import time
 import uuid
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import NotRequired, TypedDict, cast
 
 from hil.record import schema
 from hil.record.reader import Run
@@ -23,7 +23,17 @@ _MAX_BYTES = 100_000
 _TIMEOUT = 60.0
 
 
-def send(folder: Path, command: str, origin: str, **details: Any) -> Path:
+class Command(TypedDict):
+    """A command as the controller gets it. Only `command` has been checked, so the rest can be anything."""
+
+    command: str
+    origin: NotRequired[object]
+    text: NotRequired[object]  # of a note
+    answer: NotRequired[object]
+    prompt: NotRequired[object]  # the number of the prompt that is answered
+
+
+def send(folder: Path, command: str, origin: str, **details: object) -> Path:
     """Leave a command for the controller, which deletes the file as it takes it.
 
     `continue` may carry `answer` and `prompt`, which is the prompt's number; `note` carries `text`.
@@ -122,7 +132,7 @@ class Inbox:
         for stale in self._folder.iterdir():
             stale.unlink(missing_ok=True)
 
-    def take(self) -> Iterator[dict[str, Any]]:
+    def take(self) -> Iterator[Command]:
         try:
             names = sorted(name for name in os.listdir(self._folder) if name.endswith(".json"))  # noqa: PTH208
         except OSError:
@@ -134,4 +144,4 @@ class Inbox:
                 (self._folder / name).unlink()
                 message = json.loads(data)
                 if isinstance(message, dict) and message.get("command") in COMMANDS:
-                    yield message
+                    yield cast("Command", message)

@@ -13,10 +13,8 @@ from typing import Any, cast
 from hil.record import facts, memory, schema
 from hil.record.database import connect, paged
 from hil.record.facts import About, Setup, SimState, StoredPosition
-from hil.record.rows import Event, StoredReading, Waveform
-from hil.record.rows import Row as Row
-from hil.record.status import ENDED as ENDED
-from hil.record.status import LiveStatus, RunResult, RunStatus, SpecimenResult, crashed, interval_start
+from hil.record.rows import Event, Row, StoredReading, Waveform
+from hil.record.status import ENDED, LiveStatus, RunResult, RunStatus, SpecimenResult, crashed, interval_start
 from hil.system.locks import is_locked
 from notation.problems import InputError, Place
 

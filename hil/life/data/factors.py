@@ -4,7 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from hil.record.reader import LIFE_COLUMNS, Row
+from hil.record.reader import LIFE_COLUMNS
+from hil.record.rows import Row
 from notation.tables.headings import HeadingUnits
 from notation.units import Quantity, UnitError, read_value
 from notation.units.unit import TEMPERATURE

@@ -9,7 +9,9 @@ from pathlib import Path
 from hil.life.data.factors import Factor, factors_of, setting_of, with_levels
 from hil.record.campaign import read_manifest, record_in
 from hil.record.facts import About
-from hil.record.reader import ENDED, LIFE_COLUMNS, Row, Run
+from hil.record.reader import LIFE_COLUMNS, Run
+from hil.record.rows import Row
+from hil.record.status import ENDED
 from notation.problems import InputError
 
 _SIMULATOR = re.compile(r"^hil,simulated instrument,|,SIM\d{6},")

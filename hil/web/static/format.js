@@ -9,8 +9,8 @@ export const sentence = (text) =>
   text.replace(/^[a-z](?=[a-z]*([ ,;]|: |$))/, (first) => first.toUpperCase());
 export const plural = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 
-/** Thousands are set apart by a narrow space, which no country takes for a decimal mark. */
-export const whole = (value) => String(Math.round(value)).replace(/\B(?=(\d{3})+$)/g, "\u202f");
+/** A whole number without a separator of thousands, as hil prints it everywhere. */
+export const whole = (value) => String(Math.round(value));
 
 export const number = (value, digits = 5) => String(Number(value.toPrecision(digits))).replace(/^-/, "−");
 

@@ -112,7 +112,7 @@ def test_a_spike_is_zoomed_down_to_its_own_reading(page, server, root):
             value = 0.75 if at == 10_000 else 0.05
             record.add_reading(("resistance", "S1", "", "measure", "Ω"), 0, at, at, (value, "", None))
     page.goto(server.page_of("spike"))
-    expect(page.locator(".readout")).to_have_text("20\u202f001 readings")
+    expect(page.locator(".readout")).to_have_text("20001 readings")
     area = page.locator(".u-over").bounding_box()
     middle, top = area["x"] + area["width"] / 2, area["y"] + 5
     while (count := readings_shown(page)) > 30:
@@ -126,7 +126,7 @@ def test_a_spike_is_zoomed_down_to_its_own_reading(page, server, root):
     page.mouse.move(middle, top)
     expect(page.locator(".readout")).to_have_text("750 mΩ · 2 h 46 min 40 s")
     click(page, "Whole test")
-    expect(page.locator(".readout")).to_have_text("20\u202f001 readings")
+    expect(page.locator(".readout")).to_have_text("20001 readings")
 
 
 def test_a_map_of_1800_opens_each_history_and_fits_a_phone(page, server, root):
@@ -147,7 +147,7 @@ def test_a_map_of_1800_opens_each_history_and_fits_a_phone(page, server, root):
     page.set_viewport_size({"width": 360, "height": 740})
     page.goto(server.page_of("boards"))
     expect(page.locator("button.cell")).to_have_count(1800)
-    expect(page.locator(".chart", has_text="resistance")).to_contain_text("range of 1\u202f800 specimens")
+    expect(page.locator(".chart", has_text="resistance")).to_contain_text("range of 1800 specimens")
     expect(page.locator(".chart", has_text="force")).to_contain_text("at cycle 300")
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     failed = page.get_by_title("B03-L11: failed at 300 cycles")
