@@ -98,7 +98,7 @@ def _clock(moment: str) -> str:
 
 
 def _state_now(status: RunStatus, is_stale: bool) -> str:
-    outcome, safe = ("unknown", False) if is_stale else (status["outcome"], status["safe"])
+    outcome = "unknown" if is_stale else status["outcome"]
     parts = [f"Now: {outcome.replace('_', ' ')} after {show_duration(status['elapsed_s'])}"]
     if status["cycles"]:
         parts.append(f"at cycle {status['cycles']}")
@@ -108,4 +108,5 @@ def _state_now(status: RunStatus, is_stale: bool) -> str:
         )
     if outcome == "running":
         return f"{', '.join(parts)}."
+    safe = status["safe"] and not is_stale
     return f"{', '.join(parts)}. " + ("The bench is safe." if safe else "CHECK THE BENCH.")
