@@ -87,6 +87,11 @@ class SpanReader:
         spans = _as_array(self._rows(_SUMMARIES.format(table=table), series, blocks))
         return _merge_by(spans, spans[:, BLOCK])
 
+    def summaries_are_fewer(self, series: Sequence[Series]) -> bool:
+        """Whether any summary of these series stands for more than one reading."""
+        query = f"SELECT 1 FROM summaries WHERE count > 1 AND {_OF_SERIES} LIMIT 1"
+        return self._rows(query, series, ()).fetchone() is not None
+
     def _rows(self, query: str, series: Sequence[Series], blocks: Iterable[int]) -> sqlite3.Cursor:
         ids = [one.id for one in series]
         values = {"blocks": json.dumps([*blocks]), "series": json.dumps(ids)}
@@ -164,7 +169,10 @@ def sample_extremes(samples: NDArray[np.float64], width: int) -> tuple[NDArray[n
 def _all_spans(reader: SpanReader, series: Sequence[SeriesTotals]) -> Iterator[Spans]:
     """All readings of these series, a few blocks at a time. A long run is read from its summaries."""
     first, last = min(one.first_block for one in series), max(one.last_block for one in series)
-    first_raw = first if last - first < _RAW_BLOCKS else min(reader.full_blocks, last + 1)
+    # With thousands of specimens, each summary may be a single reading, which is faster to read as such.
+    is_crowded = len(series) >= schema.BLOCK
+    is_raw = last - first < _RAW_BLOCKS or (is_crowded and not reader.summaries_are_fewer(series))
+    first_raw = first if is_raw else min(reader.full_blocks, last + 1)
     for read, begin, end in ((reader.summaries, first, first_raw), (reader.readings, first_raw, last + 1)):
         for block in range(begin, end, BLOCKS_AT_ONCE):
             yield read(series, range(block, min(block + BLOCKS_AT_ONCE, end)))
