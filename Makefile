@@ -5,13 +5,16 @@ BIN := $(VENV)/bin
 # The tests start hil hundreds of times; without bytecode each start compiles it anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench
+.PHONY: demo test quick lint bench
 
 demo: $(VENV)/.runtime
 	$(BIN)/hil demo
 
 test: lint
 	$(BIN)/pytest -n 4 --dist worksteal
+
+quick: $(VENV)/.test
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "not process and not slow"
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .

@@ -1,4 +1,6 @@
 import itertools
+import sys
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -12,6 +14,28 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+# Libraries start programs of their own, such as fc-list, and those do not count.
+PROGRAMS = (Path(sys.executable).name, "mosquitto", "chromium", "openssl")
+started_processes = []
+
+
+def note_process(event, arguments):
+    if event == "subprocess.Popen":
+        started_processes.append(arguments[1])
+
+
+sys.addaudithook(note_process)
+
+
+@pytest.fixture(autouse=True)
+def require_process_marker(request):
+    """Keeps `make quick` quick: a test that starts hil, a broker or a browser must say so."""
+    started_processes.clear()
+    yield
+    ours = [command for command in started_processes if any(word in str(command) for word in PROGRAMS)]
+    assert not ours or request.node.get_closest_marker("process"), f"mark this test `process`: {ours[0]}"
 
 
 @pytest.fixture

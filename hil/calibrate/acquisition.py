@@ -85,7 +85,7 @@ def take_points(
     operator = None
     if simulation and procedure.simulated_action:
         operator = SimulatedOperator(*procedure.simulated_action)
-        simulation = replace(simulation, hands=operator)
+        simulation = replace(simulation, operator=operator)
     rig = _CalibrationRig(bench.rig, procedure, operator)
     bench = replace(bench, rig=rig)
     sequence = {"name": f"calibration of {procedure.key}", "steps": [{"calibrate": {}}]}

@@ -70,7 +70,7 @@ class Simulation:
     speed: float | None = None
     faults: Source | None = None
     saved: SimState | None = None  # the simulator's stored state, when a run is resumed
-    hands: SimulatedOperator | None = None
+    operator: SimulatedOperator | None = None
 
 
 class Environment:
@@ -205,6 +205,6 @@ def _world(bench: Bench, plan: Plan | None, simulation: Simulation) -> World:
     context.problems.raise_if_any()
     if simulation.saved:
         world.restore(simulation.saved)
-    if simulation.hands:
-        simulation.hands.attach(world)
+    if simulation.operator:
+        simulation.operator.attach(world)
     return world

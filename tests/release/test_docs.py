@@ -162,6 +162,12 @@ def test_the_readme_lists_every_page():
     )
 
 
+def test_the_architecture_names_files_that_exist():
+    paths = re.findall(r"`(\w+/[\w/]+\.py)`", (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8"))
+    assert len(paths) > 20
+    assert [path for path in paths if not (ROOT / path).is_file()] == []
+
+
 def test_the_state_diagrams_are_those_of_the_machines():
     """`python -m hil.rigs.diagrams > docs/states.md` writes them."""
     drawn = subprocess.run(
