@@ -1,18 +1,28 @@
-"""A bench file with its calibration records left out. It is good only for going safe."""
+"""A bench file with its calibration records left out. Such a bench is fit only to be made safe."""
 
-from typing import Any
+from contextlib import suppress
+from typing import Any, get_args
 
-from calibration.records.load_cell import LoadCellRecord
-from notation.yaml.document import Keys
+from hil.rigs.rig import RIGS
+from notation.yaml import Keys
 
 
 def without_records(tree: Any) -> Any:
+    """A copy of a bench file's tree that names no calibration record.
+
+    A section of the rig that cannot do without its record gives its own substitute, through a class method
+    `without_record`.
+    """
     tree = _stripped(tree)
     rig = tree.get("rig") if isinstance(tree, Keys) else None
-    if isinstance(rig, Keys) and isinstance(cell := rig.get("load_cell"), Keys):
-        # It has no constants but its record's, so it becomes a cell with nothing to read.
-        blank = LoadCellRecord.model_construct(stated_kind=LoadCellRecord.kind, supply=0.0)
-        rig["load_cell"] = cell.changed(calibration=blank, inputs={})
+    if isinstance(rig, Keys) and isinstance(kind := rig.get("kind"), str):
+        with suppress(ValueError):  # an unknown kind is reported when the file is validated
+            for key, field in RIGS.find(kind).Settings.model_fields.items():
+                for section in (field.annotation, *get_args(field.annotation)):
+                    if isinstance(rig.get(key), Keys) and (
+                        replace := getattr(section, "without_record", None)
+                    ):
+                        rig[key] = replace(rig[key])
     return tree
 
 

@@ -60,7 +60,7 @@ class _CalibrationRig(Rig):
         self.procedure = procedure
         self.points: list[Point] = []
         self.settings, self.machine, self.positions = rig.settings, rig.machine, rig.positions
-        self.guard = rig.guard
+        self.output_guard = rig.output_guard
         self.outputs, self.signals = {}, {}
         self._rig = rig
 

@@ -33,7 +33,7 @@ class DetectorProcedure(Procedure):
     def __init__(self, bench: Bench, resistors: list[str], tolerance: str) -> None:
         key, settings = procedure.find_section(bench, DetectorSettings, "`detector`")
         _, leds = procedure.find_section(bench, StringSettings, "`leds`")
-        wiring, guard = procedure.new_wiring(bench), bench.rig.guard
+        wiring, guard = procedure.new_wiring(bench), bench.rig.output_guard
         self._settings = settings
         self._detector = CrackDetector(settings, LedString(leds, wiring, guard), wiring, guard)
         self._position = WHOLE_BOARD if settings.board else self._detector.positions[0]

@@ -44,7 +44,7 @@ class Execution:
         self.statuses = Specimens(plan, journal)
         self.criteria = FailureCriteria(plan, journal, self.statuses)
         self.readings = Readings(plan, rig, drivers, journal, self.criteria)
-        self.levels = Outputs(plan.bench.outputs, rig.guard, journal)
+        self.levels = Outputs(plan.bench.outputs, rig.output_guard, journal)
         self.cycle_counter = Cycles(journal)
         self.runner = StepRunner(self, plan, journal, self.statuses)
         self._journal = journal

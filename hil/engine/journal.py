@@ -1,6 +1,7 @@
 """The engine's way into the record."""
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 from hil.engine.progress import Progress
@@ -11,18 +12,26 @@ from instruments.channels import Reading
 class Journal:
     """Stamps events and readings with the run's time and cycle, and commits them with the run's progress.
 
-    `wall` gives the time stamps. `hours_under_stress` is the rig's own measure of age, if it has one.
+    It opens the record in `folder`, and raises RecordError if it cannot. `wall` gives the time stamps, and
+    `hours_under_stress` is the rig's own measure of age, if it has one. A simulated run passes
+    `save_simulation`, which adds the simulator's state to each commit.
     """
 
     def __init__(
-        self, record: RecordWriter, wall: Callable[[], float], hours_under_stress: Callable[[], float | None]
+        self,
+        folder: Path,
+        wall: Callable[[], float],
+        hours_under_stress: Callable[[], float | None],
+        save_simulation: Callable[[RecordWriter], None] | None = None,
     ) -> None:
-        self.record = record
+        self._save_simulation = save_simulation
+        self.record = record = RecordWriter(
+            folder, batch=bool(save_simulation), before_flush=self._add_progress
+        )
         self.progress = Progress(record.stored_position(), hours_under_stress)
         self.memory = record.stored_memory()
         self.wall = wall
         self.has_written = False  # whether a step has set an output since the last commit
-        record.position = self.progress.as_data
 
     def event(self, kind: str, /, **details: Any) -> None:
         self.record.add_event(*self._when(), kind, details)
@@ -49,6 +58,11 @@ class Journal:
             self.record.sync()
         else:
             self.record.commit()
+
+    def _add_progress(self) -> None:
+        self.record.set_position(self.progress.as_data())
+        if self._save_simulation:
+            self._save_simulation(self.record)
 
     def _when(self) -> tuple[float, float, int]:
         return self.wall(), self.progress.elapsed.read(), self.progress.cycle

@@ -9,7 +9,7 @@ from hil.engine.journal import Journal
 from hil.record import memory
 from hil.rigs.rig import Rig
 from hil.sequence.plan import Plan
-from instruments.channels import Reading, Specimen, SpecimenSignal, read_signal
+from instruments.channels import Reading, Signal, Specimen, SpecimenSignal, read_signal
 from instruments.driver import Driver
 
 T = TypeVar("T")
@@ -30,6 +30,8 @@ class Readings:
     ) -> None:
         self.latest: dict[str, Reading] = {}
         self._signals = plan.bench.signals
+        # Interlocks take millions of readings, so the choice between the two kinds of signal is made once.
+        self._shared = {name: one.read for name, one in self._signals.items() if isinstance(one, Signal)}
         self._baseline_lengths = plan.baseline_readings
         self._first_specimen = plan.specimens[0]
         self._only_specimen = plan.specimens[0].id if len(plan.specimens) == 1 else ""
@@ -42,9 +44,8 @@ class Readings:
 
     async def take(self, signal: str, specimen: Specimen | None) -> Reading:
         """Take a reading that is neither recorded nor judged."""
-        reading = self.latest[signal] = await read_signal(
-            self._signals[signal], specimen or self._first_specimen
-        )
+        read = self._shared.get(signal)
+        reading = self.latest[signal] = await (read() if read else self._read_own(signal, specimen))
         if signal in self._baseline_lengths:
             self._add_to_baseline(signal, specimen, reading)
         return reading
@@ -55,9 +56,10 @@ class Readings:
         The reading is taken again if a source lost its settings meanwhile. Every source is asked about that
         before a reading may fail a specimen or become a baseline.
         """
+        read = self._shared.get(signal)
         for _ in range(_ATTEMPTS if self._signals[signal].repeatable else 1):
             before = self._restorations()
-            reading = await read_signal(self._signals[signal], specimen or self._first_specimen)
+            reading = await (read() if read else self._read_own(signal, specimen))
             comparisons = self._compare(signal, specimen, tag, reading, source)
             ask_all = bool(comparisons) and any(one.is_decisive for one in comparisons)
             if reading.problem or await self._verify(before, ask_all):
@@ -90,6 +92,9 @@ class Readings:
             return []
         first: list[float] = self._journal.memory.get(self._baseline_key(signal, specimen), [])
         return first
+
+    def _read_own(self, signal: str, specimen: Specimen | None) -> Awaitable[Reading]:
+        return read_signal(self._signals[signal], specimen or self._first_specimen)
 
     def _restorations(self) -> list[int]:
         return [driver.restorations for driver in self._drivers]

@@ -81,11 +81,12 @@ class Environment:
     def __init__(self, bench: Bench) -> None:
         self._bench = bench
         self.wall: Callable[[], float] = time.time
+        self.save_simulation: Callable[[RecordWriter], None] | None = None
 
     def new_loop(self) -> asyncio.AbstractEventLoop:
         return new_event_loop()
 
-    def attach(self, record: RecordWriter, age: Callable[[], float]) -> None:
+    def attach(self, age: Callable[[], float]) -> None:
         """Called once the run has its record. `age` gives the specimens' present age."""
         for warning in self._bench.traceability.warnings:
             self._bench.rig.run.event("warning", message=str(warning))
@@ -104,6 +105,7 @@ class _SimulatedEnvironment(Environment):
         self._speed = simulation.speed
         self._specimens = specimens
         self._truths_stored = 0
+        self.save_simulation = self._save
         saved = simulation.saved or {}
         # Time stamps go on from where they were, so that they never run backwards.
         self._epoch = max(time.time(), saved.get("wall", 0.0)) - world.time
@@ -114,9 +116,8 @@ class _SimulatedEnvironment(Environment):
         self._world.start(loop)
         return loop
 
-    def attach(self, record: RecordWriter, age: Callable[[], float]) -> None:
+    def attach(self, age: Callable[[], float]) -> None:
         self._world.true_failures.age = age
-        record.before_flush = lambda: self._save(record)
 
     def waiting_for_person(self, waiting: bool) -> None:
         self._loop.set_speed(1.0 if waiting else self._speed)

@@ -21,7 +21,7 @@ from hil.record import schema
 from hil.record.commands import Inbox
 from hil.record.reader import Run
 from hil.record.status import RunResult
-from hil.record.writer import RecordError, RecordWriter
+from hil.record.writer import RecordError
 from hil.system.locks import Lock
 from hil.system.os_signals import stop_signals
 from notation.problems import InputError, Place
@@ -87,7 +87,7 @@ class _Controller:
             self._wake()
 
     async def run(self, observers: contextlib.ExitStack) -> RunResult:
-        bench = self._job.bench
+        bench, environment = self._job.bench, self._environment
         async with contextlib.AsyncExitStack() as stack:
             lock = Lock(self._folder / schema.CONTROLLER_LOCK)
             stack.callback(lock.release)
@@ -100,10 +100,13 @@ class _Controller:
             await connections.set_up(bench)
             try:
                 self._opening.claim(lock)
-                record = RecordWriter(self._folder, batch=self._environment.simulated)
+                journal = Journal(
+                    self._folder, environment.wall, bench.rig.hours_under_stress, environment.save_simulation
+                )
+                record = journal.record
                 stack.callback(record.close)
                 inbox = Inbox(self._folder)
-                supervisor = self._open(record)
+                supervisor = self._open(journal)
                 result = Run(self._folder).result()
             except (OSError, RecordError) as error:
                 cause = getattr(error, "strerror", None) or error
@@ -117,16 +120,15 @@ class _Controller:
             # Prefer the status in memory; a disk error may have kept it out of the record.
             return {**result, **supervisor.status.as_data(), "alive": False}
 
-    def _open(self, record: RecordWriter) -> Supervisor:
+    def _open(self, journal: Journal) -> Supervisor:
         plan, bench, environment = self._job.plan, self._job.bench, self._environment
-        journal = Journal(record, environment.wall, bench.rig.hours_under_stress)
         supervisor = Supervisor(
             plan, bench, journal, environment.waiting_for_person, confirm_all=self._options.confirm_all
         )
         self._opening.begin(journal)
-        environment.attach(record, lambda: supervisor.execution.statuses.age().least)
+        environment.attach(lambda: supervisor.execution.statuses.age().least)
         supervisor.status.write()
-        record.reserve_space()
+        journal.record.reserve_space()
         return supervisor
 
     async def _supervise(self, supervisor: Supervisor, inbox: Inbox) -> None:

@@ -50,13 +50,16 @@ class RecordWriter:
     """Collects what a run adds to its record, and stores it in one transaction at each commit.
 
     With `batch`, most commits wait for the next `flush`. Simulated runs use this, since they can be repeated.
+    `before_flush` can add what must be stored with every transaction.
     """
 
-    def __init__(self, folder: Path, *, batch: bool = False) -> None:
+    def __init__(
+        self, folder: Path, *, batch: bool = False, before_flush: Callable[[], None] | None = None
+    ) -> None:
         self.folder = folder
         self.batch = batch
-        self.position: Callable[[], Any] | None = None
-        self.before_flush: Callable[[], None] | None = None
+        self._before_flush = before_flush
+        self._position: StoredPosition | None = None
         self._readings: list[tuple[Any, ...]] = []
         self._statements: list[tuple[str, tuple[Any, ...]]] = []
         self._memory: dict[str, Any] = {}
@@ -164,6 +167,9 @@ class RecordWriter:
     def remember(self, key: str, value: Any) -> None:
         self._memory[key] = value
 
+    def set_position(self, position: StoredPosition) -> None:
+        self._position = position
+
     def set_about(self, about: About) -> None:
         self.set_fact(facts.ABOUT, about)
 
@@ -185,8 +191,8 @@ class RecordWriter:
             self.flush()
 
     def flush(self) -> None:
-        if self.before_flush:
-            self.before_flush()
+        if self._before_flush:
+            self._before_flush()
         cursor = self._cursor
         try:
             if self._sync_error:
@@ -205,8 +211,8 @@ class RecordWriter:
                 if pending:
                     rows = [(key, dumps(value)) for key, value in pending.items()]
                     cursor.executemany(f"INSERT OR REPLACE INTO {table} VALUES (?, ?)", rows)
-            if self.position:
-                cursor.execute("UPDATE position SET value = ?", (dumps(self.position()),))
+            if self._position is not None:
+                cursor.execute("UPDATE position SET value = ?", (dumps(self._position),))
             cursor.execute("COMMIT")
         except (sqlite3.Error, OSError) as error:
             raise RecordError(f"cannot write the record ({error}); free some disk space") from None
@@ -220,6 +226,7 @@ class RecordWriter:
         self._statements.clear()
         self._memory.clear()
         self._facts.clear()
+        self._position = None
 
     def sync(self) -> None:
         """Commit, and return only once that would survive a power cut."""

@@ -61,7 +61,7 @@ class Rig:
     def __init__(self, settings: Any, wiring: Wiring) -> None:
         self.settings = settings
         self.machine = RigMachine(self.states, self.transitions, self.forbidden)
-        self.guard = OutputGuard(self.machine)
+        self.output_guard = OutputGuard(self.machine)
         for instrument, driver in wiring.drivers.items():
             self._protect(driver.outputs, f"{instrument}.")
         self.outputs: dict[str, Output] = {}
@@ -73,7 +73,7 @@ class Rig:
         self._protect(self.outputs)
 
     def _protect(self, outputs: dict[str, Output], prefix: str = "") -> None:
-        outputs.update({name: self.guard.protect(prefix + name, one) for name, one in outputs.items()})
+        outputs.update({name: self.output_guard.protect(prefix + name, one) for name, one in outputs.items()})
 
     def mount(self, specimens: tuple[Specimen, ...], problems: Problems) -> tuple[Specimen, ...]:
         """Give each specimen its position: the one it names, or the next free one."""

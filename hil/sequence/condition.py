@@ -175,27 +175,24 @@ class Streak:
 
     def __init__(self, condition: Condition) -> None:
         self.condition = condition
+        self.is_under_way = False  # whether the latest valid reading met the comparison
         self._state: StreakState = {"streak": 0}
         self._window: deque[tuple[float, float]] = deque()
 
     def update(self, value: float, now: float, first_readings: Sequence[float]) -> bool:
         """Take a reading, and say whether the condition is met. An invalid one changes nothing."""
-        if math.isnan(value):
-            return False
         condition = self.condition
         if condition.steady is not None:
-            return self.count(self._is_steady(value, now), now)
-        baseline = condition.baseline_of(first_readings) if first_readings else None
-        return condition.advance(self._state, condition.holds(value, baseline), now)
+            return not math.isnan(value) and self.count(self._is_steady(value, now), now)
+        holds = condition.holds(value, condition.baseline_of(first_readings) if first_readings else None)
+        if not (holds or self.is_under_way):
+            return False  # the usual case for an interlock, which is polled very often
+        return not math.isnan(value) and self.count(holds, now)
 
     def count(self, holds: bool, now: float) -> bool:
         """Like `update`, for a reading that the caller has compared."""
+        self.is_under_way = holds
         return self.condition.advance(self._state, holds, now)
-
-    @property
-    def is_under_way(self) -> bool:
-        """Whether the latest valid reading met the comparison."""
-        return self._state["streak"] > 0
 
     @property
     def is_filling(self) -> bool:

@@ -1,4 +1,4 @@
-"""The import contracts compare sibling modules, so they cannot see a circle through a package's `__init__`."""
+"""The import contracts compare only siblings, so they miss a circle through a package's `__init__`."""
 
 from graphlib import TopologicalSorter
 

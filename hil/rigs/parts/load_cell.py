@@ -16,7 +16,7 @@ from instruments.errors import InstrumentError
 from instruments.roles.meter import Measurement, Meter
 from notation.problems import suggest
 from notation.units import show
-from notation.yaml import Context, In, Name, Section
+from notation.yaml import Context, In, Keys, Name, Section
 
 if TYPE_CHECKING:
     from calibration.sensors.load_cell import Forces
@@ -34,6 +34,12 @@ class LoadCellSettings(Section):
     """A DC voltmeter for each gauge of the record, or for `bridge`. `unloaded` and `supply` are optional."""
     tare_within: Annotated[float, In("N", above=0)] = 2.0
     """The most that the cell may show at no load. A smaller reading counts as drift, and is subtracted."""
+
+    @classmethod
+    def without_record(cls, node: Keys) -> Keys:
+        """The section for a bench that is only to be made safe: a cell with nothing to read."""
+        blank = LoadCellRecord.model_construct(stated_kind=LoadCellRecord.kind, supply=0.0)
+        return node.changed(calibration=blank, inputs={})
 
     def check(self, context: Context) -> None:
         record = self.calibration

@@ -29,7 +29,7 @@ def stored(plan, tmp_path):
             hil.run(run.job.sequence.path, out=folder, parameters=run.factors, **options)
             scale = (800 if volts == "2 V" else 400) / (1 if celsius == "85 °C" else 4)
             record = RecordWriter(folder)
-            record.position = lambda: {"cycles": 1000}
+            record.set_position({"cycles": 1000})
             for ordinal, (specimen, scatter) in enumerate({"A": 0.8, "B": 1.0, "C": 1.2}.items()):
                 record.end_specimen(ordinal, "failed", scale * scatter, scale * scatter, "")
                 if specimen != "C":
@@ -69,7 +69,7 @@ def test_the_records_count_and_not_a_table_that_is_out_of_date(stored):
     with pytest.raises(hil.InputError, match="named twice"):
         life.read(stored.path, first)
     record = RecordWriter(first)
-    record.position = lambda: {"cycles": 1000}
+    record.set_position({"cycles": 1000})
     record.set_fact("about", {**hil.Run(first).about(), "parameters": {"level": "3 V"}})
     record.set_fact("status", {"outcome": "crashed"})
     record.end_specimen(0, "failed", 0, 0, "")

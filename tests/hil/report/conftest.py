@@ -130,7 +130,7 @@ def recorded(tmp_path):
         folder = tmp_path / name
         folder.mkdir(parents=True)
         record = RecordWriter(folder, batch=True)
-        record.position = lambda: {"cycles": age, "hours": age, "elapsed_s": float(age)}
+        record.set_position({"cycles": age, "hours": age, "elapsed_s": float(age)})
         record.set_fact("about", {**ABOUT, "run_id": uuid.uuid4().hex, **about})
         record.set_fact("status", status or {"outcome": "completed", "reason": "", "safe": True})
         record.add_event(START, 0, 0, "started", {})

@@ -112,7 +112,7 @@ def test_a_run_without_readings_claims_no_survival(recorded, report):
 
 def test_uncertain_cycles_are_given_as_a_range(recorded, report):
     def doubt(record):
-        record.position = lambda: {"cycles": 500, "uncertain": 100}
+        record.set_position({"cycles": 500, "uncertain": 100})
 
     assert "between 500 and 600 cycles" in report(recorded(fill=doubt)).summary
 

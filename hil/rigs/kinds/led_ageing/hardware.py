@@ -32,7 +32,9 @@ class LedAgeingHardware(Rig):
         super().__init__(settings, wiring)
         wiring.context.problems.raise_if_any()
         self.strings: list[SeriesString] = [
-            (DeclaredString if source.name else SupplyString)(source, sockets, settings, wiring, self.guard)
+            (DeclaredString if source.name else SupplyString)(
+                source, sockets, settings, wiring, self.output_guard
+            )
             for source, sockets in settings.strings()
         ]
         self.sockets = {socket.position: socket for string in self.strings for socket in string.sockets}

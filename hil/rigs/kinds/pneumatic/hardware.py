@@ -31,9 +31,9 @@ class PneumaticHardware(Rig):
 
     def __init__(self, settings: PneumaticSettings, wiring: Wiring) -> None:
         super().__init__(settings, wiring)
-        self.cylinder = Cylinder(settings, wiring, self.machine, self.guard)
-        self._string = LedString(settings.leds, wiring, self.guard)
-        self._detector = CrackDetector(settings.detector, self._string, wiring, self.guard)
+        self.cylinder = Cylinder(settings, wiring, self.machine, self.output_guard)
+        self._string = LedString(settings.leds, wiring, self.output_guard)
+        self._detector = CrackDetector(settings.detector, self._string, wiring, self.output_guard)
         self._onset = Onset(settings.onset)
         self._heater: Heater | None = None
         self.positions = self._detector.positions

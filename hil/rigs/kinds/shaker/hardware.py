@@ -35,7 +35,7 @@ class ShakerHardware(Rig):
     def __init__(self, settings: ShakerSettings, wiring: Wiring) -> None:
         super().__init__(settings, wiring)
         self.load_cell = LoadCell(settings.load_cell, wiring)
-        self.actuator = Actuator(settings, self.load_cell, wiring, self.guard)
+        self.actuator = Actuator(settings, self.load_cell, wiring, self.output_guard)
         self.sampler = Sampler(self.load_cell, settings.drive.settling, wiring)
         self.loops: dict[float, AmplitudeLoop] = {}  # by frequency
         self.latest: dict[str, Reading] = {}
@@ -59,8 +59,8 @@ class ShakerHardware(Rig):
         for name, unit in {**BURST_SIGNALS, "resonance": "Hz"}.items():
             self.signals[name] = Signal(unit, partial(self._read_latest, name), energises=True)
         if settings.leds and settings.detector:
-            string = LedString(settings.leds, wiring, self.guard)
-            detector = CrackDetector(settings.detector, string, wiring, self.guard)
+            string = LedString(settings.leds, wiring, self.output_guard)
+            detector = CrackDetector(settings.detector, string, wiring, self.output_guard)
             self.positions = detector.positions
             self.signals.update(detector.signals)
             self._safe_actions += [*string.safe_actions(), *detector.safe_actions()]

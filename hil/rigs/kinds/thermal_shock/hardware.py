@@ -25,7 +25,7 @@ class ThermalShockHardware(Rig):
     def __init__(self, settings: ThermalShockSettings, wiring: Wiring) -> None:
         super().__init__(settings, wiring)
         self.zones = Zones(settings, wiring)
-        self.fixture = Fixture(settings, wiring, self.guard)
+        self.fixture = Fixture(settings, wiring, self.output_guard)
         self.positions = self.fixture.positions
         self.outputs.update(self.zones.outputs)
         self.signals.update(self.zones.signals)
