@@ -64,7 +64,7 @@ def decode(data: bytes, place: Place) -> str:
             continue
         if encoding == "cp1252" and (foreign := _NOT_WESTERN.search(text)):
             where = Place(place.file, text.count("\n", 0, foreign.start()) + 1)
-            raise InputError("the encoding of this text is not recognised; save the file as UTF-8", where)
+            raise InputError("the code page of this text is not recognised; save the file as UTF-8", where)
         if "\0" not in text:
             return (
                 text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").translate(_INVISIBLE)

@@ -1,4 +1,5 @@
 import itertools
+import subprocess
 import sys
 from pathlib import Path
 
@@ -18,23 +19,20 @@ settings.load_profile("seeded")
 
 # Libraries start programs of their own, such as fc-list, and those do not count.
 PROGRAMS = (Path(sys.executable).name, "mosquitto", "chromium", "openssl")
-started_processes = []
-
-
-def note_process(event, arguments):
-    if event == "subprocess.Popen":
-        started_processes.append(arguments[1])
-
-
-sys.addaudithook(note_process)
 
 
 @pytest.fixture(autouse=True)
-def require_process_marker(request):
+def require_process_marker(request, monkeypatch):
     """Keeps `make quick` quick: a test that starts hil, a broker or a browser must say so."""
-    started_processes.clear()
+    started, start = [], subprocess.Popen.__init__
+
+    def noting(process, args, *more, **options):
+        started.append(args)
+        start(process, args, *more, **options)
+
+    monkeypatch.setattr(subprocess.Popen, "__init__", noting)
     yield
-    ours = [command for command in started_processes if any(word in str(command) for word in PROGRAMS)]
+    ours = [command for command in started if any(word in str(command) for word in PROGRAMS)]
     assert not ours or request.node.get_closest_marker("process"), f"mark this test `process`: {ours[0]}"
 
 

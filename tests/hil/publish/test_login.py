@@ -94,7 +94,7 @@ def test_a_bad_url_is_refused_before_the_run(simulate, tmp_path, url, words):
 @pytest.mark.parametrize(
     ("section", "words"),
     [
-        ("mqtt: mqtt://lab:s3cret@127.0.0.1", "a password cannot stand in the URL"),
+        ("mqtt: mqtt://lab:s3cret@127.0.0.1", "the URL cannot have a password"),
         ("mqtt: {url: 'mqtt://lab@127.0.0.1', password: s3cret}", "unknown key 'password'"),
         ("mqtt: {url: 'mqtt://127.0.0.1', password_env: A}", "needs a user"),
         ("mqtt: {url: 'mqtt://127.0.0.1', ca_file: ca.pem}", "needs TLS"),
