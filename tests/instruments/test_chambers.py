@@ -177,6 +177,7 @@ def test_a_broken_sensor_is_no_temperature(simulate, driver):
     assert next(run.readings())["value"] is None
 
 
+@pytest.mark.process
 def test_a_plain_pymodbus_client(tmp_path):
     text = "instruments: {oven: {driver: watlow-f4t, resource: 'TCPIP::127.0.0.1::502::SOCKET'}}"
     with (
@@ -226,6 +227,7 @@ async def f4t_on_a_socket(folder):
             await oven.close()
 
 
+@pytest.mark.slow
 async def test_a_mute_f4t_is_switched_off_over_a_socket(tmp_path):
     async with f4t_on_a_socket(tmp_path) as (oven, device):
         await oven.run_at(1, 85.0)

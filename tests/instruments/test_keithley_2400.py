@@ -133,6 +133,7 @@ def test_a_pulse_and_an_output_exclude_each_other(simulate):
         simulate("steps: [{wait: 1 s}]", bench=bench_of(OUTPUT, f"signals: {{vf: {{unit: V, {PULSE}}}}}"))
 
 
+@pytest.mark.process
 def test_pymeasure(tmp_path):
     text = bench_of(f"signals: {{vf: {{unit: V, {PULSE}, sim: 2.57 V}}}}")
     with support.served(support.write(tmp_path / "bench.yaml", text)) as simulator:

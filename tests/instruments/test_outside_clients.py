@@ -49,6 +49,7 @@ def client(bench):
         instrument.adapter.close()
 
 
+@pytest.mark.process
 @pytest.mark.parametrize(("model", "name"), [("KeysightE36312A", "e36312a"), ("KeysightE3631A", "e3631a")])
 def test_supplies(client, model, name):
     supply = client("keysight", model, name)
@@ -60,6 +61,7 @@ def test_supplies(client, model, name):
     assert (supply.ch_2.voltage, supply.ch_2.current_limit) == pytest.approx((5, 0.1), abs=0.01)
 
 
+@pytest.mark.process
 @pytest.mark.parametrize(("model", "name"), [("Agilent33220A", "g33220a"), ("Agilent33500", "g33500b")])
 def test_generators(client, model, name):
     generator = client("agilent", model, name)
@@ -75,6 +77,7 @@ def test_generators(client, model, name):
     assert (generator.amplitude, generator.offset) == (2, 1)
 
 
+@pytest.mark.process
 def test_the_meter(client):
     meter = client("hp", "HP34401A", "m34401a")
     meter.function_, meter.range_, meter.nplc, meter.trigger_source = "DCV", 10, 1, "IMM"

@@ -10,6 +10,7 @@ from sim.bases import scpi_syntax
 from sim.bases.scpi_syntax import ScpiError
 
 
+@pytest.mark.slow
 @given(st.floats(-1e30, 1e30), st.sampled_from(["{:+.8E}", "{!r}", " {:.12g}\r"]))
 def test_a_number_reads_back(value, style):
     assert replies.reading(style.format(value)).value == pytest.approx(value, rel=1e-8, abs=1e-300)
@@ -29,6 +30,7 @@ def test_a_special_value_is_never_a_number(reply):
     assert replies.reading(reply).problem
 
 
+@pytest.mark.slow
 @given(st.text(max_size=20) | st.text("0123456789+-.eE ,", max_size=12))
 def test_any_reply_is_finite_or_invalid_or_bad(reply):
     try:

@@ -67,6 +67,7 @@ def test_the_table_of_everyday_units_agrees_with_pint(symbol):
     assert PREFIXED[symbol].scale == pytest.approx(from_pint(symbol).scale)
 
 
+@pytest.mark.slow
 @given(st.floats(-1e12, 1e12), st.sampled_from([("", 1), ("m", 1e-3), ("k", 1e3), ("µ", 1e-6)]))
 def test_any_printed_number_reads_back(number, prefix):
     assert evaluate(f"{number!r} {prefix[0]}V").to("V") == pytest.approx(
@@ -90,6 +91,7 @@ def test_arithmetic_follows_the_usual_rules(case):
     assert evaluate(case[0]).to("V") == pytest.approx(case[1], abs=1e-9)
 
 
+@pytest.mark.slow
 @given(st.text("0123456789.,eE+-−*/() $xNVKsmk°C%^_", max_size=30) | st.text(max_size=12))
 def test_any_text_is_a_number_or_a_clear_error(text):
     try:

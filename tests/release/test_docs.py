@@ -79,6 +79,7 @@ def extras(folder):
     return command
 
 
+@pytest.mark.process
 def test_a_separate_package_adds_a_driver_a_step_a_rig_and_their_simulators(extras):
     judged = ("gust.yaml", "steps:", "failure: [{signal: fan.speed, below: 1 rpm}]\nsteps:")
     checked = extras("check", "gust.yaml", "--json", changes=[judged]).json
@@ -89,6 +90,7 @@ def test_a_separate_package_adds_a_driver_a_step_a_rig_and_their_simulators(extr
     assert (speed["value"], round(speed["elapsed_s"])) == (1200, 70)
 
 
+@pytest.mark.process
 def test_a_rig_s_own_step_takes_its_own_transition(extras):
     own = 'steps, states = (Blow,), ("windy",)\n    transitions = (("gust", ("running",), "windy"),)\n'
     changes = [
@@ -106,6 +108,7 @@ BROKEN_SAFING = (
 )
 
 
+@pytest.mark.process
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
@@ -132,12 +135,14 @@ def test_a_slip_around_a_package_is_named_before_the_run(extras, changes, messag
     assert message in extras("check", "gust.yaml", changes=changes, code=2).err
 
 
+@pytest.mark.process
 def test_a_rig_s_outputs_go_safe_by_default(extras):
     stuck = ("lab_extras.py", "await self.speed.write(100 * wind)", "await self.speed.write(1000 / wind)")
     ended = extras("run", "gust.yaml", "--sim", "--no-report", "--json", changes=[stuck], code=5)
     assert "wind" in ended.json["unconfirmed"]
 
 
+@pytest.mark.process
 def test_a_faulty_rig_does_not_keep_the_instruments_from_going_safe(extras, folder, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(folder / "lab_extras"))
     with support.served(folder / "lab_extras" / "tunnel.yaml") as served:
@@ -168,6 +173,7 @@ def test_the_architecture_names_files_that_exist():
     assert [path for path in paths if not (ROOT / path).is_file()] == []
 
 
+@pytest.mark.process
 def test_the_state_diagrams_are_those_of_the_machines():
     """`python -m hil.rigs.diagrams > docs/states.md` writes them."""
     drawn = subprocess.run(

@@ -14,12 +14,14 @@ def stored(tmp_path):
     return Path(shutil.copytree(Path(__file__).with_name("format_1"), tmp_path / "format_1"))
 
 
+@pytest.mark.process
 @pytest.mark.parametrize("table", ["readings", "events", "life"])
 def test_the_run_exports_what_it_did(stored, table):
     exported = support.hil("export", stored / "run", "--table", table).out
     assert exported == (stored / f"{table}.csv").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_the_run_resumes_in_mid_cycle_with_its_baseline_and_its_counter(stored):
     """It was aborted in cycle 6, after the first two of the three high readings that fail the specimen."""
     assert hil.Run(stored / "run").result()["outcome"] == "aborted"
@@ -51,6 +53,7 @@ def test_the_examples_of_that_release_still_check(example):
     assert hil.check(example)["duration_s"] > 0
 
 
+@pytest.mark.process
 def test_the_calibration_record_still_converts(stored):
     # Formánek's four gauges at 5 V and 25 °C, under −20 N.
     raw = support.write(stored / "raw.csv", "T2,T4,T7,T8\n0.1720837,0.1651538,0.2272534,0.2278344\n")
@@ -60,6 +63,7 @@ def test_the_calibration_record_still_converts(stored):
     assert float(row["force_N"]) == pytest.approx(-20, abs=0.001)
 
 
+@pytest.mark.slow
 def test_the_measured_record_is_still_accepted_by_its_bench(stored):
     bench = (stored / "examples" / "benches" / "pneumatic.yaml").read_text(encoding="utf-8")
     path = support.write(

@@ -27,6 +27,7 @@ def summary(run):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RELEASED)
 def test_a_run_opens_and_resumes_to_the_same_lives(tmp_path, name):
     run = hil.Run(shutil.copytree(STORED / name, tmp_path / name))
@@ -40,6 +41,7 @@ def test_a_run_opens_and_resumes_to_the_same_lives(tmp_path, name):
     assert list(run.events())[: len(events)] == events
 
 
+@pytest.mark.process
 def test_a_campaign_goes_on_with_its_stopped_run_and_its_pending_one(tmp_path):
     folder = shutil.copytree(STORED / "campaign", tmp_path / "campaign")
     finished = list(hil.Run(folder / "runs" / "01-10V").events())

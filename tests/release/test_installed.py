@@ -4,9 +4,12 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from support import EXAMPLES, ROOT
 
 
+@pytest.mark.process
 def test_the_wheel_carries_the_examples_and_runs_them(tmp_path):
     def python(*arguments, **options):
         done = subprocess.run(

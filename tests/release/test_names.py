@@ -19,6 +19,7 @@ def offered():
     return offered_names()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", RELEASED)
 def test_none_has_gone(offered, kind):
     for name, parts in RELEASED[kind].items():
@@ -26,6 +27,7 @@ def test_none_has_gone(offered, kind):
         assert set(parts) <= set(offered[kind][name]), name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", RELEASED)
 def test_each_new_one_is_listed_on_purpose(offered, kind):
     assert offered[kind] == RELEASED[kind]

@@ -55,6 +55,7 @@ def test_the_check_values_both_ways(force):
         assert beam(bending=0).volts(name, [force]) == [pytest.approx(volts, abs=1e-7)]
 
 
+@pytest.mark.slow
 @given(
     forces=st.lists(st.floats(-120, 120), min_size=1, max_size=8),
     bending=st.floats(0, 60),

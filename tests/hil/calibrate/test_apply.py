@@ -22,12 +22,14 @@ def applied(folder, raw, record=CELL, encoding="utf-8", bending=False):
     return apply_record(record, folder / "raw.csv", bending=bending, decimal=None, sheet_name=None)
 
 
+@pytest.mark.process
 def test_it_prints_the_table_with_the_force(tmp_path):
     printed = hil("calibrate", "apply", CELL, write(tmp_path / "raw.csv", RAW))
     assert [line.rpartition(",")[0] for line in printed.out.splitlines()] == RAW.splitlines()
     assert [float(row["force_N"]) for row in printed.rows] == FORCES
 
 
+@pytest.mark.process
 def test_a_refused_reading_is_named_and_never_a_number(tmp_path):
     rows = "3,2.5,0.1,0.17,0.17\n4,,0.1,0.17,0.17\n5,9.9E+37,0.1,0.17,0.17\n6,-0.6,-0.6,-0.6,-0.6\n"
     printed = hil("calibrate", "apply", CELL, write(tmp_path / "raw.csv", RAW + rows), "--bending")

@@ -22,6 +22,7 @@ def files_of(lab):
     return {path.name: path.read_bytes() for path in lab.folder.iterdir() if path.is_file()}
 
 
+@pytest.mark.process
 def test_it_prompts_and_a_simulation_leaves_the_real_record_alone(lab):
     before = files_of(lab.shaker())
     weights = ("--weight", "1 kg", "--weight", "-20 N")
@@ -33,6 +34,7 @@ def test_it_prompts_and_a_simulation_leaves_the_real_record_alone(lab):
     assert before.items() < files_of(lab).items()
 
 
+@pytest.mark.slow
 def test_each_replaced_record_is_kept_even_on_a_strict_bench_that_is_overdue(lab):
     old = "\nsimulated: true\ndate: 2020-01-31\ndue: 2021-01-31\ndescription: 'cell: no. 7'\n"
     with (lab.folder / "cell.yaml").open("a") as record:
@@ -88,6 +90,7 @@ def test_a_rig_without_the_part(lab):
         lab.shaker().calibrate(RtdProcedure, None, None, "1 %")
 
 
+@pytest.mark.process
 def test_a_bad_record_is_an_error_with_its_line_and_stays(lab):
     record = lab.folder / "cell.yaml"
     write(record, record.read_text(encoding="utf-8").replace("1.949 GPa", "1.949 V"))
@@ -97,6 +100,7 @@ def test_a_bad_record_is_an_error_with_its_line_and_stays(lab):
     assert files_of(lab) == before
 
 
+@pytest.mark.slow
 def test_a_full_disk_leaves_the_old_record_and_shows_the_new_one(lab, monkeypatch):
     lab.shaker().calibrate(load_cell_procedure, TWO, [], None)
     before, sync = files_of(lab), sync_file
@@ -112,6 +116,7 @@ def test_a_full_disk_leaves_the_old_record_and_shows_the_new_one(lab, monkeypatc
     assert files_of(lab) == before
 
 
+@pytest.mark.process
 def test_over_sockets_a_pause_and_a_kill_each_vent_the_cylinder(lab):
     before = files_of(lab.pneumatic())
     with (

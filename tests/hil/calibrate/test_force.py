@@ -46,6 +46,7 @@ def with_foil(lab, truth):
     return lab.change("unloaded: {", "# {")
 
 
+@pytest.mark.slow
 def test_weights_bring_the_shaker_within_one_percent(lab, true_forces):
     lab.shaker(f"load_cell: {lab.true_cell}")
     forces = (-20, 6, 30, -30)
@@ -59,6 +60,7 @@ def test_weights_bring_the_shaker_within_one_percent(lab, true_forces):
     assert true_forces(lab, *forces) == pytest.approx(forces, rel=0.01)
 
 
+@pytest.mark.slow
 def test_cell_then_cylinder_bring_the_pneumatic_rig_within_one_percent(lab, true_forces):
     lab.pneumatic(f"load_cell: {lab.true_cell}, {TRUE_AIR}")
     forces = (44, 82, 20, -44, -82, -20)
@@ -101,6 +103,7 @@ def test_each_gauge_gets_its_own_curvature_whatever_the_bending(lab):
     assert curvatures == pytest.approx([1.1, 1, 1, (128 / 120) ** 2], abs=0.005)
 
 
+@pytest.mark.slow
 def test_a_tare_stays_and_is_not_counted_twice(lab, true_forces):
     with (lab.folder / "cell.yaml").open("a") as record:
         record.write("tare: 8 N\n")
@@ -170,12 +173,14 @@ def test_a_fault_of_the_cylinder_ends_safe_with_no_record(lab, truth, fault, rea
     assert not (lab.folder / "new.yaml").exists()
 
 
+@pytest.mark.slow
 def test_a_larger_cylinder_than_stated_is_not_driven_past_the_limit(lab):
     result = lab.pneumatic("air: {bore: 25 mm}").calibrate(CylinderProcedure, "80 N", 5)
     assert max(abs(point["applied"]) for point in lab.record().points) == pytest.approx(80, rel=0.01)
     assert "states no uncertainty" in result["warnings"][0]
 
 
+@pytest.mark.slow
 def test_a_cylinder_too_weak_for_its_limit_says_so(lab):
     result = lab.pneumatic("air: {bore: 18 mm}").calibrate(CylinderProcedure, None, 5)
     assert "pulls with 100 N at most" in result["warnings"][1]  # 5 bar on 204.2 mm², less 1.5 N

@@ -141,6 +141,7 @@ def test_a_strict_bench_starts_no_run_when_overdue_but_finishes_one(tmp_path, mo
     assert "overdue" in warnings_of(hil.Run(tmp_path / "run"))[0]
 
 
+@pytest.mark.process
 def test_another_serial_number_over_sockets(tmp_path):
     sequence = prepare(tmp_path)
     with support.served(tmp_path / "bench.yaml") as served:

@@ -16,6 +16,7 @@ def value_of(lab, signal):
     return reading["value"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("resistor", [None, "1 kΩ"])
 def test_the_leads_of_a_two_wire_sensor(lab, resistor):
     lab.pneumatic("sensor_leads: 7.8 Ω", cell="").change("r0: 1000 Ω", "r0: 1000 Ω, wires: 2")
@@ -34,6 +35,7 @@ def test_the_sensor_itself_is_not_taken_for_its_leads(lab):
     assert not (lab.folder / "new.yaml").exists()
 
 
+@pytest.mark.slow
 def test_the_detector_against_a_short_and_a_resistor(lab):
     lab.pneumatic(TRUE_DETECTOR, cell="")
     assert value_of(lab, "resistance") > 1.2 * STRING_OHMS
@@ -52,6 +54,7 @@ def test_the_shakers_detector(lab):
     assert (lab.record().sense_resistor, lab.record().leads) == pytest.approx((47, 0.4), rel=0.005)
 
 
+@pytest.mark.slow
 def test_a_detector_with_taps_alone(lab):
     lab.pneumatic(TRUE_DETECTOR, cell="").change("board: dmm_board", "taps: {D1: dmm_board}")
     lab.calibrate(DetectorProcedure, ["1 Ω", "3.3 Ω"], "0.1 %")

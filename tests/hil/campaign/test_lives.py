@@ -42,6 +42,7 @@ def stored(plan, tmp_path):
     return stored
 
 
+@pytest.mark.process
 def test_a_measured_stress_has_the_name_and_the_planned_level_stays_the_factor(stored):
     with (stored.path / "life.csv").open(encoding="utf-8") as stream:
         rows = list(csv.DictReader(stream))
@@ -64,6 +65,7 @@ def test_a_measured_stress_has_the_name_and_the_planned_level_stays_the_factor(s
         assert life.effects(table, ["temperature"]).levels == {"set_temperature_C": [85, 105]}
 
 
+@pytest.mark.slow
 def test_the_records_count_and_not_a_table_that_is_out_of_date(stored):
     first, second = (stored.path / run.folder for run in stored.campaign.runs[:2])
     with pytest.raises(hil.InputError, match="named twice"):

@@ -26,6 +26,7 @@ def test_every_combination_is_run_once_in_each_replicate(plan):
     assert len({run.seed(seed) for run in campaign.runs for seed in (1, 2)}) == 24
 
 
+@pytest.mark.slow
 def test_a_seed_fixes_the_order_and_the_order_changes_no_specimen(plan):
     plain, first, again, other = (
         read_campaign(plan(FACTORIAL + key)) for key in ("", "shuffle: 1", "shuffle: 1", "shuffle: 2")
@@ -106,6 +107,7 @@ def test_errors_name_their_line(plan, text, message):
         read_campaign(plan(text))
 
 
+@pytest.mark.process
 def test_every_run_is_checked_before_the_first_starts(plan, tmp_path):
     path = plan("runs:\n- {}\n- parameters: {level: 3}\n- parameters: {dwell: 2 m}\nreplicates: 3")
     errors = support.hil("campaign", path, "--sim", "--out", tmp_path / "out", "--json", code=2).json[
@@ -115,6 +117,7 @@ def test_every_run_is_checked_before_the_first_starts(plan, tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.process
 def test_check_lists_the_runs_and_starts_none(plan, tmp_path):
     listing = support.hil("campaign", plan("factors: {count: [60, 120]}"), "--check", cwd=tmp_path).out
     assert [line.split() for line in listing.splitlines()[2:]] == [

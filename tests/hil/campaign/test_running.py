@@ -16,6 +16,8 @@ from hil.campaign.runner import run_campaign
 from hil.campaign.schedule import CampaignOptions
 from support import served, started, status_of, wait_for
 
+pytestmark = pytest.mark.process
+
 QUICK = ("--sim", "--yes", "--no-report", "--json")
 
 

@@ -12,6 +12,8 @@ from ruamel.yaml import YAML
 from support import BENCH as SMALL_BENCH
 from support import EXAMPLES, free_port, hil, served, write, write_sequence
 
+pytestmark = pytest.mark.process
+
 
 @pytest.fixture(scope="module")
 def relay_run(tmp_path_factory):

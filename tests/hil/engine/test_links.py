@@ -14,6 +14,7 @@ steps:
 EXPECTED = [value for volts in range(1, 11) for value in (volts / 10, volts)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("instrument", ["psu", "dmm"])
 @pytest.mark.parametrize(
     "fault", ["timeout", "late_reply", "split_reply", "garbage", "disconnect", "power_cycle"]
@@ -44,6 +45,7 @@ def test_a_dead_meter_aborts_with_the_bench_safe_and_the_run_can_go_on(simulate)
     assert [row["value"] for row in run.readings()] == pytest.approx(EXPECTED)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("lasting", "outcome"), [("10 min", "completed"), ("2 h", "aborted")])
 def test_a_bench_can_hold_for_a_lost_link(simulate, lasting, outcome):
     run = simulate(

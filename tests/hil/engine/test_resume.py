@@ -44,6 +44,7 @@ def story(run):
     return readings, logs, run.result()["cycles"], pytest.approx(run.result()["elapsed_s"], abs=0.1)
 
 
+@pytest.mark.slow
 @settings(max_examples=4)
 @given(blocks(NESTED))
 def test_a_crash_after_any_step_resumes_to_the_same_readings(tmp_path_factory, block):
@@ -137,6 +138,7 @@ def test_an_output_comes_back_at_its_amended_level(simulate):
     assert [row["value"] for row in run.readings(source="measure")] == [6]
 
 
+@pytest.mark.slow
 def test_a_completed_run_can_only_be_extended(simulate):
     run = simulate(LIFE)
     for parameters in ({}, {"level": "1 V"}, {"cycles": 10}):
@@ -158,6 +160,7 @@ def test_another_instrument_must_be_accepted(simulate):
     assert "X7" in run.about()["instruments"]["dmm"]["identity"]
 
 
+@pytest.mark.process
 def test_a_newer_record_is_refused(simulate):
     run = simulate("steps: []")
     database = sqlite3.connect(run.folder / "record.sqlite")

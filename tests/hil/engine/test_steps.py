@@ -11,6 +11,7 @@ def column(run, name, **filters):
     return [row[name] for row in run.readings(**filters)]
 
 
+@pytest.mark.slow
 def test_cycles_keep_their_period_and_number_their_readings(simulate):
     run = simulate(
         """
@@ -112,6 +113,7 @@ def test_a_derived_signal_has_its_dimensions_checked(simulate):
         simulate(sequence.replace("mW", "N"))
 
 
+@pytest.mark.slow
 def test_a_derived_signal_is_per_specimen_if_its_source_is(simulate):
     sequence = """
     specimens: [A-1, B-1]

@@ -8,6 +8,8 @@ import pytest
 from hil import Run
 from support import hil, started, status_of, wait_for, write
 
+pytestmark = pytest.mark.process
+
 
 def test_a_detached_run_is_paused_continued_and_stopped_from_elsewhere(lab):
     arguments = lab.arguments("prepare: [{log: preparing}]\nsteps: [{set: {psu.voltage: 5 V}}, {wait: 1 h}]")

@@ -20,6 +20,7 @@ def guardian_of(process):
     return int(children[0]) if children else None
 
 
+@pytest.mark.process
 @pytest.mark.parametrize("names", [["SIGINT"] * 3, ["SIGTERM"], ["SIGHUP"]])
 def test_a_signal_ends_it_safe(lab, names):
     with lab.running() as process:
@@ -31,6 +32,7 @@ def test_a_signal_ends_it_safe(lab, names):
     assert "Traceback" not in err
 
 
+@pytest.mark.process
 def test_after_kill_9_the_guardian_makes_it_safe_even_if_the_first_guardian_died(lab):
     with lab.running() as process:
         first = wait_for(lambda: guardian_of(process))
@@ -44,6 +46,7 @@ def test_after_kill_9_the_guardian_makes_it_safe_even_if_the_first_guardian_died
     assert list(Run(lab.run).events())[-1]["type"] == "crashed"
 
 
+@pytest.mark.process
 def test_a_frozen_controller_is_ended(lab):
     with lab.running() as process:
         wait_for(lambda: guardian_of(process))
@@ -54,6 +57,7 @@ def test_a_frozen_controller_is_ended(lab):
     assert "hung for 10 s" in Run(lab.run).status()["reason"]
 
 
+@pytest.mark.process
 def test_a_disk_that_takes_no_more_ends_it_safe_and_what_was_stored_stays(lab):
     import resource
 
@@ -68,6 +72,7 @@ def test_a_disk_that_takes_no_more_ends_it_safe_and_what_was_stored_stays(lab):
     assert len(list(Run(lab.run).readings())) >= stored
 
 
+@pytest.mark.process
 def test_closed_output_streams_do_not_end_it(lab):
     sequence = (
         "steps: [{set: {psu.voltage: 5 V}}, {prompt: go on}, {log: a}, {wait: 0.5 s}, {measure: dmm.volts}]"
@@ -81,12 +86,14 @@ def test_closed_output_streams_do_not_end_it(lab):
     assert [row["value"] for row in Run(lab.run).readings()] == [5]
 
 
+@pytest.mark.process
 def test_it_can_start_with_no_streams_at_all(lab):
     command = [*HIL, *map(str, lab.arguments("steps: [{set: {psu.voltage: 2 V}}, {measure: dmm.volts}]"))]
     assert subprocess.run(command, preexec_fn=lambda: os.closerange(0, 3), timeout=60).returncode == 0
     assert [row["value"] for row in Run(lab.run).readings()] == [2]
 
 
+@pytest.mark.process
 def test_a_dead_instrument_is_exit_5_and_named(faulty_lab):
     lab = faulty_lab()
     with lab.running() as process:
@@ -99,6 +106,7 @@ def test_a_dead_instrument_is_exit_5_and_named(faulty_lab):
     assert "NOT confirmed for psu.voltage" in err
 
 
+@pytest.mark.process
 def test_a_jump_of_the_wall_clock_changes_no_duration(lab):
     jumping = """
 import itertools, time

@@ -6,6 +6,8 @@ import pytest
 from hil import Run
 from support import BENCH, hil, started, status_of, wait_for, write_sequence
 
+pytestmark = pytest.mark.process
+
 # Each cycle's level differs from the one before, so a reading that is stale or misplaced has the wrong value.
 STAIRS = """
 steps:

@@ -62,6 +62,7 @@ def titles(hook):
     return [alert["title"].removeprefix("[simulated] test-bench: ") for alert in hook.alerts]
 
 
+@pytest.mark.slow
 def test_a_failure_is_told_and_the_url_stays_out_of_the_run(simulate, hook):
     run = simulate(FAILS, bench=ALERTS, specimens=["FR4-01"])
     assert [alert["title"] for alert in hook.alerts] == ["[simulated] test-bench: FR4-01 failed"]
@@ -79,6 +80,7 @@ def test_silence_when_all_is_well_or_simulated_or_unwanted(simulate, hook):
     assert titles(hook) == ["the run has ended"]
 
 
+@pytest.mark.slow
 def test_an_abort_is_told_once_also_across_a_resume(simulate, hook):
     sequence = "parameters: {level: 5 V}\n" + TRIPS.format("abort").replace("voltage: 5 V", "voltage: $level")
     run = simulate(sequence.replace("above: 3 V", "above: 8 V - $level"), bench=ALERTS)
@@ -88,6 +90,7 @@ def test_an_abort_is_told_once_also_across_a_resume(simulate, hook):
     assert len(hook.alerts) == 1
 
 
+@pytest.mark.slow
 def test_a_hold_is_told_while_it_lasts_and_a_refusal_is_retried_for_that_receiver(tmp_path, hook):
     with listening() as other:
         write(tmp_path / "urls.txt", f"# the night shift\n\n{other.url}\n")
@@ -99,6 +102,7 @@ def test_a_hold_is_told_while_it_lasts_and_a_refusal_is_retried_for_that_receive
     assert titles(hook) == titles(other) == ["the run is on hold"]
 
 
+@pytest.mark.slow
 def test_an_undelivered_alert_is_reported_and_goes_out_at_the_resume(simulate, hook, capsys):
     hook.refusals = 3
     run = simulate(TRIPS.format("abort"), bench=ALERTS)
@@ -107,6 +111,7 @@ def test_an_undelivered_alert_is_reported_and_goes_out_at_the_resume(simulate, h
     assert "".join(alert["message"] for alert in hook.alerts).count(" UTC: ") == 2
 
 
+@pytest.mark.process
 @pytest.mark.parametrize("instruments_live", [True, False])
 def test_the_guardian_tells_of_a_crash(tmp_path, hook, instruments_live):
     bench = write(tmp_path / "real.yaml", BENCH + "alerts: {urls_env: TEST_ALERTS}\n")

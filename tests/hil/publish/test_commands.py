@@ -19,6 +19,7 @@ def wait_for_state(subscriber, state):
     wait_for(lambda: [one["state"] for one in subscriber.on("+/+/status")][-1:] == [state], state)
 
 
+@pytest.mark.process
 def test_commands_are_off_unless_enabled(tmp_path):
     with Broker(tmp_path) as broker, broker.subscriber() as subscriber:
         with in_background(tmp_path, mqtt=broker.url) as run:
@@ -29,6 +30,7 @@ def test_commands_are_off_unless_enabled(tmp_path):
         assert commands(run) == [("stop", "the test")]
 
 
+@pytest.mark.process
 @pytest.mark.parametrize(
     "mosquitto", [pytest.param(MOSQUITTO, marks=needs_mosquitto), None], ids=["5", "3.1.1"]
 )

@@ -32,6 +32,7 @@ def guarded(tmp_path):
         yield broker, f"mqtt:\n  url: mqtts://lab@127.0.0.1:{broker.port}\n  ca_file: ../ca.pem\n"
 
 
+@pytest.mark.process
 @needs_mosquitto
 @needs_tools
 @pytest.mark.parametrize("key", ["password_file: ../secret.txt", "password_env: LAB_PASSWORD", ""])
@@ -49,6 +50,7 @@ def test_tls_and_a_password_that_stays_out_of_the_run(simulate, guarded, tmp_pat
     assert not [path for path in files if b"s3cret" in path.read_bytes()]
 
 
+@pytest.mark.process
 @needs_mosquitto
 @needs_tools
 def test_a_wrong_password_and_an_unknown_certificate_are_named(simulate, guarded, tmp_path, monkeypatch):

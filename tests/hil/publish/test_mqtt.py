@@ -50,6 +50,7 @@ def assert_all_arrive(subscriber, run):
     assert first_arrivals(subscriber) == expected
 
 
+@pytest.mark.process
 def test_every_event_arrives_once_in_order_and_the_status_stays(simulate, broker):
     with broker.subscriber() as subscriber:
         run = simulate(SHORT, mqtt=broker.url)
@@ -70,6 +71,7 @@ def test_every_event_arrives_once_in_order_and_the_status_stays(simulate, broker
     assert status["last_alarm"] is None
 
 
+@pytest.mark.process
 def test_a_run_in_real_time_on_sockets_gives_a_subscriber_every_event_in_order(tmp_path, broker):
     sequence, out = support.write_sequence(tmp_path, BENDING, bench_with()), tmp_path / "run"
     with support.served(tmp_path / "bench.yaml") as lab, broker.subscriber() as subscriber:
@@ -81,6 +83,7 @@ def test_a_run_in_real_time_on_sockets_gives_a_subscriber_every_event_in_order(t
     assert not subscriber.on("hil-sim/#")
 
 
+@pytest.mark.process
 def test_the_retained_status_names_the_last_alarm(simulate, broker):
     sequence = """
     failure: [{signal: psu.current, above: 0.4 A}]
@@ -92,6 +95,7 @@ def test_the_retained_status_names_the_last_alarm(simulate, broker):
     assert broker.retained("hil-sim/test-bench/status")["last_alarm"] == expected
 
 
+@pytest.mark.process
 def test_readings_keep_to_their_rate_and_the_status_is_refreshed(tmp_path, broker):
     bench = BENCH + f"mqtt: {{url: '{broker.url}', readings_every: 1 h}}\n"
     with broker.subscriber() as subscriber, in_background(tmp_path, ENDLESS, bench) as run:
@@ -101,6 +105,7 @@ def test_readings_keep_to_their_rate_and_the_status_is_refreshed(tmp_path, broke
         assert times == sorted(times)
 
 
+@pytest.mark.process
 @needs_mosquitto
 @pytest.mark.parametrize("outage", ["absent", "killed", "frozen"])
 def test_the_steps_go_on_through_an_outage_and_nothing_is_lost(tmp_path, broker, outage):
@@ -122,6 +127,7 @@ def test_the_steps_go_on_through_an_outage_and_nothing_is_lost(tmp_path, broker,
     assert broker.retained("hil-sim/test-bench/status")["state"] == "stopped"
 
 
+@pytest.mark.process
 def test_publish_sends_what_is_left_and_then_nothing(simulate, broker, capsys):
     broker.kill()
     run = simulate(SHORT, mqtt=broker.url)
@@ -136,6 +142,7 @@ def test_publish_sends_what_is_left_and_then_nothing(simulate, broker, capsys):
     assert "0 were sent now" in support.hil("publish", run.folder).out
 
 
+@pytest.mark.process
 def test_each_broker_has_its_own_place_and_an_old_run_does_not_hide_a_newer(simulate, broker, tmp_path):
     from hil.launch.observers import publish
 
@@ -149,6 +156,7 @@ def test_each_broker_has_its_own_place_and_an_old_run_does_not_hide_a_newer(simu
     assert publish(new.folder, None)["sent"] == len(recorded(new))
 
 
+@pytest.mark.process
 def test_a_killed_run_is_offline_and_its_resume_goes_on_from_there(tmp_path, broker):
     sequence, out = support.write_sequence(tmp_path, ENDLESS), tmp_path / "run"
     flags = ("--sim", "--speed", 1, "--no-report", "--mqtt", broker.url)
@@ -164,6 +172,7 @@ def test_a_killed_run_is_offline_and_its_resume_goes_on_from_there(tmp_path, bro
         assert [one["type"] for one in subscriber.on("+/+/event")].count("started") == 1
 
 
+@pytest.mark.process
 def test_a_name_cannot_change_a_topic(simulate, broker):
     with broker.subscriber() as subscriber:
         simulate("steps: [{log: hi}]", bench=BENCH.replace("test-bench", "'lab/+/#1 µ'"), mqtt=broker.url)
@@ -178,6 +187,7 @@ def test_names_map_to_levels_one_to_one():
         assert topics.parse(topics.Topics(name).status) == (topics.Topics(name), "status")
 
 
+@pytest.mark.process
 def test_a_run_without_a_broker_imports_neither_library(tmp_path):
     bench = BENCH + "mqtt: mqtt://127.0.0.1:1\nalerts: {urls_env: UNSET}\n"
     checked = support.write_sequence(tmp_path / "a", "steps: [{log: hi}]", bench)

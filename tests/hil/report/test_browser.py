@@ -28,6 +28,7 @@ def browser():
         yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
 
 
+@pytest.mark.process
 def test_users_text_stays_text_and_nothing_is_fetched(browser, recorded, report):
     def fill(record):
         for name in NAMES:
@@ -54,6 +55,7 @@ def test_users_text_stays_text_and_nothing_is_fetched(browser, recorded, report)
     assert page.evaluate("document.documentElement.scrollWidth") == 400
 
 
+@pytest.mark.process
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not installed")
 @pytest.mark.parametrize("simulated", [True, False])
 def test_a_simulated_run_is_marked_on_every_printed_page(browser, recorded, report, tmp_path, simulated):

@@ -44,6 +44,7 @@ def campaign(recorded, tmp_path):
     return tmp_path / "plan"
 
 
+@pytest.mark.slow
 def test_pintis_inspections_give_the_known_fit(recorded, report):
     """Pinti et al. 2020, Table 1, as intervals."""
     found = {1400: 1, 1500: 1, 1600: 10, 1700: 13, 1800: 12, 1900: 37}
@@ -58,6 +59,7 @@ def test_pintis_inspections_give_the_known_fit(recorded, report):
         assert y == pytest.approx(11.968 * (x - math.log(2476.29)), abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_campaign_gives_models_and_effects(campaign, report):
     page = report(campaign)
     assert page.summary.startswith("4 of 5 runs completed 64 of 64 specimens failed")
@@ -86,6 +88,7 @@ def test_a_campaign_gives_models_and_effects(campaign, report):
         assert "temperature" in page.figure(title).text
 
 
+@pytest.mark.slow
 def test_runs_are_pooled_by_their_parameters_and_count_once(recorded, report):
     plan = [("82 N", 2432), ("0.082 kN", 2685), ("44 N", 4500), ("44 N", 4900)]
     runs = [
@@ -98,6 +101,7 @@ def test_runs_are_pooled_by_their_parameters_and_count_once(recorded, report):
     assert "Few failures" in page.text
 
 
+@pytest.mark.slow
 def test_units_are_never_pooled_and_neither_are_simulated_lives(recorded, report):
     kinds = [{}, {"life_unit": "h"}, {"simulated": True}]
     page = report(
@@ -120,6 +124,7 @@ def test_where_there_is_no_estimate_it_says_why(recorded, report, lives, why):
     assert why in report(recorded(lives=lives)).text
 
 
+@pytest.mark.process
 def test_nothing_to_fit_loads_no_statistics(recorded):
     script = (
         "import sys, hil.report.writer as r, pathlib; run = pathlib.Path(sys.argv[1]); "
@@ -145,6 +150,7 @@ def test_a_damaged_campaign_is_refused(tmp_path, report, text, message):
         report(tmp_path)
 
 
+@pytest.mark.slow
 def test_lives_with_a_threshold_are_not_summed_up_by_a_two_parameter_fit(recorded, report):
     lives = {name: 800 + life for name, life in weibull_lives(64, 300, shape=1.4).items()}
     page = report(recorded(lives=lives))
@@ -153,6 +159,7 @@ def test_lives_with_a_threshold_are_not_summed_up_by_a_two_parameter_fit(recorde
     assert tenth == pytest.approx(800 + 300 * (-math.log(0.9)) ** (1 / 1.4), rel=0.01)
 
 
+@pytest.mark.slow
 def test_factors_that_changed_together_are_not_credited_to_one(recorded, report):
     boards = {"FR4": ("82 N", 2500), "IMS": ("94 N", 9000)}
     runs = [

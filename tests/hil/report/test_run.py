@@ -20,6 +20,7 @@ steps:
 CRACK = "faults: [{fault: stuck_reading, signal: dmm.ohms, value: 130 Ω, at: 19.5 s}]"
 
 
+@pytest.mark.process
 def test_a_run_ends_with_its_report_and_the_summary_comes_first(tmp_path, page_of):
     sequence, faults = support.write_sequence(tmp_path, WEAR), support.write(tmp_path / "f.yaml", CRACK)
     out = tmp_path / "run"
@@ -55,6 +56,7 @@ def test_ctrl_c_during_the_report_does_not_cost_the_result(recorded, monkeypatch
     assert observers.add_report({"run": str(folder)})["report"] == str(folder / "report.html")
 
 
+@pytest.mark.slow
 def test_an_abort_and_the_amended_resumption_are_told(simulate, report):
     run = simulate(WEAR + "interlocks: [{signal: psu.current, above: $limit}]")
     page = report(run)
@@ -86,6 +88,7 @@ def test_checks_are_counted_and_the_first_failing_reading_is_kept(simulate, repo
     assert page.rows("checks") == [["low (enough)", "failed", "2", "2", "dmm.volts: 7 V"]]
 
 
+@pytest.mark.process
 def test_a_live_run_is_provisional_and_a_killed_one_has_crashed(tmp_path, report):
     sequence, out = support.write_sequence(tmp_path, WEAR), tmp_path / "run"
     with support.started(
@@ -147,6 +150,7 @@ def test_a_flood_of_events_keeps_its_ends_and_hides_no_note(recorded, report):
     assert "line 500." not in page.text
 
 
+@pytest.mark.process
 def test_the_command_names_its_file(recorded):
     folder = recorded("Prüfung 1")
     assert support.hil("report", folder, "--json").json == {"report": str(folder / "report.html")}

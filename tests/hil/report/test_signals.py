@@ -20,6 +20,7 @@ def judged(baselines, rise=1.2):
     return fill
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("raw_blocks", [300, 10], ids=["from the readings", "from the summaries"])
 def test_one_odd_reading_among_many_survives(recorded, report, monkeypatch, raw_blocks):
     monkeypatch.setattr(thinning, "_RAW_BLOCKS", raw_blocks)
@@ -39,6 +40,7 @@ def test_one_odd_reading_among_many_survives(recorded, report, monkeypatch, raw_
     assert page.path.stat().st_size < 60_000
 
 
+@pytest.mark.slow
 def test_the_failure_is_marked_at_its_cycle_and_shown_reading_by_reading(recorded, report):
     readings = [("A", cycle, 5.0 if cycle < 2500 else 7.0) for cycle in range(1, 5001)]
     onset = [(2450, "onset", {"specimen": "A", "life": 2445})]
@@ -64,6 +66,7 @@ def test_a_signal_that_never_has_an_ordinary_value_is_still_plotted(recorded, re
     assert "3 readings" in page.figure("ohms").text
 
 
+@pytest.mark.slow
 def test_1800_specimens_give_a_band_the_failures_and_a_map(recorded, report):
     names = [f"B{board:02}-L{led:02}" for board in range(1, 41) for led in range(1, 46)]
     baselines = {name: 2 + index / 1000 for index, name in enumerate(names)}
@@ -102,6 +105,7 @@ def test_a_noted_criterion_gets_a_mark_and_a_column(simulate, report):
     assert page.rows("specimens")[0][:5] == ["K1", "survived", "7", "–", "> 10"]
 
 
+@pytest.mark.slow
 def test_waveforms_keep_their_peaks(recorded, report):
     def fill(record):
         for cycle in range(100, 1100, 100):

@@ -7,6 +7,8 @@ import pytest
 import support
 from support import write
 
+pytestmark = pytest.mark.process
+
 # The simulated source logs each level that reaches it.
 PLUG_IN = """
 import hil

@@ -134,6 +134,7 @@ def laughs():
     return "\n".join(["x:", "  a0: &a0 [1]", *levels, "steps: []"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "sequence",
     [
@@ -150,6 +151,7 @@ def test_a_file_past_a_limit_is_refused(tmp_path, sequence):
     assert any("limit" in message for _, message in errors_of(tmp_path, sequence))
 
 
+@pytest.mark.slow
 def test_includes_that_multiply_are_refused(tmp_path):
     for level in range(9):
         write(tmp_path / f"{level}.yaml", f"- include: {level + 1}.yaml\n" * 9)

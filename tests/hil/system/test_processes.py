@@ -8,6 +8,8 @@ import pytest
 from hil.system.processes import PIPE, ChildProcess
 from support import wait_for, write
 
+pytestmark = pytest.mark.process
+
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX sessions and non-blocking pipes")
 
 ECHO = """

@@ -7,6 +7,8 @@ import pytest
 
 from support import started, write_sequence
 
+pytestmark = pytest.mark.process
+
 SLOW = "steps: [{set: {psu.voltage: 5 V}}, {measure: psu.current}, {wait: 10 h}]"
 
 

@@ -20,6 +20,7 @@ def run(root):
     return Run(root / "one")
 
 
+@pytest.mark.process
 def test_loopback_may_look_without_the_token(server, run):
     assert server.url == f"http://127.0.0.1:{server.port}/?token={TOKEN}"
     reply = server.get("/")
@@ -29,6 +30,7 @@ def test_loopback_may_look_without_the_token(server, run):
     assert server.get("/api/about", {"Host": "localhost:9000"}, run="one").json["rig"] == "generic"
 
 
+@pytest.mark.process
 def test_control_needs_the_token_itself_and_our_own_origin(server, run):
     cookie = server.get("/", token=TOKEN).headers["Set-Cookie"].partition(";")[0]
     attempts = [
@@ -45,11 +47,13 @@ def test_control_needs_the_token_itself_and_our_own_origin(server, run):
     assert [event["message"] for event in run.events()] == ["6"]
 
 
+@pytest.mark.process
 @pytest.mark.parametrize("host", ["other.example", "127.0.0.1.other.example", "x@localhost", "192.0.2.1", ""])
 def test_a_name_that_is_not_ours_is_refused(server, host):
     assert server.get("/", {"Host": host, **BEARER}).status == 403
 
 
+@pytest.mark.process
 def test_an_allowed_name_needs_the_token_to_look(server, run):
     named = {"Host": "lab-pc.example"}
     assert server.get("/", named).status == 401
@@ -68,6 +72,7 @@ async def test_on_any_other_address_every_route_needs_the_token(root, run):
                 assert reply.status == 200
 
 
+@pytest.mark.process
 @pytest.mark.parametrize(
     "body",
     [
@@ -81,6 +86,7 @@ def test_no_other_command_exists(server, run, body):
     assert server.command("one", **body).status == 400
 
 
+@pytest.mark.process
 def test_no_path_leaves_the_folder(server, root, tmp_path):
     outside = tmp_path / "outside"
     with recording(outside), recording(root / "linked-report"):
@@ -98,6 +104,7 @@ def test_no_path_leaves_the_folder(server, root, tmp_path):
         assert server.get(path).status == 404
 
 
+@pytest.mark.process
 def test_bad_options_name_the_fix(server, root):
     assert "is not a folder" in hil("serve", root / "missing", code=2).err
     assert "choose another" in hil("serve", root, "--port", server.port, code=2).err

@@ -3,9 +3,13 @@ import re
 import socket
 from pathlib import Path
 
+import pytest
+
 from hil import Run
 from support import hil, started, status_of, wait_for
 from support.browser import Dashboard
+
+pytestmark = pytest.mark.process
 
 
 def test_the_demo_simulates_the_pneumatic_example_and_names_its_report(tmp_path):

@@ -8,6 +8,8 @@ from support import BENCH, started, wait_for, write_sequence
 from support.broker import Broker
 from support.browser import dashboard
 
+pytestmark = pytest.mark.process
+
 
 @pytest.fixture(scope="module")
 def broker(tmp_path_factory):

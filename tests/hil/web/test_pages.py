@@ -5,6 +5,7 @@ import math
 import re
 import time
 
+import pytest
 from playwright.sync_api import expect
 
 from hil import Run
@@ -12,6 +13,8 @@ from hil.system.locks import Lock
 from support import started, status_of, wait_for, write_sequence
 from support.broker import Broker
 from support.browser import dashboard, recording
+
+pytestmark = pytest.mark.process
 
 ENDLESS = """
 name: Endless

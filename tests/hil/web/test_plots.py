@@ -25,6 +25,7 @@ def values(root):
     return values
 
 
+@pytest.mark.process
 @pytest.mark.parametrize(("axis", "per_x"), [("time", 1), ("cycles", 10)])
 def test_one_spike_one_open_and_one_invalid_reading_survive_the_whole_view(server, values, axis, per_x):
     (line,) = server.plot("long", "r", axis=axis)["lines"]
@@ -37,6 +38,7 @@ def test_one_spike_one_open_and_one_invalid_reading_survive_the_whole_view(serve
     assert line["invalid"] == [pytest.approx(INVALID / per_x, **near)]
 
 
+@pytest.mark.process
 def test_any_stretch_has_the_count_and_extremes_of_its_readings(server, values):
     chance = random.Random(2)
     stretches = [sorted(chance.sample(range(COUNT), 2)) for _ in range(5)]
@@ -50,12 +52,14 @@ def test_any_stretch_has_the_count_and_extremes_of_its_readings(server, values):
         )
 
 
+@pytest.mark.process
 def test_a_close_view_has_the_readings_themselves(server, values):
     (line,) = server.plot("long", "r", start=SPIKE - 200, end=SPIKE + 200)["lines"]
     assert line["x"] == list(range(SPIKE - 200, SPIKE + 201))
     assert line["low"] == line["high"] == values[SPIKE - 200 : SPIKE + 201]
 
 
+@pytest.mark.slow
 def test_a_record_too_long_for_one_read_comes_in_parts(root, values, monkeypatch):
     monkeypatch.setattr(plots, "_BUDGET", 0)
     parts = [plots.plot(hil.Run(root / "long"), plots.View("t")) for _ in range(20)]
@@ -63,6 +67,7 @@ def test_a_record_too_long_for_one_read_comes_in_parts(root, values, monkeypatch
     assert 0 < parts[0]["lines"][0]["count"] < parts[-1]["lines"][0]["count"] == COUNT // 100
 
 
+@pytest.mark.process
 def test_many_specimens_are_one_range_and_each_has_its_own_line(server, root):
     with recording(root / "many") as record:
         for at in range(40):
@@ -76,6 +81,7 @@ def test_many_specimens_are_one_range_and_each_has_its_own_line(server, root):
     assert one["low"] == [7 - at for at in range(40)]
 
 
+@pytest.mark.process
 def test_the_range_of_many_specimens_keeps_one_spike_in_a_long_run(server, root):
     with recording(root / "long-and-many") as record:
         for at in range(120_000):
@@ -87,6 +93,7 @@ def test_the_range_of_many_specimens_keeps_one_spike_in_a_long_run(server, root)
     assert (whole["specimens"], min(whole["low"]), whole["high"].count(99)) == (50, 0, 1)
 
 
+@pytest.mark.process
 def test_readings_from_other_sources_do_not_mix_with_the_measured_ones(server, root):
     with recording(root / "sources") as record:
         for at in range(9):
@@ -96,6 +103,7 @@ def test_readings_from_other_sources_do_not_mix_with_the_measured_ones(server, r
     assert [(line["source"], line["count"]) for line in lines] == [("measure", 1), ("settling", 9)]
 
 
+@pytest.mark.process
 def test_baselines_and_limits_come_from_the_run(server, root, tmp_path):
 
     sequence = """
@@ -113,6 +121,7 @@ def test_baselines_and_limits_come_from_the_run(server, root, tmp_path):
     }
 
 
+@pytest.mark.process
 @pytest.mark.parametrize(
     "view", [{"axis": "up"}, {"start": "nan", "end": 1}, {"start": 2, "end": 1}, {"end": 1}]
 )

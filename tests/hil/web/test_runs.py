@@ -20,6 +20,7 @@ def card(server, key, condition=bool):
     return wait_for(lambda: (found := server.cards().get(key)) and condition(found) and found, key)
 
 
+@pytest.mark.process
 def test_runs_are_found_in_campaigns_and_under_any_name_and_leave_when_deleted(server, root):
     for name in ("campaign/01", "Prüfung #2 + 5%", "latin"):
         with recording(root / name):
@@ -34,6 +35,7 @@ def test_runs_are_found_in_campaigns_and_under_any_name_and_leave_when_deleted(s
         assert next(change["gone"] for change in changes if change["gone"]) == ["campaign/01"]
 
 
+@pytest.mark.process
 @pytest.mark.parametrize(
     "damage",
     [
@@ -56,6 +58,7 @@ def test_a_damaged_record_is_one_error_card(server, root, request, damage):
     assert card(server, f"{key}-neighbour")["state"] == "completed"
 
 
+@pytest.mark.process
 def test_a_run_that_is_only_starting_is_not_called_damaged(server, root):
     (root / ".early").mkdir()
     lock = Lock(root / ".early" / "controller.lock")
@@ -66,6 +69,7 @@ def test_a_run_that_is_only_starting_is_not_called_damaged(server, root):
     assert "no record.sqlite" in card(server, "early", lambda found: found["state"] == "error")["reason"]
 
 
+@pytest.mark.process
 def test_the_last_alarm_outlasts_later_events(server, root):
     with recording(root / "alarmed") as record:
         record.add_event(0, 0, 0, "check", {"passed": False, "message": "too low"})
@@ -81,6 +85,7 @@ def test_the_last_alarm_outlasts_later_events(server, root):
     assert [event["alarm"] for event in events] == [False, False, False, True]
 
 
+@pytest.mark.process
 def test_a_click_on_an_old_page_confirms_no_other_prompt(server, root, tmp_path):
     sequence, folder = write_sequence(tmp_path, "steps: [prompt: First, prompt: Second]"), root / "asking"
     with started("run", sequence, "--sim", "--no-report", "--out", folder) as process:
@@ -96,6 +101,7 @@ def test_a_click_on_an_old_page_confirms_no_other_prompt(server, root, tmp_path)
     assert "not running" in server.command("asking", command="pause").text
 
 
+@pytest.mark.process
 def test_a_download_is_what_hil_export_prints(server, root):
     with recording(root / "table") as record:
         for at in range(12_000):

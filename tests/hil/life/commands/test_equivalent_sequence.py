@@ -18,6 +18,7 @@ def equivalent(command, tmp_path):
     return lambda flags, code=0: command(f"equivalent board.csv {flags}", code=code)
 
 
+@pytest.mark.slow
 def test_the_sequence_is_ready_in_an_empty_folder(equivalent, tmp_path):
     found = equivalent("--thermal 0..100C --temperature 80C --period 3min --out új/test.yaml --json").json
     path = tmp_path / "új" / "test.yaml"
@@ -40,6 +41,7 @@ def test_no_file_is_replaced(equivalent, tmp_path):
     assert (tmp_path / "benches" / "pneumatic.yaml").read_text(encoding="utf-8") == mine
 
 
+@pytest.mark.slow
 def test_a_bench_of_ones_own_is_named_from_the_sequences_folder(equivalent, tmp_path):
     (tmp_path / "rig #2.yaml").write_text(BENCH, encoding="utf-8")
     equivalent('--thermal 0..100C --out tests/test.yaml --bench "rig #2.yaml"')

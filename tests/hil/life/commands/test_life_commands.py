@@ -16,6 +16,7 @@ time,status,count,last_ok,unit
 """
 
 
+@pytest.mark.process
 def test_fit_as_json_and_as_text(tmp_path, command):
     path = write(tmp_path / "pinti.csv", PINTI)
     result = hil("life", "fit", path, "--json").json
@@ -40,6 +41,7 @@ def test_no_estimate_exits_with_2_and_what_it_offers_works(tmp_path, command):
     )
 
 
+@pytest.mark.slow
 def test_an_age_may_have_a_unit(tmp_path, command):
     write(tmp_path / "hours.csv", "hours\n100\n150\n300\n")
     result = command("fit hours.csv --time 48 --time '3 d' --time 90min --json").json

@@ -35,6 +35,7 @@ def runs(simulate):
     ]
 
 
+@pytest.mark.slow
 def test_parameters_of_runs_are_columns(runs, command):
     table = life.read(*runs)
     assert (table.time.tolist(), table.last_ok.tolist()) == ([41, 30, 13, 8], [40, 29, 12, 7])
@@ -50,6 +51,7 @@ def test_parameters_of_runs_are_columns(runs, command):
     assert power.stress.parse("0.02 A") == 20
 
 
+@pytest.mark.slow
 def test_what_must_not_be_pooled(runs, tmp_path):
     with pytest.raises(InputError, match=r"hours\.csv: .*never pooled"):
         life.read(runs[0], write(tmp_path / "hours.csv", "hours\n5\n"))
@@ -62,6 +64,7 @@ def test_what_must_not_be_pooled(runs, tmp_path):
     assert "simulated lives are mixed" in mixed.warnings[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
 def test_an_exported_table_gives_the_fit_of_its_run(runs, tmp_path, suffix):
     paths = [tmp_path / f"{number}{suffix}" for number in range(len(runs))]
@@ -70,6 +73,7 @@ def test_an_exported_table_gives_the_fit_of_its_run(runs, tmp_path, suffix):
     assert life.fit(life.read(*paths)).parameters == life.fit(life.read(*runs)).parameters
 
 
+@pytest.mark.slow
 def test_a_parameter_is_never_taken_for_the_life_or_the_status(simulate):
     names = "time: 9, status: F, state: S, cycles: 7, quantity: 5, source: lab, load: 5 mΩ, duty: 20 %"
     sequence = SEQUENCE.replace("good: 3", f"good: 3, {names}")
@@ -79,6 +83,7 @@ def test_a_parameter_is_never_taken_for_the_life_or_the_status(simulate):
         assert life.fit(table, model="power", stress=name, shape=2).stress.parse(typed) == number
 
 
+@pytest.mark.process
 def test_a_run_against_served_simulators_is_simulated(tmp_path, command):
     sequence = write_sequence(tmp_path, SEQUENCE.replace("1 s", "1 ms"))
     with served(tmp_path / "bench.yaml") as bench:

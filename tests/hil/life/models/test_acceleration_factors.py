@@ -9,6 +9,7 @@ PINTI = 'acceleration --test "-40..120 °C" --field "25..75 °C" --test-period 3
 WIDE = 'acceleration --test "−55 °C to 125 °C" --field "25…75 C"'
 
 
+@pytest.mark.process
 def test_the_default_is_the_classic_form():
     cycles = ("--test", "-40..120 °C", "--field", "25..75 °C")
     found = hil("life", "acceleration", *cycles, "--test-period", "48/d", "--field-period", "4 h", "--json")

@@ -20,6 +20,7 @@ THESIS = [
 ]
 
 
+@pytest.mark.slow
 def test_each_row_left_out_is_predicted_within_15_percent_as_the_docs_say(command):
     rows = read_simulations(TABLE)
     errors = [
@@ -32,6 +33,7 @@ def test_each_row_left_out_is_predicted_within_15_percent_as_the_docs_say(comman
     assert all(f"| {100 * error:+.1f} % |" in page for error in errors)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("cold", "hot", "force", "cycles"), THESIS)
 def test_a_row_of_the_table_comes_back(cold, hot, force, cycles):
     found = equivalent_force(ThermalCycle(cold, hot, 3600), read_simulations(TABLE))
@@ -58,6 +60,7 @@ def integrated(period, ramp, strain, cold, hot):
     return state[1]
 
 
+@pytest.mark.slow
 def test_the_model_carries_a_board_to_other_temperatures_and_times():
     def thermal(cold, hot, period, ramp):
         return integrated(period, ramp, 3e-5 * (hot - cold), cold, hot)
@@ -84,6 +87,7 @@ def test_one_row_is_enough_to_scale_from():
     assert equivalent_force(ThermalCycle(20, 90, 3600), [row]).force == approx(44, rel=0.15)
 
 
+@pytest.mark.slow
 def test_it_says_how_far_outside_the_calibration_a_request_lies(command):
     found = command('equivalent --thermal "-40..120 °C" --period 90s --json', TABLE)
     outside = {one["quantity"]: one["by"] for one in found.json["outside"]}
@@ -91,6 +95,7 @@ def test_it_says_how_far_outside_the_calibration_a_request_lies(command):
     assert "the swing, 160 K, is 20 K above the table's 70 to 140 K" in found.err
 
 
+@pytest.mark.slow
 def test_a_table_in_other_units_and_another_country_gives_the_same(command, tmp_path):
     lines = [
         "Cold (K);HOT [°C];period_h;creep (%);Life;Force (kN);force temperature °C;force_period_s;force_creep"

@@ -107,6 +107,7 @@ def test_gaps_and_bad_input_are_refused(command, tmp_path, lines, flags, message
     assert message in command(f"miner load.csv {flags}", code=2).err
 
 
+@pytest.mark.slow
 def test_a_runs_readings(command, simulate):
     run = simulate(SQUARE_WAVE)
     found = command(f"miner --signal dmm.volts --json {run.folder.as_posix()} {VOLTS}").json

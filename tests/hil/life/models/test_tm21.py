@@ -20,6 +20,7 @@ def readings(temperature, unit):
     return [first, *(first * (mean + 0.001 * (unit - 9.5)) for mean in MEANS[temperature])]
 
 
+@pytest.mark.slow
 def test_a_table_of_readings_is_normalised_averaged_fitted_and_interpolated(command, tmp_path):
     rows = [
         f"{time},{case},LED{unit},{flux:.6f}"

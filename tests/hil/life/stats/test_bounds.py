@@ -74,6 +74,7 @@ class TestThreshold:
 
         return optimize.minimize(loss, start, method="Nelder-Mead", options={"fatol": 1e-7, "xatol": 1e-3})
 
+    @pytest.mark.slow
     def test_estimate_and_bounds(self):
         fit = life.fit(self.TABLE, "weibull3")
         shape, scale, threshold = (fit.parameters[name] for name in ("shape", "scale", "threshold"))
@@ -103,6 +104,7 @@ class TestThreshold:
         assert any("threshold is 0" in warning for warning in fit.warnings)
 
 
+@pytest.mark.slow
 def test_thirty_units_are_covered_about_95_times_in_100():
     """benchmarks/life_coverage.py is the larger study."""
     random, covered, trials = np.random.default_rng(1), np.zeros(2), 1000

@@ -151,6 +151,7 @@ def test_bad_arguments(call, message):
         call()
 
 
+@pytest.mark.process
 def test_the_fatigue_models_load_without_scipy():
     code = "import sys; from hil import life; life.models; sys.exit('scipy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

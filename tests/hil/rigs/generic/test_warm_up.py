@@ -29,6 +29,7 @@ def warm_up(folder, **options):
     return run, {row["signal"]: row["value"] for row in run.readings(source="measure")}
 
 
+@pytest.mark.slow
 def test_the_lamp_settles_at_the_thesis_values_in_about_two_hours(tmp_path):
     run, found = warm_up(tmp_path)
     assert {name: found[name] for name in STEADY} == pytest.approx(STEADY, abs=0.15)
@@ -38,6 +39,7 @@ def test_the_lamp_settles_at_the_thesis_values_in_about_two_hours(tmp_path):
     assert found["rth_board_ambient"] == pytest.approx((88.9 - 24.2) / HEAT, rel=0.005)
 
 
+@pytest.mark.slow
 def test_the_rise_follows_the_power_applied(tmp_path):
     run, found = warm_up(tmp_path, parameters={"current": "175 mA", "slope": "0.02 K/min"})
     volts = list(run.readings(signal="psu.voltage"))[-1]["value"]
@@ -45,6 +47,7 @@ def test_the_rise_follows_the_power_applied(tmp_path):
     assert found["daq.board"] - 24.2 == pytest.approx(share * (88.9 - 24.2), rel=0.015)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("faults", "leds", "check"),
     [

@@ -25,6 +25,7 @@ from support.led_ageing import (
 SHORT = {"duration": "10 min"}
 
 
+@pytest.mark.process
 def test_the_example_ages_64_leds_until_all_have_failed(tmp_path):
     flags = ("--sim", "--yes", "--seed", 1, "--json", "--no-report", "--out", tmp_path / "run")
     result = command("run", EXAMPLES / "led_ageing.yaml", *flags).json
@@ -47,6 +48,7 @@ def test_the_states_follow_the_paper_and_life_is_the_time_lit(age):
     assert all(0 < notes[name] < one["life"] / 2 for name, one in specimens(run).items())
 
 
+@pytest.mark.slow
 def test_the_factorial_plan_gives_back_the_activation_energy(age):
     inverse, logarithms = [], []
     for current in ("75 mA", "100 mA"):
@@ -79,6 +81,7 @@ def test_a_rising_voltage_is_noted_at_u110_and_fails_at_u120(age):
     assert sum(event["criterion"] == "U110" for event in events(run, "criterion_met")) == 6
 
 
+@pytest.mark.slow
 def test_an_led_that_noise_fails_early_still_has_its_truth(age):
     text = sequence("{constant: $current, period: 10 s}", "[a]").replace(", consecutive: 2", "")
     leds = [specimens(age(bench=BENCH + "  noise: 0.5 %\n", text=text, seed=seed))["a"] for seed in range(5)]
@@ -86,6 +89,7 @@ def test_an_led_that_noise_fails_early_still_has_its_truth(age):
     assert -0.1 < min(errors) < -0.005
 
 
+@pytest.mark.slow
 def test_each_profile_has_its_own_current_and_instant(age):
     run = age(
         bench=BENCH.replace("life: 1 h", "life: 1000 h"),
@@ -180,6 +184,7 @@ def test_a_reference_led_is_lit_only_to_be_read(age):
     assert light == pytest.approx([light[0]] * len(light), rel=0.002)
 
 
+@pytest.mark.slow
 def test_a_test_with_survivors_can_be_extended(age):
     run = age(parameters=SHORT)
     assert statuses(run) == ["survived"] * 6

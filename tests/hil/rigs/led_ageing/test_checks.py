@@ -18,6 +18,7 @@ def refusal(folder, text, bench=BENCH):
     return str(caught.value)
 
 
+@pytest.mark.process
 def test_a_channel_wired_twice_is_refused_with_both_lines(tmp_path):
     path = write_sequence(tmp_path, sequence(), BENCH.replace("daq 110..112", "daq 106..108"))
     outcome = command("check", path, code=2)

@@ -79,6 +79,7 @@ def test_a_cut_cable_does_not_stop_the_leds_of_another_profile(age):
     assert statuses(run) == ["suspended"] * 3 + ["survived"] * 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tenths", range(-1, 12))
 def test_a_contact_that_flickers_fails_nobody(age, tenths):
     fault = f"fault: cut_cable, position: A-1, at: {ROUND + tenths / 10} s, for: 0.2 s"
@@ -86,6 +87,7 @@ def test_a_contact_that_flickers_fails_nobody(age, tenths):
     assert statuses(run) == ["survived"] * 6
 
 
+@pytest.mark.slow
 def test_when_every_string_goes_dark_the_run_waits_for_a_repair(age):
     run = age(f"fault: cut_cable, at: {ROUND - 5} s, for: 20 s")
     assert (run.result()["outcome"], statuses(run)) == ("aborted", ["survived"] * 6)
@@ -172,6 +174,7 @@ def test_a_resume_at_another_current_fails_nobody(age):
     assert statuses(run) == ["survived"] * 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("instrument", ["psu", "daq", "chamber"])
 def test_link_faults_give_no_false_failure_and_no_wrong_value(age, instrument, seed):
@@ -199,6 +202,7 @@ def test_link_faults_give_no_false_failure_and_no_wrong_value(age, instrument, s
         assert all(2.6 < row["value"] < 3 for row in measured(run, "forward_voltage", name) if row["value"])
 
 
+@pytest.mark.slow
 def test_the_shipped_scenario_suspends_one_string(tmp_path):
     options = {"sim": True, "seed": 1, "yes": True, "report": False, "parameters": {"duration": "2 h"}}
     faults = EXAMPLES / "faults" / "led_ageing.yaml"

@@ -1,5 +1,7 @@
 """Over sockets, in real time, with a person at the prompt, a pause and a kill."""
 
+import pytest
+
 import hil
 from support import hil as command
 from support import served, started, status_of, wait_for, write
@@ -13,6 +15,7 @@ steps: [{age: {for: 1 h, settle: 0.1 s, profiles: {constant: 100 mA, period: 0.5
 """
 
 
+@pytest.mark.process
 def test_a_run_is_confirmed_paused_killed_and_resumed(tmp_path):
     lasting = BENCH.replace("life: 1 h", "life: 1000 h\n  life_at: 25 °C\n  thermal_resistance: 0 K/W")
     path, folder = write(tmp_path / "sequence.yaml", SEQUENCE), tmp_path / "run"

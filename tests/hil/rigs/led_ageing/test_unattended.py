@@ -86,6 +86,7 @@ def test_a_measure_step_in_the_dark_fails_nobody(age):
     assert ending("  - set: {current: $current}\n  - measure: light") == "the steps ended"
 
 
+@pytest.mark.slow
 def test_the_truth_follows_a_reference_that_was_taken_again(age):
     run = age(
         "fault: stray_light, position: B-2, for: 210 s", text=sequence("{constant: $current, period: 20 s}")

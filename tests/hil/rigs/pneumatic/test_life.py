@@ -7,6 +7,8 @@ import pytest
 from hil.record.reader import fact
 from support.pneumatic import FATIGUE, bench_with
 
+pytestmark = pytest.mark.slow
+
 WEAK = "strength: 0.02"
 
 

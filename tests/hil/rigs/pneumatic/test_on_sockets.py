@@ -21,6 +21,7 @@ steps:
 """
 
 
+@pytest.mark.process
 def test_a_short_test_runs_in_real_time_through_pyvisa_and_outlives_a_kill(tmp_path):
     with served(write(tmp_path / "bench.yaml", bench_with())) as lab:
         run = tmp_path / "run"

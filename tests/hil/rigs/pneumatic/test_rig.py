@@ -43,12 +43,14 @@ def test_heating_stays_within_a_current_limit_that_is_no_whole_milliampere(simul
     assert next(run.readings())["value"] == pytest.approx(0.6507, abs=0.001)
 
 
+@pytest.mark.slow
 def test_heating_does_not_wind_up_at_its_current_limit(simulate):
     run = simulate(FATIGUE, bench=bench_with(), parameters={"cycles": 1, "temperature": "105 °C"})
     assert 104 < plant(run)["hottest"] < 106.5
     assert max(row["value"] for row in run.readings(signal="led_current")) == pytest.approx(0.7, abs=0.001)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "reason"),
     [
@@ -72,6 +74,7 @@ def test_each_shipped_fault_aborts_safely_and_fails_no_specimen(simulate, fault,
     assert fact(run, "sim")["hazards"] == []
 
 
+@pytest.mark.slow
 def test_after_air_loss_it_goes_on_with_each_reading_once(simulate):
     scenario = (EXAMPLES / "faults" / "air_loss.yaml").read_text(encoding="utf-8")
     run = simulate(FATIGUE, bench=bench_with(), faults=scenario, parameters={"cycles": 12})
@@ -81,6 +84,7 @@ def test_after_air_loss_it_goes_on_with_each_reading_once(simulate):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("at", "life"), [("1 min", 0), ("15 min", 4)])
 def test_an_open_string_is_the_specimens_failure_also_in_prepare(simulate, at, life):
     result = simulate(
@@ -90,6 +94,7 @@ def test_an_open_string_is_the_specimens_failure_also_in_prepare(simulate, at, l
     assert result["specimens"][0]["life"] == life
 
 
+@pytest.mark.slow
 def test_with_taps_the_broken_led_fails_and_its_neighbours_are_suspended(simulate):
     run = simulate(FATIGUE, bench=bench_with("strength: 0.01", TAPS), specimens=["L{1..6}"])
     specimens = run.result()["specimens"]
@@ -123,6 +128,7 @@ def test_interrupted_square_wave_cycles_are_bounded(simulate):
     assert 500 <= plant(run)["swings"] <= result["cycles_at_most"] <= 510
 
 
+@pytest.mark.slow
 def test_a_chamber_can_be_the_heater(simulate):
     bench = bench_with(
         "",

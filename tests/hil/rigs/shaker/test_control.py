@@ -23,6 +23,7 @@ def assert_held(run, low=-20, high=6):
     assert run.hazards == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gain", [6.4, 9.6])
 def test_the_force_is_held_with_the_gain_a_fifth_off_and_a_softening_board(shake, gain):
     run = shake(sim=f"{{gain: {gain} N/V, life: 3000, softening: 15 %}}")
@@ -32,6 +33,7 @@ def test_the_force_is_held_with_the_gain_a_fifth_off_and_a_softening_board(shake
     assert gains[-1] < 0.9 * gains[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("low", "high"), [(-30, 30), (2, 5), (-3, 3)])
 def test_other_loads_are_held(shake, low, high):
     run = shake(sim="{gain: 9.6 N/V, damage: false}", force_min=f"{low} N", force_max=f"{high} N", bursts=4)
@@ -41,6 +43,7 @@ def test_other_loads_are_held(shake, low, high):
     assert spans["force"][1] < high + 0.05 * (high - low)
 
 
+@pytest.mark.slow
 def test_the_soft_start_copes_with_a_burst_on_the_resonance(shake):
     run = shake(
         f"steps: [{burst(4000, frequency=60)}]",
@@ -63,6 +66,7 @@ def test_an_inverting_amplifier_and_a_33220a(shake):
     assert_held(run)
 
 
+@pytest.mark.slow
 def test_a_burst_beyond_the_generators_limit_is_split(shake):
     run = shake(
         f"steps: [{burst(120_000, -2, 2, 100)}]",
@@ -90,11 +94,13 @@ def test_a_linear_bridge_on_one_meter(shake, tmp_path):
     assert_held(shake(f"steps: [{burst(1000)}]", changes=changes))
 
 
+@pytest.mark.slow
 def test_temperature_and_a_sagging_supply_do_not_reach_the_force(shake):
     cell = "{supply: 4.7 V, temperature: 40 °C, temperature_swing: 6 K, swing_period: 10 min}"
     assert_held(shake(sim=f"{{load_cell: {cell}}}", bursts=12))
 
 
+@pytest.mark.slow
 def test_a_block_programme_does_damage_by_miners_rule(shake):
     blocks = f"{burst(400, -10, 10, more=', tag: low')}, {burst(200, -20, 20, 40, ', tag: high')}"
     run = shake(f"steps: [{{repeat: {{count: 5, steps: [{blocks}]}}}}]")
@@ -105,6 +111,7 @@ def test_a_block_programme_does_damage_by_miners_rule(shake):
     assert run.plant["board"]["damage"] == pytest.approx(miner, rel=0.03)
 
 
+@pytest.mark.slow
 def test_waveforms_are_kept_at_growing_intervals_and_at_the_end(shake):
     run = shake(f"steps: [{burst(6000)}]")
     kept = run.waveforms()
@@ -120,6 +127,7 @@ def test_waveforms_are_kept_at_growing_intervals_and_at_the_end(shake):
     assert last["samples"] == pytest.approx(sine, abs=0.3)
 
 
+@pytest.mark.slow
 def test_a_falling_force_per_volt_can_be_the_failure(shake):
     run = shake(
         f"failure: [{{signal: force_per_volt, drop: 5 %}}]\nsteps: [{burst(10_000)}]",
@@ -130,6 +138,7 @@ def test_a_falling_force_per_volt_can_be_the_failure(shake):
     assert specimen["last_ok"] <= specimen["sim_truth"] <= specimen["life"] < 4000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("natural", "damping"), [(200, 0.1), (73, 0.04)])
 def test_a_sweep_finds_the_resonance(shake, natural, damping):
     run = shake(

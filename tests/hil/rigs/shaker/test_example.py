@@ -6,6 +6,7 @@ import hil
 import support
 
 
+@pytest.mark.process
 def test_the_example_runs_to_failure(tmp_path):
     arguments = "--sim", "--seed", 1, "--no-report", "--json", "--out", tmp_path / "run"
     result = support.hil("run", support.EXAMPLES / "vibration.yaml", *arguments).json
@@ -22,6 +23,7 @@ def test_the_expected_duration_holds_the_moves_between_bursts(shake):
     assert expected == pytest.approx(shake(bursts=8).result()["elapsed_s"], rel=0.03)
 
 
+@pytest.mark.slow
 def test_a_larger_force_shortens_the_life(shake):
     lives = [
         shake(sim="{life: 4000}", force_min=low, force_max=high).result()["specimens"][0]["sim_truth"]
@@ -73,6 +75,7 @@ def test_a_bench_needs_no_detector(shake):
     assert reading["value"] == pytest.approx(12, abs=0.1)
 
 
+@pytest.mark.process
 def test_the_load_cell_can_be_read_with_nothing_driven(bench):
     signals = support.hil("read", bench("{load_cell: {tare: 1.5 N}}"), "--sim", "--json").json["signals"]
     assert {name: one["value"] for name, one in signals.items()} == pytest.approx(

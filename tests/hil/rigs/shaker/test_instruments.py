@@ -124,6 +124,7 @@ def test_timed_sampling(on_wire):
     assert "; ".join(on_wire("dmm", work)) == 2 * expect + "ABOR; CONF:VOLT:DC DEF; VOLT:DC:NPLC 1"
 
 
+@pytest.mark.process
 @pytest.mark.filterwarnings("ignore")
 def test_pymeasure_can_burst_the_simulated_generators(tmp_path):
     options = {"visa_library": "@py", "read_termination": "\n", "write_termination": "\n", "timeout": 20_000}

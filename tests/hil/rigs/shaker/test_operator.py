@@ -67,6 +67,7 @@ def test_a_cell_that_cannot_be_read_does_not_bar_the_safe_state(shake, commands,
     assert (run.result()["outcome"], run.result()["safe"], run.hazards) == ("stopped", True, [])
 
 
+@pytest.mark.process
 def test_a_spoilt_record_does_not_bar_the_safe_state(bench, tmp_path):
     record = tmp_path / "cell.yaml"
     record.write_bytes((support.EXAMPLES / "calibration" / "load_cell.yaml").read_bytes())

@@ -71,12 +71,14 @@ def test_a_linkage_that_slips_for_a_while_is_not_chased(shake):
     assert run.plant["spans"]["force"][0] > -24
 
 
+@pytest.mark.slow
 def test_an_open_string_is_the_specimens_failure(shake):
     [specimen] = shake(faults="{fault: open_string, at: 60 s}").result()["specimens"]
     assert specimen["status"] == "failed"
     assert 600 <= specimen["life"] <= 900
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_link_faults_change_no_result(shake, seed):
     chance = random.Random(seed)
@@ -91,6 +93,7 @@ def test_link_faults_change_no_result(shake, seed):
     assert run.of_type("link_restored")
 
 
+@pytest.mark.slow
 def test_a_trigger_whose_reply_is_lost_is_counted_once(shake):
     # Between two bursts of one step, the generator is asked nothing but the trigger.
     slow = LONG_BURST.replace("4000", "600")
@@ -103,6 +106,7 @@ def test_a_trigger_whose_reply_is_lost_is_counted_once(shake):
         assert run.result()["cycles"] == run.result()["cycles_at_most"] == run.plant["cycles"] == 600
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["shaker_bad_links", "shaker_broken_linkage"])
 def test_the_shipped_scenarios(shake, name):
     run = shake(faults=support.EXAMPLES / "faults" / f"{name}.yaml", bursts=80 if "linkage" in name else 15)
@@ -112,6 +116,7 @@ def test_the_shipped_scenarios(shake, name):
         assert_whole(run, 15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("moment", [0.9, 1.6, 4.0, 10.1, 12.3, 15.4, 15.9, 16.5, 17.2])
 def test_an_abort_at_any_moment_can_be_resumed(shake, tmp_path, moment):
     lost = "dmm_t4" if moment in (0.9, 15.4) else "generator"
@@ -121,6 +126,7 @@ def test_an_abort_at_any_moment_can_be_resumed(shake, tmp_path, moment):
     assert_whole(run, 4)
 
 
+@pytest.mark.slow
 def test_a_hold_in_mid_burst_stops_the_motion_and_bounds_the_cycles(shake):
     door = "door: {driver: scpi, resource: 'GPIB0::5::INSTR', signals: {gap: {query: 'GAP?', sim: 0}}}"
     run = shake(
@@ -135,6 +141,7 @@ def test_a_hold_in_mid_burst_stops_the_motion_and_bounds_the_cycles(shake):
     assert len(run.values("force_peak")) == run.plant["bursts"] - 6
 
 
+@pytest.mark.process
 def test_a_run_over_sockets_survives_a_kill_in_mid_burst(tmp_path, bench):
     steps = "{burst: {cycles: $cycles, min: -20 N, max: 6 N, frequency: 50 Hz}}, {measure: resistance}"
     sequence = support.write(tmp_path / "short.yaml", f"parameters: {{cycles: 9000}}\nsteps: [{steps}]")

@@ -81,6 +81,7 @@ def test_steps_that_do_not_fit_the_bench(tmp_path):
     assert "needs `load_temperature`" in refusal(tmp_path, sequence(shock="timed_from: load"), blind).message
 
 
+@pytest.mark.process
 def test_a_table_of_specimens_with_a_duplicate(tmp_path):
     support.write(tmp_path / "joints.csv", "id,position\nA,1-1\nB,1-2\nA,1-3\n")
     path = support.write_sequence(
@@ -90,6 +91,7 @@ def test_a_table_of_specimens_with_a_duplicate(tmp_path):
     assert "joints.csv:4: duplicate specimen 'A'" in outcome.err + outcome.out
 
 
+@pytest.mark.process
 def test_a_platinum_sensor_is_calibrated_and_a_thermocouple_takes_no_record(tmp_path):
     rig = bench().replace("channel: 202", "channel: 202, wires: 2")
     record = tmp_path / "rtd.yaml"

@@ -37,6 +37,7 @@ def test_a_cycle_is_two_dwells_and_two_transfers(simulate):
     assert ended_safe(run)
 
 
+@pytest.mark.slow
 def test_a_dwell_timed_from_the_load_waits_for_it(simulate):
     run = simulate(
         sequence(1, 2, "timed_from: load, within: 2 K"), bench=bench(sim="life: 1000, load_lag: 5 min")
@@ -46,6 +47,7 @@ def test_a_dwell_timed_from_the_load_waits_for_it(simulate):
     assert 0 <= ends[-1]["elapsed_s"] - ends[-2]["elapsed_s"] - 900 - 300 * math.log(80) + 5 < 20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("chamber", ["watlow-f4t", "espec-p300"])
 def test_one_chamber_ramps_at_the_rate(simulate, chamber):
     run = simulate(sequence(1, 1, "rate: 8 K/min"), bench=bench(ONE_CHAMBER, chamber, sim=SOUND))
@@ -55,6 +57,7 @@ def test_one_chamber_ramps_at_the_rate(simulate, chamber):
     assert ended_safe(run)
 
 
+@pytest.mark.slow
 def test_a_milder_range_does_less_damage_and_fails_fewer(simulate):
     harsh = simulate(sequence(), bench=bench())
     mild = simulate(sequence().replace("-40 °C", "0 °C").replace("120 °C", "100 °C"), bench=bench())

@@ -11,6 +11,7 @@ from support import hil as command
 from support.thermal_shock import EXAMPLE, ended_safe, events, misjudged, sequence, voltages
 
 
+@pytest.mark.process
 def test_the_papers_test_with_a_careless_inspection(tmp_path):
     faults = EXAMPLES / "faults" / "thermal_shock.yaml"
     arguments = ("--sim", "--seed", 2, "--faults", faults, "--no-report", "--json", "--out", tmp_path / "run")
@@ -37,6 +38,7 @@ def test_the_papers_test_with_a_careless_inspection(tmp_path):
     assert fact(run, "sim")["plant"]["damage"] == pytest.approx(1900 * warmer, abs=5)
 
 
+@pytest.mark.slow
 def test_the_bench_with_an_operator(simulate):
     bench = (EXAMPLES / "benches" / "thermal_shock_manual.yaml").read_text(encoding="utf-8")
     run = simulate(sequence(1, 1, "rate: 5 K/min"), bench=bench)

@@ -21,6 +21,7 @@ def changes(run, cycle=2):
     return [row["value"] - first[row["specimen"]] for row in later]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("criterion", ["2 %", "0.05 V"])
 def test_lives_are_the_intervals_that_hold_the_truth(simulate, criterion):
     run = simulate(sequence(4).replace("2 %", criterion), bench=bench())
@@ -30,6 +31,7 @@ def test_lives_are_the_intervals_that_hold_the_truth(simulate, criterion):
     assert [lives(run)[f"R{n}"][0] for n in range(1, 6)] == ["reference"] * 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_bad_contacts_change_no_verdict(simulate, seed):
     clean = simulate(sequence(), bench=bench(sim="life: 7, shape: 6, bad_contacts: 0 %"), seed=seed)
@@ -49,6 +51,7 @@ def test_temperature_and_drift_are_taken_out(simulate, fault, raw_shift):
     assert max(map(abs, changes(run))) < 0.0015
 
 
+@pytest.mark.slow
 def test_the_last_drift_stands_when_no_reference_can_be_read(simulate):
     faults = "faults: [{fault: meter_drift, at: 1 h}, {fault: unplugged_board, position: 4-1, at: 150 min}]"
     run = simulate(sequence(2), bench=bench(sim=SOUND), faults=faults)
@@ -56,6 +59,7 @@ def test_the_last_drift_stands_when_no_reference_can_be_read(simulate):
     assert max(map(abs, changes(run, 4))) < 0.0015
 
 
+@pytest.mark.slow
 def test_references_beside_the_boards_take_out_a_wrong_thermometer(simulate):
     apart = bench(sim=SOUND)
     beside = apart.replace("  reference_temperature: {instrument: daq, channel: 202}\n", "")
@@ -66,6 +70,7 @@ def test_references_beside_the_boards_take_out_a_wrong_thermometer(simulate):
     assert errors == [pytest.approx([0.0045] * 15, abs=0.0006), pytest.approx([0] * 15, abs=0.0006)]
 
 
+@pytest.mark.slow
 def test_an_open_joint_fails(simulate):
     run = simulate(sequence(2), bench=bench(sim=SOUND), faults=at_one_hour("open_joint", "position: 2-3"))
     assert {name: life for name, life in lives(run).items() if life[0] == "failed"} == {
@@ -74,11 +79,13 @@ def test_an_open_joint_fails(simulate):
     assert voltages(run, specimen="B2-L3")[-1]["value"] == math.inf
 
 
+@pytest.mark.slow
 def test_a_joint_that_is_open_from_the_start_is_no_life(simulate):
     run = simulate(sequence(1), bench=bench(sim=SOUND), faults="faults: [{fault: open_joint, position: 2-3}]")
     assert lives(run)["B2-L3"][:2] == ("suspended", 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("faults", "unread", "cause"),
     [

@@ -11,6 +11,7 @@ CLEAN = "life: 7, shape: 6, bad_contacts: 0 %"
 BOARDS, LEDS = {"boards": "{by_hand: 4}"}, {"leds": "{by_hand: 5}"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hands", [BOARDS, LEDS, BOARDS | LEDS])
 def test_hands_find_what_relays_find(simulate, hands):
     by_relays = simulate(sequence(), bench=bench(sim=CLEAN))
@@ -21,6 +22,7 @@ def test_hands_find_what_relays_find(simulate, hands):
     assert ended_safe(by_hand)
 
 
+@pytest.mark.process
 def test_a_board_can_be_repeated_or_skipped_and_the_run_paused_and_resumed(tmp_path):
     text = 'specimens: ["B{1..3}-L{1..5}"]\nsteps: [{inspect: 25 °C}]'
     path, out = support.write_sequence(tmp_path, text, bench(sim=CLEAN, **BOARDS)), tmp_path / "run"

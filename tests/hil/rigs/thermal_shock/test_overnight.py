@@ -46,6 +46,7 @@ def moments(run):
     }
 
 
+@pytest.mark.slow
 def test_a_run_that_lost_an_instrument_resumes_anywhere(simulate):
     undisturbed = simulate(SHORT, bench=bench(sim=SOUND))
     watched = sequence(2, 1, more="interlocks: [{signal: load_temperature, above: 150 °C, every: 30 s}]")
@@ -58,6 +59,7 @@ def test_a_run_that_lost_an_instrument_resumes_anywhere(simulate):
         assert_like(run, undisturbed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("instrument", ["chamber", "smu", "daq"])
 def test_a_power_cycle_is_mended_anywhere(simulate, instrument):
     undisturbed = simulate(SHORT, bench=bench(sim=SOUND))
@@ -66,6 +68,7 @@ def test_a_power_cycle_is_mended_anywhere(simulate, instrument):
         assert_like(simulate(SHORT, bench=bench(sim=SOUND), faults=faults), undisturbed)
 
 
+@pytest.mark.slow
 def test_an_interrupted_dwell_gets_the_rest_of_its_time(simulate):
     moment = moments(simulate(SHORT, bench=bench(sim=SOUND)))["dwell"]
     faults = f"faults: [{{fault: power_cycle, instrument: chamber, at: {moment} s, for: 3 s}}]"
@@ -78,6 +81,7 @@ def test_an_interrupted_dwell_gets_the_rest_of_its_time(simulate):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("instrument", "chamber"),
     [("chamber", "watlow-f4t"), ("chamber", "espec-p300"), ("smu", ""), ("daq", "")],
@@ -96,6 +100,7 @@ def test_link_faults_change_no_reading(simulate, instrument, chamber):
     assert_like(run, undisturbed)
 
 
+@pytest.mark.process
 @pytest.mark.parametrize(
     ("chamber", "safe", "afterwards"), [("watlow-f4t", "off", None), ("espec-p300", "40 °C", 40)]
 )
@@ -136,6 +141,7 @@ def set_point_in_force(simulator, chamber):
         return client.convert_from_registers(words, client.DATATYPE.FLOAT32, word_order="little")
 
 
+@pytest.mark.process
 def test_a_killed_run_in_real_time_goes_safe_and_resumes(tmp_path):
     quick = (
         bench(sim=f"{SOUND}, load_lag: 0.2 ms")
