@@ -16,7 +16,7 @@ from peers import INSTANT, LOOP, ON_A_SOCKET
 
 HERE = Path(__file__).parent
 ROOT = HERE.parent
-TURNS = 7
+TURNS = 5
 # Prints a digest of all that a run measured and concluded, without the wall time.
 DIGEST = """
 import hashlib, json, sys, hil
@@ -81,9 +81,7 @@ def speed(old, new, examples):
 
     print("| Work | Least CPU then, s | Least CPU now, s | Median of now / then |\n|---|---|---|---|")
     loop = (scratch / "loop.yaml", "--bench")
-    compare(
-        "100,000 passes of set, read and store", *loop, scratch / "instant.yaml", "--set", "passes=100000"
-    )
+    compare("50,000 passes of set, read and store", *loop, scratch / "instant.yaml", "--set", "passes=50000")
     with subprocess.Popen(
         [sys.executable, HERE / "peer_loops.py", "instrument"], stdout=subprocess.PIPE
     ) as server:
@@ -91,11 +89,11 @@ def speed(old, new, examples):
             (scratch / "socket.yaml").write_text(
                 ON_A_SOCKET.format(port=int(server.stdout.readline()), readback="")
             )
-            compare("20,000 passes over a socket", *loop, scratch / "socket.yaml", "--set", "passes=20000")
+            compare("10,000 passes over a socket", *loop, scratch / "socket.yaml", "--set", "passes=10000")
         finally:
             server.kill()
-    fr4 = (examples / "pneumatic.yaml", "--sim", "--seed", 1, "--set", "cycles=500")
-    compare("500 cycles of the FR4 test, simulated", *fr4)
+    fr4 = (examples / "pneumatic.yaml", "--sim", "--seed", 1, "--set", "cycles=200")
+    compare("200 cycles of the FR4 test, simulated", *fr4)
 
 
 def main(commit, *parts):

@@ -129,7 +129,7 @@ class Driver:
 
     def objection_to(self, identity: str) -> str:
         """Why this identity is not that of the bench's instrument. It is empty if the identity is right."""
-        if self.models and not any(model in identity.upper() for model in self.models):
+        if self.models and not any(model.upper() in identity.upper() for model in self.models):
             return f"is {identity[:100]!r}, not a {' or '.join(self.models)}"
         if self.settings.serial_number not in (None, found := _serial_number(identity)):
             return f"has the serial number {found!r}, not {self.settings.serial_number!r}"

@@ -46,6 +46,8 @@ class Catalogue(Generic[T]):
                     return found
         if plugin := load_entry_point(self.group, name, self.base):
             return plugin
+        if name in self.built_in():
+            raise ValueError(f"the module for {name!r} in {self.package} has no class with kind = {name!r}")
         raise ValueError(f"unknown {self.noun} {str(name)!r}; {suggest(name, self.names())}")
 
 

@@ -88,7 +88,7 @@ class World:
         return Random(f"{self.seed}/{purpose}")
 
     def rank(self) -> float:
-        """A standard normal number. Consecutive seeds spread it evenly, so that a few are a fair sample."""
+        """A standard normal number. Consecutive seeds spread it evenly, so a few cover the distribution."""
         share = (self.seed * _GOLDEN + 2**63) % 2**64 / 2**64
         return NormalDist().inv_cdf(min(max(share, 1e-6), 1 - 1e-6))
 

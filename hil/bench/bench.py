@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from hil.bench.exceptions import describe_exception
 from hil.bench.file import BenchFile
 from hil.bench.traceability import Traceability
+from hil.bench.tracebacks import describe_exception
 from hil.record.facts import CalibrationSummary
 from hil.rigs.rig import Rig
 from hil.sequence.capabilities import Capabilities

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 from hil.bench.bench import Bench
-from hil.bench.exceptions import describe_exception
 from hil.bench.file import BenchFile
 from hil.bench.traceability import Traceability, calibrated
+from hil.bench.tracebacks import describe_exception
 from hil.bench.without_calibration import without_records
 from hil.rigs.rig import RIGS, Rig, RigSettings
 from hil.rigs.wiring import Wiring

@@ -25,7 +25,7 @@ Pending = Coroutine[Any, Any, T]
 class Execution:
     """Implements `RunContext`, which documents each member, by passing each call to the part that owns it.
 
-    The methods that wait return the part's own coroutine, because a second one would slow every step.
+    The methods that wait return the part's own coroutine, because `async def` here would slow every step.
     """
 
     def __init__(

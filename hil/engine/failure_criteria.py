@@ -57,7 +57,10 @@ class FailureCriteria:
                 self._add_track(name, state)
 
     def compare(self, signal: str, specimen: Specimen | None, tag: str, value: float) -> list[Comparison]:
-        """Compare a valid reading with each criterion that judges it. With no specimen, it is of all."""
+        """Compare a valid reading with each criterion that judges it.
+
+        A reading with no specimen applies to every specimen.
+        """
         comparisons = []
         for number, criterion in self.signals.get(signal, ()):
             if criterion.tag not in (None, tag):
@@ -105,7 +108,7 @@ class FailureCriteria:
         self._specimens.end(specimen, "failed", life, last_ok, reason)
 
     def suspend_unread(self, specimen: Specimen, signal: str, reason: str) -> None:
-        """Suspend a specimen at the age of its last good reading of `signal`, if that could fail it."""
+        """Suspend a specimen at the age of its last good reading of `signal`, if a criterion judges it."""
         if states := self._failing_states(specimen, signal):
             self._specimens.end(specimen, "suspended", max(one["last_ok"] for one in states), None, reason)
 

@@ -4,7 +4,7 @@ import traceback
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from hil.bench.exceptions import describe_exception
+from hil.bench.tracebacks import describe_exception
 from hil.record.status import ENDED, EndedOutcome
 from hil.record.writer import RecordError
 from hil.sequence.context import Abort, CheckFailed

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from hil.engine.journal import Journal
 from hil.rigs.output_guard import OutputGuard
 from hil.sequence.context import Abort, RunContext
-from hil.sequence.steps.timed import ramp
+from hil.sequence.steps.ramp import ramp
 from instruments.channels import Output
 from instruments.errors import Unanswered
 

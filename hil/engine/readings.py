@@ -53,8 +53,8 @@ class Readings:
     async def take_and_record(self, signal: str, specimen: Specimen | None, tag: str, source: str) -> Reading:
         """Take and record a reading, and judge it if its source is `measure`.
 
-        The reading is taken again if a source lost its settings meanwhile. Every source is asked about that
-        before a reading may fail a specimen or become a baseline.
+        The reading is taken again if a source lost its settings meanwhile. Every driver's settings are
+        verified before a reading may fail a specimen or become a baseline.
         """
         read = self._shared.get(signal)
         for _ in range(_ATTEMPTS if self._signals[signal].repeatable else 1):

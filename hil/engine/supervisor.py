@@ -172,7 +172,7 @@ class Supervisor:
             await run.runner.run_prepare()
             await run.levels.restore(run)
             self._watch(await self._admit("after_prepare"))
-            self._journal.event("prepared", message="prepared; the steps run")
+            self._journal.event("prepared", message="prepared; running the steps")
             await run.runner.run_steps()
         self.interrupt(self._completion("the steps ended"))
 
@@ -199,7 +199,7 @@ class Supervisor:
 
     async def _wait(self, cause: Interruption) -> Interruption:
         """Wait until a pause or a hold is over. The result is final if the run cannot go on."""
-        # A hold keeps trying to confirm the safe state. A pause does not, so it must not begin without it.
+        # A hold keeps trying to confirm the safe state. A pause does not, so it needs a safe bench.
         if self.status.unconfirmed and cause.kind == "pause":
             return Interruption("aborted", cause.reason)
         pause = cause.kind == "pause"

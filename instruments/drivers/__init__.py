@@ -1,1 +1,1 @@
-"""One module per driver, named after it. Modules that start with `_` are shared by a family."""
+"""One module per driver, named after it. Code that drivers share is in `instruments/bases/`."""

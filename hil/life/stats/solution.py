@@ -83,7 +83,7 @@ class Solution:
         return ratio.shifted(ratio.at(self.top.theta)) if ratio else -math.inf
 
     def standard_error(self, ratio: Ratio) -> float:
-        """From the observed information."""
+        """The standard error, from the observed information matrix."""
         value = ratio.at(self.top.theta)
         slope = ratio.held_at(value)[0] / ratio.stretch(self.top.theta, value)
         return math.sqrt(max(float(slope @ self._covariance @ slope), 0.0))

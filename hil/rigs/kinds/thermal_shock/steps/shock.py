@@ -8,7 +8,7 @@ from hil.rigs.kinds.thermal_shock.zones import POLL, SIDES
 from hil.sequence.context import Abort, Frame, RunContext
 from hil.sequence.scope import Scope
 from hil.sequence.step import Duration, Step
-from hil.sequence.steps.timed import ramp
+from hil.sequence.steps.ramp import ramp
 from hil.sequence.waiting import valid_value, wait_for_signal
 from instruments.channels import Reading
 from instruments.roles.chamber import Celsius
