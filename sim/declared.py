@@ -10,6 +10,7 @@ from notation.problems import Place, suggest
 from notation.units import Quantity, UnitError, evaluate, names_in
 from notation.yaml import Context, Count, In, Interval, Section, field, place_of, validate
 from notation.yaml.fields import quantity_of
+from sim.distortion import Distortion
 from sim.layout import Layout
 from sim.true_failures import TrueFailures
 
@@ -71,6 +72,7 @@ class DeclaredSignal:
         self.name = f"{instrument}.{name}"
         self.unit: str = settings.unit
         self.stuck: float | None = None
+        self.from_sensor = Distortion()
         self.wired: Callable[[], float] | None = None  # a plant's own value, in place of `sim`
         self.lag = 0.0
         self.lagged: float | None = None
@@ -148,10 +150,10 @@ class DeclaredSignal:
         if self.stuck is not None:
             return self.stuck
         value = self.true_value()
-        if self._behaviour is None or math.isinf(value):
-            return value
-        deviation = self._noise + self._relative_noise * abs(value)
-        return value + self._world.noise.gauss(0.0, deviation) if deviation else value
+        if self._behaviour and not math.isinf(value):
+            deviation = self._noise + self._relative_noise * abs(value)
+            value += self._world.noise.gauss(0.0, deviation) if deviation else 0.0
+        return self.from_sensor(value)
 
     def _target(self) -> float:
         assert self._behaviour

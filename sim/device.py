@@ -2,11 +2,13 @@
 
 import asyncio
 import re
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Collection
 from typing import Any, ClassVar, Protocol
 
 from notation.plugins import Catalogue
 from sim.declared import DeclaredSignal
+from sim.distortion import Channel, Distortion
 from sim.links.in_process import LinkWorld, Reply, TextConnection
 from sim.links.wire import Wire, garble
 
@@ -62,6 +64,8 @@ class Device:
         self.busy = 0.0  # add to it the seconds that a message takes
         self.overloaded = 0  # above zero, every measurement is an overload
         self.probes: dict[str, Probe] = {}
+        self.to_load: dict[Channel, Distortion] = defaultdict(Distortion)
+        self.from_sensor: dict[Channel, Distortion] = defaultdict(Distortion)
         self.power_on()
 
     def power_on(self) -> None:
@@ -78,6 +82,28 @@ class Device:
     def attach(self, signal: str, probe: Probe) -> None:
         """Wire a declared signal to its true value."""
         self.probes[signal] = probe
+
+    def output_channels(self) -> Collection[Channel]:
+        """The channels that can have a fault of an output. Their levels pass through `to_load`."""
+        return ()
+
+    def input_channels(self) -> Collection[Channel]:
+        """The channels that can have a fault of a reading. Their values pass through `from_sensor`."""
+        return ()
+
+    def channel_of(self, output: str) -> Channel:
+        """The channel of a declared output."""
+        return getattr(self.settings.declared_outputs[output], "channel", None) or 1
+
+    def set_levels(self, channel: Channel) -> dict[str, float]:
+        """What a channel is set to put out, by unit. The levels are zero while it is off."""
+        return {}
+
+    def trip(self, channel: Channel) -> None:
+        """Switch a channel off, as the instrument's own protection does."""
+
+    def faults_changed(self) -> None:
+        """Called after `to_load` has changed."""
 
     def is_energised(self) -> bool:
         """Whether any output is away from its safe state."""

@@ -1,36 +1,49 @@
 """Checks the faults of a scenario against a simulated bench, and switches them on and off in time."""
 
 import math
-from collections.abc import Callable
 from typing import Protocol
 
 from notation.problems import suggest
-from sim.faults import INSTRUMENT_FAULTS, REPLY_FAULTS, STUCK, Fault
+from sim.channel_faults import ChannelWorld, check_channel_fault, switch_channel_fault
+from sim.faults import INSTRUMENT_FAULTS, OUTPUT_FAULTS, READING_FAULTS, REPLY_FAULTS, STUCK, Fault
 from sim.links.wire import ReplyFault
-from sim.plant import Plant, PlantWorld
+from sim.plant import Plant
+
+_CHANNEL_FAULTS = (*OUTPUT_FAULTS, *READING_FAULTS)
+_DRIFTS = ("drifting_output", "drifting_reading")
+# The faults that take each key.
+_KEYS = {
+    "instrument": (*INSTRUMENT_FAULTS, *_CHANNEL_FAULTS),
+    "channel": _CHANNEL_FAULTS,
+    "output": OUTPUT_FAULTS,
+    "signal": (STUCK, *READING_FAULTS),
+    "value": (STUCK,),
+    "by": _DRIFTS,
+    "over": _DRIFTS,
+    "above": ("trip",),
+}
 
 
-class FaultWorld(PlantWorld, Protocol):
+class FaultWorld(ChannelWorld, Protocol):
     """What a fault needs of the simulated bench."""
 
     plant: Plant
 
-    def call_at(self, time: float, callback: Callable[[], None]) -> None: ...
-
 
 def check_fault(fault: Fault, world: FaultWorld) -> None:
     """Raise ValueError if this bench cannot have this fault."""
-    known = (*INSTRUMENT_FAULTS, STUCK, *world.plant.faults)
+    known = (*INSTRUMENT_FAULTS, *OUTPUT_FAULTS, *READING_FAULTS, STUCK, *world.plant.faults)
     if fault.fault not in known:
         raise ValueError(f"unknown fault {fault.fault!r}; {suggest(fault.fault, known)}")
+    for key, takers in _KEYS.items():
+        if getattr(fault, key) is not None and fault.fault not in takers:
+            raise ValueError(f"{fault.fault} takes no `{key}`; remove it")
+    if fault.fault in _CHANNEL_FAULTS:
+        check_channel_fault(fault, world)
     if fault.fault in INSTRUMENT_FAULTS and fault.instrument not in world.devices:
         raise ValueError(
             f"{fault.fault} needs an `instrument`; {suggest(fault.instrument or '', world.devices)}"
         )
-    if fault.fault not in INSTRUMENT_FAULTS and fault.instrument:
-        raise ValueError(f"{fault.fault} takes no `instrument`; remove it")
-    if fault.fault != STUCK and (fault.signal or fault.value is not None):
-        raise ValueError(f"only {STUCK} takes a `signal` and a `value`; remove them")
     if fault.position and world.positions and fault.position not in world.positions:
         raise ValueError(f"unknown position {fault.position!r}; {suggest(fault.position, world.positions)}")
     if fault.fault == STUCK:
@@ -42,9 +55,8 @@ def check_fault(fault: Fault, world: FaultWorld) -> None:
 
 def schedule_fault(fault: Fault, world: FaultWorld) -> None:
     """Schedule a fault from the present time on. After a resume, one that had begun with a `for` is over."""
-    lasts = fault.lasting or (
-        0.0 if fault.fault in INSTRUMENT_FAULTS and fault.fault != "overload" else math.inf
-    )
+    once = fault.above is None if fault.fault == "trip" else fault.fault in INSTRUMENT_FAULTS
+    lasts = fault.lasting or (0.0 if once and fault.fault != "overload" else math.inf)
     begin = fault.start
     if fault.every and world.time > begin:
         begin += (world.time - begin) // fault.every * fault.every
@@ -54,12 +66,12 @@ def schedule_fault(fault: Fault, world: FaultWorld) -> None:
         begin += fault.every
 
     def start(begin: float) -> None:
-        _switch_fault(fault, world, True)
+        _switch_fault(fault, world, begin)
         if lasts < math.inf:
             world.call_at(begin + lasts, lambda: end(begin))
 
     def end(begin: float) -> None:
-        _switch_fault(fault, world, False)
+        _switch_fault(fault, world, None)
         if every := fault.every:
             world.call_at(begin + every, lambda: start(begin + every))
 
@@ -69,10 +81,14 @@ def schedule_fault(fault: Fault, world: FaultWorld) -> None:
         world.call_at(begin, lambda: start(begin))
 
 
-def _switch_fault(fault: Fault, world: FaultWorld, on: bool) -> None:
+def _switch_fault(fault: Fault, world: FaultWorld, since: float | None) -> None:
+    """`since` is when it began, or None to end it."""
     world.advance()
+    on = since is not None
     if fault.fault in INSTRUMENT_FAULTS:
         _switch_instrument_fault(fault, world, on)
+    elif fault.fault in _CHANNEL_FAULTS:
+        switch_channel_fault(fault, world, since)
     elif fault.fault == STUCK:
         signal = world.declared[fault.signal or ""]
         signal.stuck = fault.value.to(signal.unit) if on else None

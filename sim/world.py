@@ -39,6 +39,7 @@ class World:
         self.noise = self.random("noise")
         self.true_failures = true_failures or TrueFailures()
         self.operations: dict[str, int] = {}
+        self.protections: dict[int, Callable[[], None]] = {}  # of the `trip` faults in force
         self.skip: Callable[[float], bool] = lambda seconds: False
         self._now: Callable[[], float] = lambda: self.time
         self._offset = 0.0
@@ -136,6 +137,8 @@ class World:
         """Bring the plant up to the present."""
         now = self._now() + self._offset
         if now > self.time:
+            for protect in self.protections.values():
+                protect()
             self.plant.advance(now - self.time)
             self.time = now
 

@@ -1,9 +1,11 @@
 """Chamber controllers. A plant gets the air of one with `chamber_air`, and reads `closed` for its events."""
 
+from collections.abc import Collection
 from typing import Any, ClassVar
 
 from notation.units import convert
 from sim.device import Device, DeviceWorld
+from sim.distortion import Channel
 from sim.physics.chamber import ROOM, Air
 from sim.plant import PlantWorld
 
@@ -49,8 +51,32 @@ class Chamber(Device):
 
     def settle(self) -> None:
         """Give the air its new target. Call it after any change of a loop or an event."""
-        for loop in self.loops.values():
-            loop.air.drive((loop.runaway or loop.set_point) if self.is_running(loop) else None)
+        for number, loop in self.loops.items():
+            to_load = self.to_load[number]
+            if not to_load.holds:
+                target = loop.runaway or ROOM + (loop.set_point - ROOM) * to_load.gain
+                loop.air.drive(target if self.is_running(loop) and to_load.gain else None)
+
+    def output_channels(self) -> Collection[Channel]:
+        return self.loops.keys()
+
+    def input_channels(self) -> Collection[Channel]:
+        return self.loops.keys()
+
+    def channel_of(self, output: str) -> Channel:
+        declared = self.settings.outputs[output]
+        return output if declared.event else int(declared.loop)
+
+    def set_levels(self, channel: Channel) -> dict[str, float]:
+        loop = self.loops[int(channel)]
+        return {"°C": loop.air.temperature * self.is_running(loop)}
+
+    def trip(self, channel: Channel) -> None:
+        self.loops[int(channel)].enabled = False
+        self.settle()
+
+    def faults_changed(self) -> None:
+        self.settle()
 
     def set_event(self, event: int, on: bool) -> None:
         for key, output in self.settings.outputs.items():
@@ -65,7 +91,8 @@ class Chamber(Device):
             declared = self.world.declared[f"{self.name}.{key}"]
             if signal.loop == number and (signal.sim is not None or declared.stuck is not None):
                 return convert(min(declared.read(), 99999.0), signal.unit, "°C")
-        return self.loops[number].air.temperature + self.world.noise.gauss(0.0, _SENSOR_NOISE)
+        celsius = self.loops[number].air.temperature + self.world.noise.gauss(0.0, _SENSOR_NOISE)
+        return self.from_sensor[number](celsius)
 
     def level(self, output: str) -> float:
         """For a set point it is the air's temperature, which is what other signals follow."""

@@ -1,13 +1,14 @@
 """Function generators of the 33220A and 33500 families."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any, ClassVar
 
 from notation.units import convert
 from sim.bases.scpi_device import Arguments, ScpiDevice, command
 from sim.bases.scpi_syntax import ScpiError, argument, boolean, choice, number, within
 from sim.device import DeviceWorld
+from sim.distortion import Channel, Distortion
 from sim.links.in_process import Reply
 
 _SOURCE_OHMS = 50.0
@@ -20,6 +21,7 @@ class Connector:
     def __init__(self) -> None:
         self.load = _SOURCE_OHMS
         self.on_burst: Callable[[], None] = lambda: None
+        self.to_load = Distortion()  # a plant multiplies what it takes by this gain
         self.reset()
 
     def reset(self) -> None:
@@ -72,6 +74,7 @@ class Generator(ScpiDevice):
     def __init__(self, name: str, settings: Any, world: DeviceWorld) -> None:
         self.connectors = {number + 1: Connector() for number in range(self.channel_count)}
         super().__init__(name, settings, world)
+        self.to_load.update({number: connector.to_load for number, connector in self.connectors.items()})
 
     def power_on(self) -> None:
         for connector in self.connectors.values():
@@ -92,7 +95,18 @@ class Generator(ScpiDevice):
         declared = self.settings.outputs[output]
         connector = self.connectors[declared.channel or 1]
         volts = connector.offset if declared.shape == "dc" else connector.amplitude
-        return convert(volts if connector.is_on else 0.0, "V", declared.unit)
+        return convert(connector.to_load(volts if connector.is_on else 0.0), "V", declared.unit)
+
+    def output_channels(self) -> Collection[Channel]:
+        return self.connectors.keys()
+
+    def set_levels(self, channel: Channel) -> dict[str, float]:
+        own = self.connectors[int(channel)]
+        swing = 0.0 if own.shape == "DC" else own.amplitude / 2
+        return {"V": (abs(own.offset) + swing) * own.is_on}
+
+    def trip(self, channel: Channel) -> None:
+        self.connectors[int(channel)].is_on = False
 
     @property
     def addressed(self) -> Connector:

@@ -1,7 +1,7 @@
 """The measuring core of multimeters and scanners."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -10,6 +10,7 @@ from sim.bases import scpi_syntax
 from sim.bases.scpi_device import Arguments, Handler, ScpiDevice, command
 from sim.bases.scpi_syntax import ScpiError, argument, boolean, number, real, within
 from sim.device import DeviceWorld, Probe
+from sim.distortion import Channel
 from sim.physics.platinum import platinum_ohms
 
 # The true value at a channel's terminals, given the function: VOLT, VOLT:AC, CURR, RES, FRES or TEMP.
@@ -104,6 +105,9 @@ class Meter(ScpiDevice):
 
         self._declared[declared.channel or 1, _DECLARED_AS.get(declared.function, "FRES")] = true_value
 
+    def input_channels(self) -> Collection[Channel]:
+        return {*self.inputs, *(channel for channel, _ in self._declared)}
+
     def conversion_time(self, setup: Setup) -> float:
         return (
             self.settling[setup.bandwidth] if setup.function == "VOLT:AC" else 2 * setup.nplc * _MAINS_PERIOD
@@ -119,6 +123,7 @@ class Meter(ScpiDevice):
             value = probe()
         else:
             value = math.inf if function in ("RES", "FRES", "TEMP") else 0.0
+        value = self.from_sensor[channel](value)
         if function == "TEMP" and math.isinf(value) and not setup.checks_for_open:
             value = 23.0  # the temperature of the terminal block
         if self.overloaded or abs(value) > 1.2 * (setup.range or _RANGES[function][-1]):

@@ -1,13 +1,14 @@
 """DC supplies."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any, ClassVar
 
 from notation.units import convert
 from sim.bases.scpi_device import Arguments, ScpiDevice, command
 from sim.bases.scpi_syntax import argument, real, within
 from sim.device import DeviceWorld, Probe
+from sim.distortion import Channel, Distortion
 
 _LEVEL = "[:LEVel][:IMMediate][:AMPLitude]"
 _MEASURING_TIME = 0.02
@@ -24,10 +25,15 @@ class Terminals:
         self.load: Callable[[], tuple[float, float]] = lambda: (self.volts, 0.0)
         self.set_volts = self.set_amps = 0.0
         self.is_on = False
+        self.is_tripped = False  # the protection holds the output off, whatever its switch says
+        self.to_load = Distortion()
         self.overrides: dict[int, Callable[[], float]] = {}
 
     def update(self) -> None:
-        self.volts, self.amps = (abs(self.set_volts), self.set_amps) if self.is_on else (0.0, 0.0)
+        if self.to_load.holds:
+            return
+        gain = self.to_load.gain if self.is_on and not self.is_tripped else 0.0
+        self.volts, self.amps = abs(self.set_volts) * gain, self.set_amps * gain
 
 
 class Supply(ScpiDevice):
@@ -38,6 +44,7 @@ class Supply(ScpiDevice):
     def __init__(self, name: str, settings: Any, world: DeviceWorld) -> None:
         self.terminals = {number: Terminals() for number in self.ratings}
         super().__init__(name, settings, world)
+        self.to_load.update({number: channel.to_load for number, channel in self.terminals.items()})
 
     def reset(self) -> None:
         self.selected = 1
@@ -47,6 +54,7 @@ class Supply(ScpiDevice):
                 float(int(self.ratings[number][1])),
                 False,
             )
+            channel.is_tripped = False
             channel.update()
 
     def addressed(self, arguments: Arguments, index: int) -> list[int]:
@@ -64,7 +72,23 @@ class Supply(ScpiDevice):
 
     def is_energised(self) -> bool:
         standing = {output.channel for output in self.settings.outputs.values() if output.safe}
-        return any(channel.volts for number, channel in self.terminals.items() if number not in standing)
+        return any(self.set_levels(number)["V"] for number in self.terminals if number not in standing)
+
+    def output_channels(self) -> Collection[Channel]:
+        return self.terminals.keys()
+
+    def set_levels(self, channel: Channel) -> dict[str, float]:
+        own = self.terminals[int(channel)]
+        is_on = own.is_on and not own.is_tripped
+        return {"V": abs(own.set_volts) * is_on, "A": own.set_amps * is_on}
+
+    def trip(self, channel: Channel) -> None:
+        self.terminals[int(channel)].is_on = False
+        self.changed(int(channel))
+
+    def faults_changed(self) -> None:
+        for channel in self.terminals.values():
+            channel.update()
 
     def level(self, output: str) -> float:
         declared = self.settings.outputs[output]

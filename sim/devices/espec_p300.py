@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from sim.bases.chamber import Chamber
+from sim.distortion import Channel
 from sim.links.in_process import TextConnection
 
 
@@ -28,6 +29,10 @@ class EspecP300(Chamber):
     def power_on(self) -> None:
         self._mode = "STANDBY"
         super().power_on()
+
+    def trip(self, channel: Channel) -> None:
+        self._mode = "STANDBY"
+        super().trip(channel)
 
     def respond(self, message: str) -> str | None:
         address, text = re.findall(r"(?s)(?:([0-9]{1,9}),)?(.*)", message.strip())[0]

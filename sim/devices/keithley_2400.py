@@ -11,6 +11,7 @@ from sim.bases.scpi_device import Arguments, command
 from sim.bases.scpi_syntax import ScpiError, argument, choice
 from sim.bases.source_meter import AMP_RANGES, VOLT_RANGES, SourceMeterSettings, range_for
 from sim.device import DeviceWorld, Probe
+from sim.distortion import Channel
 
 _ELEMENTS = ("VOLTage", "CURRent", "RESistance", "TIME", "STATus")
 _ORDER = ("VOLT", "CURR", "RES", "TIME", "STAT")
@@ -81,6 +82,9 @@ class Keithley2400(SourceMeterSettings):
 
     def is_energised(self) -> bool:
         return self.output and not any(output.safe for output in self.settings.outputs.values())
+
+    def trip(self, channel: Channel) -> None:
+        self._switch_off([])
 
     def _limit(self) -> tuple[float, int]:
         """What limits the quantity that is not sourced, and its bit in the status word."""

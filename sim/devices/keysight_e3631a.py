@@ -3,6 +3,7 @@
 from sim.bases.scpi_device import Arguments, command
 from sim.bases.scpi_syntax import ScpiError, argument, boolean, choice, within
 from sim.bases.supply import Supply
+from sim.distortion import Channel
 
 _NAMES = ("P6V", "P25V", "N25V")
 
@@ -18,6 +19,10 @@ class E3631A(Supply):
         if index < len(arguments):
             raise ScpiError(-108, "Parameter not allowed")
         return [self.selected]
+
+    def trip(self, channel: Channel) -> None:
+        for number in self.terminals:
+            super().trip(number)
 
     @command("INSTrument[:SELect]")
     def _select_by_name(self, arguments: Arguments) -> None:

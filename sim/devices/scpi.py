@@ -3,9 +3,11 @@
 import math
 import re
 from collections import deque
+from collections.abc import Collection
 from typing import Any
 
 from sim.device import Device, DeviceWorld
+from sim.distortion import Channel
 
 _PLACEHOLDER = re.compile(r"\{value[^}]*\}")
 
@@ -47,7 +49,30 @@ class DeclaredDevice(Device):
         self._recent: deque[str] = deque(maxlen=32)
 
     def level(self, output: str) -> float:
-        return self._levels[output]
+        level = self._levels[output]
+        if output not in self.to_load:
+            return level
+        safe: float = self.settings.outputs[output].safe
+        return safe + self.to_load[output](level - safe)
+
+    def is_energised(self) -> bool:
+        return any(self._levels[key] != output.safe for key, output in self.settings.outputs.items())
+
+    def output_channels(self) -> Collection[Channel]:
+        return self._levels.keys()
+
+    def channel_of(self, output: str) -> Channel:
+        return output
+
+    def set_levels(self, channel: Channel) -> dict[str, float]:
+        return {self.settings.outputs[channel].unit: abs(self._levels[str(channel)])}
+
+    def trip(self, channel: Channel) -> None:
+        self._levels[str(channel)] = self.settings.outputs[channel].safe
+
+    def faults_changed(self) -> None:
+        for key in self._levels:
+            self.level(key)  # an output that sticks keeps the level that it has now
 
     def respond(self, message: str) -> str | None:
         message = _plain(message)
@@ -77,9 +102,9 @@ class DeclaredDevice(Device):
             level = float([*map(_plain, output.values.values())].index(text) if output.values else text)
         except ValueError:
             return False
-        if self._levels[key] == output.safe != level:
+        before, self._levels[key] = self.level(key), level
+        if before == output.safe != self.level(key):
             self.world.operated(f"{self.name}.{key}")
-        self._levels[key] = level
         return True
 
     def _measure(self, keys: list[str]) -> str:

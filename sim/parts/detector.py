@@ -93,7 +93,7 @@ class DetectorCircuit:
         load = 1 / (1 / string + 1 / complex(_CHOKE_OHMS, omega * _CHOKE_HENRIES))
         sense = settings.sense_resistor or self._wiring.sense_resistor
         series = complex(_GENERATOR_OHMS + sense, -1 / (omega * _COUPLING_FARADS))
-        current = source.amplitude / (2 * math.sqrt(2)) / (series + load)
+        current = source.to_load.gain * source.amplitude / (2 * math.sqrt(2)) / (series + load)
         if isinstance(across, int):
             volts = abs(current * load) * leds[across] / string
         else:

@@ -52,7 +52,10 @@ class Pneumatics:
     def advance(self, seconds: float) -> float:
         """Let this time pass, and return the mean force over it."""
         valve = self.valve
-        pulls = valve.is_on and valve.offset > self._valve_threshold and valve.shape == "DC"
+        pulls = (
+            valve.to_load(valve.offset if valve.is_on and valve.shape == "DC" else 0.0)
+            > self._valve_threshold
+        )
         if pulls != self.pulls and not self.is_stuck:
             self.pulls = pulls
             self.hardest_reversal = max(self.hardest_reversal, self.pressure)
@@ -85,13 +88,10 @@ class Pneumatics:
     def swing(self, seconds: float) -> tuple[float, float] | None:
         """The force's amplitude and period, while a square wave works the valve."""
         valve = self.valve
-        if valve.shape != "SQU" or not valve.is_on or self.is_stuck:
+        if valve.shape != "SQU" or not valve.is_on or self.is_stuck or valve.to_load.holds:
             return None
-        if (
-            not valve.offset - valve.amplitude / 2
-            < self._valve_threshold
-            < valve.offset + valve.amplitude / 2
-        ):
+        gain = valve.to_load.gain
+        if abs(self._valve_threshold - gain * valve.offset) >= gain * valve.amplitude / 2:
             return None
         self.swings += seconds * valve.frequency
         period = 1 / valve.frequency

@@ -20,6 +20,8 @@ from sim.plants.shaker.lever import Drive, Motion, response
 
 # What each does to the force per volt.
 _GAIN_FAULTS = {"broken_linkage": 0.0, "slipping_linkage": 0.7, "amplifier_surge": 2.0}
+# What is left of the force per volt and of the resonance when the board has broken through.
+_BROKEN_FORCE, _BROKEN_RESONANCE = 0.05, 0.7
 _SOFT_START_BURSTS = 4
 # While a crack grows, the failure criteria are checked this many times.
 _CHECKS_PER_CRACK = 500
@@ -36,6 +38,11 @@ class ShakerTruth(Section):
     """The cycles at that load from a crack's first sign to a rise of 20 %."""
     softening: Annotated[float, In("%", at_least=0, at_most=1000)] = 6.0
     """How much more the board bends at the end of its life."""
+    breaks_through: bool = False
+    """`true` gives a board that breaks at the end of its life.
+
+    It then takes no force, and its string is open.
+    """
     gain: Annotated[float | None, In("N/V")] = None
     """The true static force per volt. The default is what the rig states."""
     resonance: Annotated[float, In("Hz", at_least=1, at_most=1e4)] = 200.0
@@ -50,7 +57,7 @@ class Shaker(Plant):
 
     kind = "shaker"
     Settings = ShakerTruth
-    faults = (*_GAIN_FAULTS, "lost_sync", "open_string", *WiredCell.faults)
+    faults = (*_GAIN_FAULTS, "broken_board", "lost_sync", "open_string", *WiredCell.faults)
 
     def __init__(self, world: PlantWorld, rig: Any, settings: ShakerTruth) -> None:
         super().__init__(world, rig, settings)
@@ -74,6 +81,7 @@ class Shaker(Plant):
         self._per_cycle = 1 / settings.life if settings.damage else 0.0
         self._slow_cycles = SlowCycles()
         self._amplifier = 1.0
+        self._is_broken = False
         self._inputs: tuple[float, ...] = ()
         self._motion = Motion(Drive(), settings.resonance, settings.damping / 100, 0.0, None)
         self._cycles_in_motion = 0
@@ -87,7 +95,8 @@ class Shaker(Plant):
 
     def faults_changed(self) -> None:
         self._amplifier = math.prod(_GAIN_FAULTS.get(fault, 1.0) for fault in self.active)
-        self.board.is_cut = "open_string" in self.active
+        self._is_broken |= "broken_board" in self.active
+        self.board.is_cut = self._is_broken or "open_string" in self.active
         self._cell.apply_faults(list(self.active))
         self._inputs = ()
 
@@ -114,6 +123,10 @@ class Shaker(Plant):
         if moving:
             phase = math.radians(source.burst_phase) if source.bursts else 0.0
             inputs = source.offset, source.amplitude / 2, source.frequency, source.since, phase
+        if source.to_load.holds:
+            inputs = (self._inputs or inputs)[:1]
+        elif (gain := source.to_load.gain) != 1:
+            inputs = (*(gain * volts for volts in inputs[:2]), *inputs[2:])
         if inputs != self._inputs:
             self._inputs = inputs
             self._change(Drive(*inputs), start)
@@ -128,6 +141,8 @@ class Shaker(Plant):
         self._widen("force", *before.extremes(time))
         stiffness = 1 / (1 + truth.softening / 100 * (self.board.damage / min(self.board.lives)) ** 2)
         resonance, damping = truth.resonance * math.sqrt(stiffness), truth.damping / 100
+        if self._is_broken:
+            stiffness, resonance = stiffness * _BROKEN_FORCE, resonance * _BROKEN_RESONANCE
         gain = self._gain * stiffness * self._amplifier
         drive = volts._replace(level=volts.level * gain, amplitude=volts.amplitude * gain)
         self._motion = motion = Motion(drive, resonance, damping, time, before)
@@ -166,9 +181,15 @@ class Shaker(Plant):
                 board.force = force
                 # The run's own age leaves out a sweep's small cycles, and the burst that is under way.
                 self._circuit.note_failures(self.world.true_failures.age() + self._cycles_in_motion)
+            if self._truth.breaks_through and not self._is_broken and board.damage >= min(board.lives):
+                self._is_broken = True
+                self.faults_changed()
+                return
 
     def _trace(self, name: str, first: float, interval: float, count: int, aperture: float) -> list[float]:
-        return self._cell.volts(name, self._motion.averages(first, interval, count, aperture))
+        volts = self._cell.volts(name, self._motion.averages(first, interval, count, aperture))
+        distortion = self._digitisers[name].from_sensor[1]
+        return list(map(distortion, volts)) if distortion.holds or distortion.gains else volts
 
     def _widen(self, name: str, *forces: float) -> None:
         known = (*self._spans.get(name, ()), *forces)
@@ -183,8 +204,10 @@ class Shaker(Plant):
             "cycles": self.cycles,
             "bursts": self.bursts,
             "spans": self._spans,
+            "broken": self._is_broken,
         }
 
     def restore(self, state: dict[str, Any]) -> None:
         self.board.restore(state["board"])
         self.cycles, self.bursts, self._spans = state["cycles"], state["bursts"], state["spans"]
+        self._is_broken = self.board.is_cut = state.get("broken", False)
