@@ -102,6 +102,7 @@ class Output:
     ramp_interval: float | None = None  # seconds between the levels of a ramp
     repeatable: bool = True
     duration: float = 0.0  # the usual time of one `write`, in seconds
+    reads_back: bool = True  # false if nothing confirms that the instrument holds the level
 
     def show(self, level: float) -> str:
         return self.choices[int(level)] if self.choices else show(level, self.unit)

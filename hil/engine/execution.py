@@ -6,9 +6,11 @@ from typing import Any, TypeVar
 from hil.engine.cycles import Cycles
 from hil.engine.failure_criteria import FailureCriteria
 from hil.engine.journal import Journal
+from hil.engine.load_evidence import LoadEvidence
 from hil.engine.outputs import Outputs
 from hil.engine.prompts import Prompts
 from hil.engine.readings import Readings
+from hil.engine.settling import Settling
 from hil.engine.specimens import Specimens
 from hil.engine.step_runner import StepRunner
 from hil.record import memory
@@ -43,8 +45,11 @@ class Execution:
         self.specimens = plan.specimens
         self.statuses = Specimens(plan, journal)
         self.criteria = FailureCriteria(plan, journal, self.statuses)
-        self.readings = Readings(plan, rig, drivers, journal, self.criteria)
-        self.levels = Outputs(plan.bench.outputs, rig.output_guard, journal)
+        self._settling = settling = Settling(plan, journal)
+        self.readings = Readings(plan, rig, drivers, journal, self.criteria, settling)
+        present: dict[str, float] = {}
+        self.evidence = LoadEvidence(plan, rig, present, journal, self.readings, self.criteria, settling)
+        self.levels = Outputs(self.outputs, present, rig.output_guard, journal, self.evidence, settling)
         self.cycle_counter = Cycles(journal)
         self.runner = StepRunner(self, plan, journal, self.statuses)
         self._journal = journal
@@ -72,6 +77,10 @@ class Execution:
 
     def ask(self, text: str, choices: Sequence[str] = ("continue",)) -> Pending[str]:
         return self._prompts.ask(text, choices)
+
+    def note_condition_met(self) -> None:
+        if not self._progress.preparing:
+            self._settling.note_condition_met()
 
     # Outputs
 
@@ -120,10 +129,10 @@ class Execution:
         self.criteria.fail(specimen, reason)
 
     def suspend(self, specimen: Specimen, reason: str) -> None:
-        self.statuses.end(specimen, "suspended", self.statuses.age().least, None, reason)
+        self.criteria.suspend(specimen, reason)
 
     def suspend_unread(self, specimen: Specimen, signal: str, reason: str) -> None:
-        self.criteria.suspend_unread(specimen, signal, reason)
+        self.criteria.suspend(specimen, reason)
 
     def note_stresses(self, specimen: Specimen, **columns: float) -> None:
         self.remember(memory.stresses_key(specimen.id), columns)
@@ -142,7 +151,20 @@ class Execution:
         return self._progress.cycle
 
     def begin_cycle(self) -> None:
+        if not self._progress.in_cycle:
+            self.evidence.begin_cycle()
+            self._settling.note_cycle()
         self.cycle_counter.begin()
+
+    @property
+    def cycle_has_evidence(self) -> bool:
+        return self.evidence.cycle_has_evidence
+
+    def confirm_cycle(self) -> Pending[None]:
+        return self.evidence.check_cycle()
+
+    def confirm_load(self) -> Pending[None]:
+        return self.evidence.confirm_sources()
 
     def announce_cycles(self, count: int) -> None:
         self.cycle_counter.announce(count)
@@ -154,6 +176,9 @@ class Execution:
 
     def event(self, kind: str, /, **details: Any) -> None:
         self._journal.event(kind, **details)
+
+    def caveat(self, key: str, text: str) -> None:
+        self._journal.caveat(key, text)
 
     def keep_waveform(
         self, slot: str, signal: str, unit: str, interval: float, samples: Sequence[float], cycle: int

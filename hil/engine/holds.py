@@ -16,6 +16,8 @@ from notation.units import show_duration
 _SAME_HOLD = 60.0
 _RETRY_PAUSE = 1.0
 _MAX_LOSSES = 5
+# A source has recovered once it has held its settings for this many cycles, or for this many seconds.
+_SOUND_CYCLES, _SOUND_TIME, _SOUND_TIME_IN_CYCLES = 10, 3600.0, 6 * 3600.0
 
 
 class Holds:
@@ -29,22 +31,19 @@ class Holds:
         self._bench = bench
         self._make_safe = make_safe
         self._held = 0.0
-        self._repeats = 0
+        self._losses = 0
         self._steps_time = 0.0
-        self._steps_done = 0
+        self._last_loss = (0.0, 0)  # the steps' time and the cycle
 
     async def wait_out(self, hold: Interruption) -> None:
         loop = asyncio.get_running_loop()
         steps_time = self._progress.in_steps.read()
         interlock = hold.interlock
         if steps_time - self._steps_time > _SAME_HOLD + (interlock.lasting if interlock else 0):
-            self._held = self._repeats = 0
-        if self._run.runner.steps_done != self._steps_done:
-            self._repeats = 0
-        self._steps_time, self._steps_done = steps_time, self._run.runner.steps_done
-        self._repeats += hold.kind == "outputs"
-        if self._repeats > _MAX_LOSSES:
-            raise Abort(f"{hold.reason}, again and again; check its power")
+            self._held = 0.0
+        self._steps_time = steps_time
+        if hold.kind == "outputs":
+            self._count_loss(hold)
         limit = interlock.hold_timeout if interlock else self._bench.file.links.hold_timeout
         began = loop.time()
         try:
@@ -54,6 +53,21 @@ class Holds:
             raise Abort(f"the hold did not clear within {show_duration(limit)}: {hold.reason}") from None
         finally:
             self._held += loop.time() - began
+
+    def _count_loss(self, hold: Interruption) -> None:
+        """Abort if a source keeps losing its settings, as one does whose protection trips under the load."""
+        now = self._progress.in_steps.read(), self._progress.cycles
+        seconds, cycles = now[0] - self._last_loss[0], now[1] - self._last_loss[1]
+        self._last_loss = now
+        if cycles:
+            has_held = (cycles >= _SOUND_CYCLES and seconds >= _SAME_HOLD) or seconds >= _SOUND_TIME_IN_CYCLES
+        else:
+            has_held = seconds >= _SOUND_TIME
+        self._losses = 1 if has_held else self._losses + 1
+        if self._losses > _MAX_LOSSES:
+            raise Abort(
+                f"{hold.reason}, again and again; check its power, its protection limits and the load"
+            )
 
     async def _until_clear(self, hold: Interruption) -> None:
         # An output that stayed on may be the very thing that keeps the interlock tripped.

@@ -61,7 +61,7 @@ class InterlockMonitor:
         self._due = self._due + every if now - self._due < every else now + every
         clear = True
         for name, specimen, streak in self._channels:
-            if specimen and not run.is_under_test(specimen):
+            if specimen and not run.is_under_test(specimen) and not self._is_still_watched(name, specimen):
                 continue
             try:
                 if self.interlock.timeout:
@@ -88,6 +88,11 @@ class InterlockMonitor:
         self.is_clear = clear
         self._warned = self._warned and not clear
 
+    def _is_still_watched(self, name: str, specimen: Specimen) -> bool:
+        """A specimen that has left the test can still overheat. Its failing signals are expected, though."""
+        run = self._run
+        return not specimen.reference and name not in run.criteria.signals and run.rig.is_stressed(specimen)
+
     def _trip(self, name: str, specimen: Specimen | None, reading: Reading) -> None:
         if self._warned:
             return
@@ -98,7 +103,7 @@ class InterlockMonitor:
         else:
             seen = "it is open" if math.isinf(reading.value) else f"it is {show(reading.value, signal.unit)}"
         whose = f" of {specimen.id}" if specimen and isinstance(signal, SpecimenSignal) else ""
-        reason = f"{interlock.at()}: interlock on {interlock.in_words(signal.unit)}{whose} ({seen})"
+        reason = f"{interlock.at()}: interlock on {interlock.in_words(signal.unit, name)}{whose} ({seen})"
         run.submit(name, specimen, "", reading, "interlock")
         value = None if reading.problem else reading.value
         run.event("interlock", signal=name, value=value, action=interlock.action, message=reason)

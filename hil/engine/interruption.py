@@ -11,14 +11,15 @@ from hil.sequence.context import Abort, CheckFailed
 from hil.sequence.plan import Interlock
 from instruments.errors import InstrumentError, LinkLost, OutputsLost
 
-Kind = Literal[EndedOutcome, "pause", "interlock", "link", "outputs"]
+Kind = Literal[EndedOutcome, "pause", "interlock", "link", "outputs", "unwatched"]
 
 
 @dataclass(frozen=True)
 class Interruption:
     """The cause of a stop. An outcome ends the run, and `pause` waits for a person.
 
-    The other kinds are holds: for an `interlock`, for a lost `link`, or for `outputs` that a source lost.
+    The other kinds are holds: for an `interlock`, for a lost `link`, for `outputs` that a source lost, or
+    after a time in which the PC left the bench `unwatched`.
     """
 
     kind: Kind

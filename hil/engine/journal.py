@@ -5,8 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from hil.engine.progress import Progress
+from hil.record import memory
+from hil.record.reader import iso
 from hil.record.writer import RecordWriter
 from instruments.channels import Reading
+from notation.units import show_duration
 
 
 class Journal:
@@ -50,6 +53,18 @@ class Journal:
     def remember(self, key: str, value: Any) -> None:
         self.memory[key] = value
         self.record.remember(key, value)
+
+    def caveat(self, key: str, text: str) -> None:
+        """Add a sentence to the result that limits what the lives mean. It replaces one with the same key."""
+        self.remember(memory.CAVEATS, {**self.memory.get(memory.CAVEATS, {}), key: text})
+
+    def note_unwatched(self, seconds: float) -> None:
+        """Say in the result that the outputs may have stayed on for this long, with no controller."""
+        text = (
+            f"The bench was unwatched for {show_duration(seconds)} at {iso(self.wall())}. "
+            "The outputs may have stayed on, and an instrument may have gone on cycling by itself."
+        )
+        self.caveat(f"unwatched {self.wall()}", text)
 
     def commit(self, *, sync: bool = False) -> None:
         """Store all that is pending. With `sync`, return only once it would survive a power cut."""

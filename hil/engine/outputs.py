@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 
 from hil.engine.journal import Journal
+from hil.engine.load_evidence import LoadEvidence
+from hil.engine.settling import Settling
 from hil.rigs.output_guard import OutputGuard
 from hil.sequence.context import Abort, RunContext
 from hil.sequence.steps.ramp import ramp
@@ -13,8 +15,18 @@ from instruments.errors import Unanswered
 class Outputs:
     """Knows the level of each output. What `steps` set is also kept in the run's progress, for a resume."""
 
-    def __init__(self, outputs: Mapping[str, Output], guard: OutputGuard, journal: Journal) -> None:
-        self.present: dict[str, float] = {}  # an output that is not listed is at its safe level
+    def __init__(
+        self,
+        outputs: Mapping[str, Output],
+        present: dict[str, float],
+        guard: OutputGuard,
+        journal: Journal,
+        evidence: LoadEvidence,
+        settling: Settling,
+    ) -> None:
+        self.present = present  # an output that is not listed is at its safe level
+        self._evidence = evidence
+        self._settling = settling
         self._outputs = outputs
         self._guard = guard
         self._journal = journal
@@ -24,7 +36,14 @@ class Outputs:
         return self.present.get(name, self._outputs[name].safe)
 
     async def set(self, name: str, level: float) -> None:
-        output = self._outputs[name]
+        output, settling = self._outputs[name], self._settling
+        before = self.present.get(name, output.safe)
+        is_change = level != before and not self._progress.preparing
+        if is_change and self._evidence.is_turning_point(name, before, level):
+            await self._evidence.check_turning_point(name, level < before)
+        # A further load must not be held on while the earlier ones settle, so they settle first.
+        if is_change and settling.is_pending and settling.is_needed and before == output.safe:
+            await settling.serve_wait_again()
         self._journal.has_written = True
         try:
             await self._guard.write(name, level)
@@ -34,6 +53,9 @@ class Outputs:
             message = f"{name} may or may not have been set, and is never sent twice ({error})"
             self._journal.event("output_uncertain", output=name, message=message)
         self.present[name] = level
+        self._evidence.note_write(name, before, level)
+        if is_change:
+            settling.note_change(name, level)
         if output.repeatable and not self._progress.preparing:
             # The levels are restored in the order in which they were last set.
             kept = self._progress.levels
@@ -41,16 +63,30 @@ class Outputs:
             kept[name] = output.choices[int(level)] if output.choices else level
 
     async def restore(self, run: RunContext) -> None:
-        """Bring each output back to the level that `steps` last gave it, at its `slew` if it has one."""
+        """Bring back the levels that `steps` last set, in their order, each with its slew and its warm-up."""
+        levels, settling = self._kept_levels(), self._settling
+        times = settling.warm_up_times(levels) if settling.is_needed or self._evidence.was_lost else {}
+        left = max(times.values(), default=0.0)
+        for name, level in levels.items():
+            await settling.wait(left - times.get(name, 0.0))
+            left, start, slew = times.get(name, 0.0), self.get(name), self._outputs[name].slew
+            await ramp(run, name, start, level, run.now(), abs(level - start) / slew if slew else 0.0)
+        await settling.wait(left)
+        settling.note_restored(levels)
+        if settling.is_pending and self._progress.in_cycle:
+            text = "A cycle was interrupted under load, which adds a load change that is not counted."
+            self._journal.caveat("interrupted cycle", text)
+
+    def _kept_levels(self) -> dict[str, float]:
+        levels = {}
         for name, kept in self._progress.levels.items():
             output = self._outputs.get(name)
             if output is None or (isinstance(kept, str) and kept not in output.choices):
                 raise Abort(f"the bench can no longer set {name} to {kept}; resume with a bench that can")
-            level = float(output.choices.index(kept)) if isinstance(kept, str) else kept
-            start = self.get(name)
-            seconds = abs(level - start) / output.slew if output.slew else 0.0
-            await ramp(run, name, start, level, run.now(), seconds)
+            levels[name] = float(output.choices.index(kept)) if isinstance(kept, str) else kept
+        return levels
 
     def forget(self) -> None:
         """Note that every output is going to its safe level."""
         self.present.clear()
+        self._evidence.forget()

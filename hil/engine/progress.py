@@ -46,12 +46,22 @@ class Progress:
         self.rounded_up = False  # a run that completes inside a cycle counts that cycle
         self.elapsed = Stopwatch(stored.get("elapsed_s", 0.0))
         self.in_steps = Stopwatch(stored.get("steps_s", 0.0))
+        self.unproven_seconds = stored.get("unproven_s", 0.0)
+        self.uncertain_seconds = stored.get("uncertain_s", 0.0)
+        self.settling = stored.get("settling", {})
+        self.quiet_since = stored.get("quiet_since", self.in_steps.read())
         self._hours_under_stress = hours_under_stress
 
     def hours(self) -> float:
-        """The specimens' age in hours: the rig's own figure, or else the time spent in `steps`."""
+        """The specimens' least age in hours: the time in `steps` or the rig's own figure, where proven."""
         own = self._hours_under_stress()
-        return self.in_steps.read() / 3600 if own is None else own
+        return (self.in_steps.read() / 3600 if own is None else own) - self.unproven_seconds / 3600
+
+    def doubt(self, seconds: float) -> None:
+        """Take time that has passed out of the least age. It stays in the most."""
+        seconds = min(seconds, self.hours() * 3600)
+        self.unproven_seconds += seconds
+        self.uncertain_seconds += seconds
 
     @property
     def cycle(self) -> int:
@@ -70,4 +80,8 @@ class Progress:
             "elapsed_s": self.elapsed.read(),
             "steps_s": self.in_steps.read(),
             "hours": self.hours(),
+            "unproven_s": self.unproven_seconds,
+            "uncertain_s": self.uncertain_seconds,
+            "settling": self.settling,
+            "quiet_since": self.quiet_since,
         }

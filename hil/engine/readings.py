@@ -1,11 +1,13 @@
 """The one route of a reading: take it, verify the sources, record it, and judge it."""
 
 import math
+from collections import Counter
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from typing import TypeVar
 
 from hil.engine.failure_criteria import Comparison, FailureCriteria
 from hil.engine.journal import Journal
+from hil.engine.settling import Settling
 from hil.record import memory
 from hil.rigs.rig import Rig
 from hil.sequence.plan import Plan
@@ -15,7 +17,9 @@ from instruments.driver import Driver
 T = TypeVar("T")
 
 _ATTEMPTS = 3
-_INVALID_IN_A_ROW = 10
+_INVALID_IN_A_ROW, _MOST_WARNINGS = 10, 5
+# The readings that a result depends on, so they must come from a settled specimen.
+_COUNTING_SOURCES = ("measure", "check", "if")
 
 
 class Readings:
@@ -26,7 +30,13 @@ class Readings:
     """
 
     def __init__(
-        self, plan: Plan, rig: Rig, drivers: Mapping[str, Driver], journal: Journal, criteria: FailureCriteria
+        self,
+        plan: Plan,
+        rig: Rig,
+        drivers: Mapping[str, Driver],
+        journal: Journal,
+        criteria: FailureCriteria,
+        settling: Settling,
     ) -> None:
         self.latest: dict[str, Reading] = {}
         self._signals = plan.bench.signals
@@ -40,7 +50,9 @@ class Readings:
         self._journal = journal
         self._progress = journal.progress
         self._criteria = criteria
-        self._invalid_in_a_row: dict[str, int] = {}
+        self._settling = settling
+        self._invalid_in_a_row: dict[tuple[str, str], int] = {}  # by signal and specimen
+        self._warnings: Counter[str] = Counter()  # by signal
 
     async def take(self, signal: str, specimen: Specimen | None) -> Reading:
         """Take a reading that is neither recorded nor judged."""
@@ -56,6 +68,9 @@ class Readings:
         The reading is taken again if a source lost its settings meanwhile. Every driver's settings are
         verified before a reading may fail a specimen or become a baseline.
         """
+        counts = source in _COUNTING_SOURCES and not self._progress.preparing
+        if counts and self._settling.is_pending:
+            await self._settling.serve_wait_again()
         read = self._shared.get(signal)
         for _ in range(_ATTEMPTS if self._signals[signal].repeatable else 1):
             before = self._restorations()
@@ -67,6 +82,8 @@ class Readings:
         else:
             reading, comparisons = Reading.invalid("a source had to be set again meanwhile"), ()
         self._record(signal, specimen, tag, reading, source, comparisons)
+        if counts:
+            self._settling.note_reading()
         return reading
 
     async def take_verified(self, take: Callable[[], Awaitable[T]]) -> tuple[T, bool]:
@@ -85,6 +102,10 @@ class Readings:
         """Record a reading that the caller took, and judge it if its source is `measure`."""
         comparisons = self._compare(signal, specimen, tag, reading, source)
         self._record(signal, specimen, tag, reading, source, comparisons)
+
+    def record_load(self, output: str, tag: str, unit: str, reading: Reading) -> None:
+        """Record what an output's sensor showed. It is not one of the sequence's signals."""
+        self._journal.reading((output, self._only_specimen, tag, "load", unit), reading)
 
     def first_readings(self, signal: str, specimen: Specimen | None) -> list[float]:
         """The baseline of a `rise` or `drop` in a step or an interlock."""
@@ -132,17 +153,22 @@ class Readings:
         if source != "measure" or self._progress.preparing:
             return
         if reading.problem:
-            self._count_invalid(signal, reading.problem)
+            self._criteria.note_invalid(signal, specimen, tag)
+            self._count_invalid(signal, specimen, reading.problem)
             return
-        self._invalid_in_a_row[signal] = 0
+        if self._invalid_in_a_row:
+            self._invalid_in_a_row.pop((signal, specimen.id if specimen else ""), None)
         self._rig.measured(signal, specimen, tag, reading)
         if comparisons:
             self._criteria.judge(comparisons, reading.value)
 
-    def _count_invalid(self, signal: str, problem: str) -> None:
-        self._invalid_in_a_row[signal] = in_a_row = self._invalid_in_a_row.get(signal, 0) + 1
-        if in_a_row == _INVALID_IN_A_ROW:
-            message = f"{in_a_row} readings of {signal} in a row are invalid ({problem})"
+    def _count_invalid(self, signal: str, specimen: Specimen | None, problem: str) -> None:
+        key = signal, specimen.id if specimen else ""
+        self._invalid_in_a_row[key] = in_a_row = self._invalid_in_a_row.get(key, 0) + 1
+        if in_a_row == _INVALID_IN_A_ROW and self._warnings[signal] < _MOST_WARNINGS:
+            self._warnings[signal] += 1
+            whose = f" of {specimen.id}" if specimen and not self._only_specimen else ""
+            message = f"{in_a_row} readings of {signal}{whose} in a row are invalid ({problem})"
             self._journal.event("warning", signal=signal, message=f"{message}, so no failure can be seen")
 
     def _add_to_baseline(self, signal: str, specimen: Specimen | None, reading: Reading) -> None:

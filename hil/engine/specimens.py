@@ -47,11 +47,14 @@ class Specimens:
         if self._plan.life_unit == "cycles":
             return Age(progress.cycle, progress.cycle + progress.uncertain + progress.in_flight)
         hours = round(progress.hours(), 9)
-        return Age(hours, hours)
+        return Age(hours, round(hours + progress.uncertain_seconds / 3600, 9))
 
     def show_age(self, age: float) -> str:
         unit = self._plan.life_unit
         return show(age, unit, digits=9 if unit == "cycles" else 6)
+
+    def set_judged_age(self, specimen: Specimen, age: float) -> None:
+        self._journal.record.set_judged_age(self._ordinals[specimen.id], age)
 
     def end(
         self,

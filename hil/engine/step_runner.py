@@ -1,6 +1,7 @@
 """Runs lists of steps in order, and keeps their clock."""
 
 import asyncio
+from collections.abc import Awaitable, Callable
 
 from hil.engine.journal import Journal
 from hil.engine.progress import Stopwatch
@@ -19,7 +20,6 @@ class StepRunner:
 
     def __init__(self, run: RunContext, plan: Plan, journal: Journal, specimens: Specimens) -> None:
         self.step: Step | None = None
-        self.steps_done = 0
         self.clock = Stopwatch()
         self._run = run
         self._sequence = plan.sequence
@@ -38,13 +38,16 @@ class StepRunner:
         await self.run_block(self._sequence.prepare, {})
         self.step = None
 
-    async def run_steps(self) -> None:
-        """Run `steps` from where they were interrupted, to their end."""
+    async def run_steps(self, check_load: Callable[[], Awaitable[None]]) -> None:
+        """Run `steps` from where they were interrupted, to their end, and then `check_load`."""
         progress = self._progress
         progress.preparing = False
         self.clock = progress.in_steps
         self.clock.start()
         await self.run_block(self._sequence.steps, progress.frame)
+        progress.frame["index"] = len(self._sequence.steps.steps)  # an interruption repeats only the check
+        await check_load()
+        del progress.frame["index"]
         progress.steps_ended = True
 
     def stop_clock(self) -> None:
@@ -69,7 +72,6 @@ class StepRunner:
                 frame["finished"][str(index)] = own
             frame["index"] = index = index + 1
             del frame["step"]
-            self.steps_done += not self._progress.preparing
             if self._journal.record.has_pending:
                 self._journal.commit()
             if self._specimens.is_done:

@@ -21,6 +21,8 @@ from hil.record.commands import Command
 from hil.record.status import EndedOutcome
 from hil.record.writer import RecordError
 from hil.sequence.plan import Plan
+from instruments.errors import LinkLost, OutputsLost
+from notation.units import show_duration
 
 # How long a cancelled step may take to end before the safe state goes ahead anyway.
 _CANCEL_GRACE = 0.5
@@ -105,6 +107,22 @@ class Supervisor:
             self._pause = None
             self._continued.set()
 
+    def unwatched(self, seconds: float, clock_ran: bool) -> None:
+        """The PC slept or stalled for this long. `clock_ran` says whether the loop's clock counted it."""
+        progress, is_energised = self._journal.progress, not self.status.safe
+        reason = f"the PC {'stalled' if clock_ran else 'slept'} for {show_duration(seconds)}"
+        reason += ", and nothing watched the bench" if is_energised else ", with the bench safe"
+        self._journal.event("unwatched", seconds=round(seconds, 3), safe=not is_energised, message=reason)
+        if not is_energised:
+            return
+        if clock_ran and not progress.preparing:
+            progress.doubt(seconds)
+        else:
+            progress.uncertain_seconds += seconds
+        self._journal.note_unwatched(seconds)
+        if self._machine.is_active:
+            self.interrupt(Interruption("unwatched", reason))
+
     def report(self) -> None:
         """Put the present status in the record. A record that cannot be written ends the run."""
         try:
@@ -133,6 +151,8 @@ class Supervisor:
             except Completed as completed:
                 self.interrupt(self._completion(str(completed)))
             except Exception as error:
+                if isinstance(error, OutputsLost | LinkLost) and not self._cause:
+                    self.execution.evidence.note_loss()
                 self.interrupt(from_error(error, hold_on_loss=self._bench.file.links.on_loss == "hold"))
 
         def forget(task: asyncio.Task[None]) -> None:
@@ -147,10 +167,11 @@ class Supervisor:
 
     async def _work(self) -> None:
         run, sequence = self.execution, self._sequence
-        is_first = self._machine.state == "idle"
+        was_holding = self._machine.state == "holding"  # a hold ends by making the bench safe
         self._machine.fire("check")
         self.status.change("running")
-        if is_first and not await self._make_safe():
+        # During a pause, a person may have left any setting on a front panel.
+        if not was_holding and not await self._make_safe():
             self.interrupt(Interruption("aborted", "the bench could not be made safe before the start"))
             return
         run.stop_if_done()
@@ -173,7 +194,8 @@ class Supervisor:
             await run.levels.restore(run)
             self._watch(await self._admit("after_prepare"))
             self._journal.event("prepared", message="prepared; running the steps")
-            await run.runner.run_steps()
+            self._spawn(run.evidence.watch())
+            await run.runner.run_steps(run.evidence.check_end)
         self.interrupt(self._completion("the steps ended"))
 
     async def _admit(self, armed: str) -> list[InterlockMonitor]:
@@ -238,6 +260,8 @@ class Supervisor:
         status, progress = self.status, self._journal.progress
         self._machine.fire("finish" if status.safe and cause.kind != "aborted" else "latch")
         progress.rounded_up = progress.in_cycle and self.execution.statuses.is_done
+        if cause.kind == "completed":
+            self.execution.criteria.suspend_unreadable()
         reason = (
             cause.reason if status.safe else f"{cause.reason}; {describe_unconfirmed(status.unconfirmed)}"
         )

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypedDict
 
+from hil.engine.load_sensors import describe_load
 from hil.launch.assembly import Simulation, check_simulation
 from hil.launch.controller import RunOptions
 from hil.launch.folder import default_folder
@@ -13,6 +14,7 @@ from hil.launch.manual_control import identify
 from hil.launch.observers import add_report, publishing, viewing
 from hil.launch.resume import Amendment, Resumption
 from hil.launch.start import fresh_seed, start
+from hil.record.facts import LoadSummary
 from hil.record.status import RunResult
 from notation.problems import InputError, Place, Problems
 
@@ -28,6 +30,7 @@ class CheckResult(TypedDict):
     duration_s: float
     longest_s: float | None
     instruments: dict[str, str]  # each one's identity, with `connect`
+    load: dict[str, LoadSummary]  # the evidence of each output that the sequence drives
     errors: list[dict[str, Any]]
     warnings: list[dict[str, Any]]
 
@@ -51,6 +54,7 @@ def check(
     problems = Problems()
     job = _load(sequence, bench, parameters, specimens, problems)
     check_simulation(job.bench, job.plan, problems)
+    problems.add(InputError(job.plan.errors_for_check))
     problems.raise_if_any()
     duration = job.plan.duration
     return {
@@ -62,6 +66,7 @@ def check(
         "duration_s": round(duration.least, 3),
         "longest_s": round(duration.most, 3) if math.isfinite(duration.most) else None,
         "instruments": identify(job.bench) if connect else {},
+        "load": describe_load(job.plan, job.bench.rig),
         "errors": [],
         "warnings": [warning.as_json() for warning in problems.warnings],
     }

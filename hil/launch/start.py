@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from hil.engine.journal import Journal
+from hil.engine.load_sensors import describe_load
 from hil.launch import folder as run_folder
 from hil.launch.assembly import Simulation, assemble
 from hil.launch.controller import RunOptions, run_job
@@ -128,6 +129,7 @@ def _describe(job: Job) -> JobSummary:
             for name, driver in bench.drivers.items()
         },
         "calibration": bench.calibration(),
+        "load": describe_load(plan, bench.rig),
         "versions": {
             "hil": _version("hil"),
             "python": platform.python_version(),

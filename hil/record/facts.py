@@ -1,7 +1,7 @@
 """The types and the keys of a run's facts, and the type of its position. Each is stored as JSON."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, TypedDict
+from typing import Any, Literal, NotRequired, TypedDict
 
 ABOUT, SETUP, STATUS, SIM = "about", "setup", "status", "sim"
 
@@ -39,6 +39,14 @@ class CalibrationSummary(TypedDict):
     uncertainty: str
 
 
+class LoadSummary(TypedDict):
+    """What the bench can know of one output's level. `sensor` is empty unless it is measured."""
+
+    evidence: Literal["measured", "read back", "assumed"]
+    unit: str
+    sensor: str
+
+
 class RunIdentity(TypedDict):
     """The part of `About` that a resume never changes."""
 
@@ -64,6 +72,7 @@ class JobSummary(TypedDict):
     instruments: dict[str, InstrumentSummary]
     calibration: list[CalibrationSummary]
     versions: dict[str, str]
+    load: NotRequired[dict[str, LoadSummary]]  # by output; release 1.0 did not store it
 
 
 class About(RunIdentity, JobSummary):
@@ -91,6 +100,14 @@ class Setup(TypedDict):
     options: dict[str, Any]  # flags such as `mqtt`; they hold no secret
 
 
+class SettlingState(TypedDict):
+    """How long the steps let one output's level stand. Times are in seconds, on the steps' clock."""
+
+    since: float | None  # the start of the time that is being measured, if any
+    needs: float  # the longest time that it stood before a reading
+    limit: float  # the most of one such time that counts as settling
+
+
 class StoredPosition(TypedDict, total=False):
     """How far the run has come. It is committed with every reading, and is empty in a new record."""
 
@@ -104,4 +121,8 @@ class StoredPosition(TypedDict, total=False):
     in_flight: int  # cycles that an instrument was applying by itself
     elapsed_s: float
     steps_s: float
-    hours: float
+    hours: float  # the least age in hours
+    unproven_s: float  # time in the steps with no evidence of the load, which `hours` leaves out
+    uncertain_s: float  # time that may have been under load, beyond `hours`
+    settling: dict[str, SettlingState]  # by output
+    quiet_since: float  # the steps' time at the last reading or change of level

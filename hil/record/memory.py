@@ -8,6 +8,8 @@ from typing import NamedTuple, NotRequired, TypedDict
 
 # The message of a failed check that let the run go on.
 FAILED_CHECK = "failed_check"
+# Sentences that limit what the lives mean, each under a key of its own.
+CAVEATS = "caveats on the lives"
 # The number of prompts that the run has shown.
 PROMPTS = "prompts"
 # LED ageing: the resistance of each Pt100's leads in ohms, by position.
@@ -46,6 +48,9 @@ class CriterionState(TypedDict):
     since: NotRequired[float]  # the time in the steps at that reading, in seconds
     limit: NotRequired[float | None]  # the level that meets it; plots cannot work this out themselves
     met: NotRequired[bool]  # a criterion with `action: note` is reported only once
+    invalid: NotRequired[int]  # how many of the latest readings in a row were invalid
+    judged: NotRequired[float]  # a survivor's age while the baseline is still being taken
+    void: NotRequired[bool]  # the criterion is a percentage, and the baseline is zero within its noise
 
 
 def new_criterion_state() -> CriterionState:

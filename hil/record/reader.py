@@ -17,6 +17,7 @@ from hil.record.rows import Event, Row, StoredReading, Waveform
 from hil.record.status import ENDED, LiveStatus, RunResult, RunStatus, SpecimenResult, crashed, interval_start
 from hil.system.locks import is_locked
 from notation.problems import InputError, Place
+from notation.units import show
 
 READING_COLUMNS = tuple(StoredReading.__annotations__)
 READING_FIELDS = "time, elapsed, cycle, signal, specimen, tag, value, unit, source, problem, raw"
@@ -24,6 +25,8 @@ EVENT_COLUMNS = ("seq", "time", "elapsed_s", "cycle", "type", "message", "detail
 LIFE_COLUMNS = ("specimen", "time", "status", "count", "last_ok", "unit")
 # A live controller writes its status several times a second.
 SILENT_AFTER = 15.0
+# A last reading comes a moment before the end of a test in hours. That needs no explanation.
+_SAME_AGE = 0.99
 
 
 def iso(seconds: float) -> str:
@@ -54,7 +57,7 @@ class Run:
     def result(self) -> RunResult:
         """What `hil status --json` prints."""
         status, specimens = self._snapshot(with_specimens=True)
-        return cast("RunResult", {**status, "specimens": specimens})
+        return cast("RunResult", {**status, "specimens": specimens, "caveats": stored_caveats(self)})
 
     def _snapshot(self, *, with_specimens: bool) -> tuple[RunStatus, list[SpecimenResult]]:
         # Check the lock first, because a controller records its ending before it releases the lock.
@@ -142,6 +145,12 @@ class Run:
                 "SELECT * FROM waveforms ORDER BY id DESC LIMIT ?", (latest or -1,)
             ).fetchall()
         return [waveform_from(row) for row in reversed(rows)]
+
+
+def stored_caveats(run: Run) -> list[str]:
+    with connect(run.folder) as database:
+        row = database.execute("SELECT value FROM memory WHERE key = ?", (memory.CAVEATS,)).fetchone()
+        return list(json.loads(row[0]).values()) if row else []
 
 
 def stored_setup(run: Run) -> Setup:
@@ -236,10 +245,16 @@ def _position(database: sqlite3.Connection) -> StoredPosition:
 
 def _specimen(row: tuple[Any, ...], age: float, about: About) -> SpecimenResult:
     name, position, group, status, life, last_ok, reason, truth = row
+    if status is None:
+        # Here `life` is the age at the last judged reading. It is missing if there is no criterion.
+        life, unit = age if life is None else min(life, age), about["life_unit"]
+        if life < (age if unit == "cycles" else age * _SAME_AGE):
+            reason = f"the test ran to {show(age, unit, digits=9 if unit == 'cycles' else 6)}, but "
+            reason += "no later reading showed it to be sound" if life else "no reading could be judged"
     specimen = {
         "id": name,
         "status": status or "survived",
-        "life": age if status is None else life,
+        "life": life,
         "last_ok": last_ok,
         "unit": about["life_unit"],
         "position": position,

@@ -100,6 +100,7 @@ class RunResult(RunStatus):
     """What `Run.result` returns: the status with every specimen."""
 
     specimens: list[SpecimenResult]
+    caveats: list[str]  # sentences that limit what the lives mean
     report: NotRequired[str]  # added by the command that wrote the report
 
 

@@ -22,6 +22,7 @@ _BATCH = 20_000
 _RESERVE, _RESERVE_BYTES = "reserve", 512 * 1024
 
 _INSERT_READING = "INSERT INTO readings VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)"
+_SET_JUDGED_AGE = "UPDATE specimens SET life = ? WHERE ordinal = ? AND status IS NULL"
 
 
 class RecordError(Exception):
@@ -63,6 +64,7 @@ class RecordWriter:
         self._readings: list[tuple[Any, ...]] = []
         self._statements: list[tuple[str, tuple[Any, ...]]] = []
         self._memory: dict[str, Any] = {}
+        self._judged_ages: dict[int, float] = {}
         self._facts: dict[str, Any] = {}
         self._closing = threading.Event()
         self._unsynced = False
@@ -161,6 +163,10 @@ class RecordWriter:
         statement = "UPDATE specimens SET status = ?, life = ?, last_ok = ?, reason = ? WHERE ordinal = ?"
         self._statements.append((statement, (status, life, last_ok, reason, ordinal)))
 
+    def set_judged_age(self, ordinal: int, age: float) -> None:
+        """Store the age up to which a specimen that is still under test is known to be sound."""
+        self._judged_ages[ordinal] = age
+
     def set_truth(self, ordinal: int, age: float) -> None:
         self._statements.append(("UPDATE specimens SET sim_truth = ? WHERE ordinal = ?", (age, ordinal)))
 
@@ -211,6 +217,8 @@ class RecordWriter:
                 if pending:
                     rows = [(key, dumps(value)) for key, value in pending.items()]
                     cursor.executemany(f"INSERT OR REPLACE INTO {table} VALUES (?, ?)", rows)
+            if self._judged_ages:
+                cursor.executemany(_SET_JUDGED_AGE, [(age, at) for at, age in self._judged_ages.items()])
             if self._position is not None:
                 cursor.execute("UPDATE position SET value = ?", (dumps(self._position),))
             cursor.execute("COMMIT")
@@ -226,6 +234,7 @@ class RecordWriter:
         self._statements.clear()
         self._memory.clear()
         self._facts.clear()
+        self._judged_ages.clear()
         self._position = None
 
     def sync(self) -> None:

@@ -72,6 +72,10 @@ class RigMachine:
         self.state = self._model.state
         self.on_change(self.state)
 
+    def allows(self, output: str) -> bool:
+        """Whether a step may drive this output now."""
+        return output not in self._forbidden.get(self.state, (output,))
+
     def permit(self, output: str, *, by_rig: bool = False) -> None:
         """Raise Abort unless the present state lets a step, or the rig's own code, drive this output."""
         forbidden = self._forbidden.get(self.state)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, ClassVar
 
+from hil.rigs.load_sensor import LoadSensor
 from hil.rigs.machine import RigMachine, Transition
 from hil.rigs.output_guard import OutputGuard
 from hil.rigs.wiring import Wiring
@@ -66,6 +67,8 @@ class Rig:
             self._protect(driver.outputs, f"{instrument}.")
         self.outputs: dict[str, Output] = {}
         self.signals: dict[str, AnySignal] = {}
+        # By output. None means that the rig's own steps hold the evidence of that load.
+        self.load_sensors: dict[str, LoadSensor | None] = {}
         self.positions: tuple[str, ...] | None = None  # where specimens go; None takes any number
 
     def protect_outputs(self) -> None:
@@ -106,6 +109,10 @@ class Rig:
 
     def measured(self, signal: str, specimen: Specimen | None, tag: str, reading: Reading) -> None:
         """Receive each valid `measure` reading outside `prepare`, just before it is judged."""
+
+    def is_stressed(self, specimen: Specimen) -> bool:
+        """Return whether a specimen that has left the test is still powered, so interlocks must watch it."""
+        return True
 
     def hours_under_stress(self) -> float | None:
         """Return the specimens' age, or None if that is simply the time spent in `steps`."""

@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Sequence
 from functools import cached_property
-from statistics import linear_regression
+from statistics import fmean, linear_regression, stdev
 from typing import Annotated, Any, NamedTuple, NotRequired, TypedDict
 
 from pydantic import Field, ValidationInfo
@@ -16,6 +16,7 @@ from notation.yaml.fields import quantity_of
 
 COMPARISONS = ("above", "below", "within", "rise", "drop", "steady")
 _SLOPE_POINTS = 200
+_NOISE_MULTIPLE = 3.0
 # Timers and float sums land a hair early; a time that is this close has passed.
 EPSILON = 1e-6
 
@@ -141,6 +142,13 @@ class Condition(Section):
         count = self.baseline
         return math.fsum(first_readings[:count]) / count if len(first_readings) >= count else None
 
+    def is_void(self, first_readings: Sequence[float]) -> bool:
+        """Whether it is a percentage of a baseline that is zero within the scatter of its readings."""
+        if not ((amount := self.rise or self.drop) and amount.relative):
+            return False
+        noise = stdev(first_readings) if len(first_readings) > 1 else 0.0
+        return abs(fmean(first_readings)) <= _NOISE_MULTIPLE * noise
+
     def advance(self, state: StreakState, holds: bool, now: float) -> bool:
         """Count one more reading, and return whether the condition has now held for long enough."""
         if not holds:
@@ -151,7 +159,9 @@ class Condition(Section):
         state["streak"] += 1
         return state["streak"] >= self.consecutive and now - state["since"] >= self.lasting - EPSILON
 
-    def in_words(self, unit: str) -> str:
+    def in_words(self, unit: str, signal: str = "") -> str:
+        """The condition as text, for all its signals or for one."""
+
         def size(amount: Amount) -> str:
             return show(amount.size * 100, "%") if amount.relative else show(amount.size, unit)
 
@@ -167,7 +177,7 @@ class Condition(Section):
             text += f" for {show_duration(self.lasting)}"
         if self.consecutive > 1:
             text += f" in {self.consecutive} readings in a row"
-        return f"{', '.join(self.signal)} {text}"
+        return f"{signal or ', '.join(self.signal)} {text}"
 
 
 class Streak:

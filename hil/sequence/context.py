@@ -120,6 +120,22 @@ class RunContext(Protocol[RigT]):
 
     def begin_cycle(self) -> None: ...
 
+    @property
+    def cycle_has_evidence(self) -> bool:
+        """Whether the load of the cycle under way has been checked. If not, `confirm_cycle` does that."""
+
+    async def confirm_cycle(self) -> None:
+        """Check the levels that the cycle under way has left unchecked. It raises if a load is missing."""
+
+    async def confirm_load(self) -> None:
+        """Verify every source now, for a step that holds the evidence of its own load."""
+
+    def note_condition_met(self) -> None:
+        """A step has waited until a signal showed that the specimens had settled."""
+
+    def caveat(self, key: str, text: str) -> None:
+        """Add a sentence to the result that limits what the lives mean. It replaces one with the same key."""
+
     def announce_cycles(self, count: int) -> None:
         """Put on disk that an instrument is about to apply this many cycles by itself."""
 

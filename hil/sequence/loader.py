@@ -7,11 +7,11 @@ from typing import Any
 from hil.sequence.capabilities import Capabilities
 from hil.sequence.derived import read_derived
 from hil.sequence.parameters import as_text, read_parameters
-from hil.sequence.plan import READ_AHEAD, Plan, SequenceFile
-from hil.sequence.scope import Scope
+from hil.sequence.plan import READ_AHEAD, Criterion, Plan, SequenceFile
+from hil.sequence.scope import Scope, Tally
 from hil.sequence.specimens import read_specimens
 from hil.sequence.steps import STEPS
-from notation.problems import Problems
+from notation.problems import Problem, Problems
 from notation.sources import Source
 from notation.yaml import Keys, validate
 
@@ -35,7 +35,7 @@ def read_plan(
     sequence = validate(SequenceFile, tree, scope)
     if sequence is None or scope.bench is None:
         return None
-    _warn_of_idle_criteria(sequence, scope)
+    unjudged, tally = _unjudged_criteria(sequence, scope), scope.tally
     return Plan(
         name=sequence.name or source.path.stem,
         sequence=sequence,
@@ -43,18 +43,42 @@ def read_plan(
         specimens=scope.specimens,
         parameters=as_text(scope.parameters),
         life_unit=scope.bench.life_unit or ("cycles" if scope.tally.counts_cycles else "h"),
+        driven=frozenset(tally.levels.keys() & scope.bench.outputs.keys()),
+        judged=frozenset((signal, specimen) for signal, _, specimen in _measurements(tally)),
+        takes_readings=bool(tally.measured) or tally.has_checks or tally.has_plug_in_steps,
+        unjudged=tuple(unjudged),
+        errors_for_check=() if tally.has_plug_in_steps else tuple(unjudged.values()),
         baseline_readings=scope.tally.baseline_readings,
         levels=tuple(scope.tally.written),
     )
 
 
-def _warn_of_idle_criteria(sequence: SequenceFile, scope: Scope) -> None:
-    for criterion in sequence.failure:
-        for name in criterion.signal:
-            if not any(
-                signal == name and criterion.tag in (None, tag) for signal, tag in scope.tally.measured
-            ):
-                tagged = f" with the tag {criterion.tag!r}" if criterion.tag else ""
-                scope.problems.warn(
-                    criterion.at(), f"no step measures {name}{tagged}, so this criterion can never be met"
-                )
+def _unjudged_criteria(sequence: SequenceFile, scope: Scope) -> dict[int, Problem]:
+    """Warn of each signal of a criterion that no step measures. Returns the criteria with no signal left."""
+    unjudged = {}
+    for number, criterion in enumerate(sequence.failure):
+        missing = [name for name in criterion.signal if not _is_measured(name, criterion, scope.tally)]
+        if missing:
+            tagged = f" with the tag {criterion.tag!r}" if criterion.tag else ""
+            whose = f" for {criterion.specimen}" if criterion.specimen else ""
+            message = (
+                f"no step measures {', '.join(missing)}{tagged}{whose}, so this criterion can never be met; "
+                "add a `measure` to `steps`, since readings of `monitor` and `prepare` are not judged"
+            )
+            scope.problems.warn(criterion.at(), message)
+            if len(missing) == len(criterion.signal):
+                unjudged[number] = Problem(criterion.at(), message)
+    return unjudged
+
+
+def _is_measured(name: str, criterion: Criterion, tally: Tally) -> bool:
+    return any(
+        signal == name
+        and criterion.tag in (None, tag)
+        and (criterion.specimen is None or specimen in (None, criterion.specimen))
+        for signal, tag, specimen in _measurements(tally)
+    )
+
+
+def _measurements(tally: Tally) -> list[tuple[str, str, str | None]]:
+    return [(*key, one) for key in tally.measured for one in tally.measured_specimens.get(key, (None,))]

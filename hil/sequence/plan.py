@@ -15,7 +15,7 @@ from hil.sequence.scope import Scope, SignalNames, SpecimenId, scope_of
 from hil.sequence.specimens import SpecimenEntry
 from hil.sequence.step import Block, Duration, Steps, steps_field
 from instruments.channels import Specimen
-from notation.problems import suggest
+from notation.problems import Problem, suggest
 from notation.yaml import FileSection, Interval, Name, Seconds, Section, as_tuple, field
 from notation.yaml.fields import quantity_of
 
@@ -118,6 +118,11 @@ class Plan:
     parameters: Mapping[str, str]
     life_unit: str
     baseline_readings: Mapping[str, int]
+    driven: frozenset[str]  # the outputs that steps are known to set
+    judged: frozenset[tuple[str, str | None]]  # the signals that steps measure, and for whom (None is all)
+    takes_readings: bool
+    unjudged: tuple[int, ...]  # the numbers of the failure criteria that no step is known to judge
+    errors_for_check: tuple[Problem, ...]  # `hil check` refuses these; a run only warns, as it always has
     levels: tuple[tuple[str, float], ...]  # every output and level that a step names
 
     @property

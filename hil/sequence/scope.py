@@ -24,6 +24,10 @@ class Tally:
     counts_cycles: bool = False
     baseline_readings: dict[str, int] = field(default_factory=dict)
     measured: set[tuple[str, str]] = field(default_factory=set)  # (signal, tag)
+    # Whose readings those are. None stands for every specimen, and so does a missing entry.
+    measured_specimens: dict[tuple[str, str], set[str | None]] = field(default_factory=dict)
+    has_checks: bool = False  # a `check` or an `if` acts on a reading
+    has_plug_in_steps: bool = False  # they may measure without saying so
     levels: dict[str, float] = field(default_factory=dict)
     written: list[tuple[str, float]] = field(default_factory=list)  # every level, in the order read
     included: dict[str, Any] = field(default_factory=dict)  # each file's tree, parsed once
@@ -71,10 +75,12 @@ class Scope(Context):
         hint = "it is an output, which can only be set; " if name in self.offered.outputs else ""
         raise ValueError(f"unknown signal {name!r}; {hint}{suggest(name, self.offered.signals)}")
 
-    def measures(self, signal: str, tag: str = "") -> None:
+    def measures(self, signal: str, tag: str = "", specimen: str | None = None) -> None:
         """Note that the step measures this signal, so that a failure criterion can judge it."""
         self.signal(signal)
-        self.tally.measured.add((signal, tag))
+        if not self.in_prepare:
+            self.tally.measured.add((signal, tag))
+            self.tally.measured_specimens.setdefault((signal, tag), set()).add(specimen)
 
     def level(self, output: Output, node: Any) -> float:
         """A value for an output, within its limits."""

@@ -150,6 +150,7 @@ def _read_step(item: Any, scope: Scope, place: Place) -> Step | None:
         if scope.bench is None:
             return None
         raise ValueError(f"unknown step {name!r}; {_step_meant(name, scope)}")
+    scope.tally.has_plug_in_steps |= not model.__module__.startswith("hil.")
     if model.counts_cycles:
         scope.tally.counts_cycles = True
         if scope.in_cycle or scope.in_prepare:

@@ -38,6 +38,7 @@ class DeclaredDriver(Driver):
                 slew=output.slew,
                 choices=tuple(output.values),
                 repeatable=output.retry,
+                reads_back=bool(output.readback),
             )
         for key, signal in settings.signals.items():
             self.signals[key] = Signal(

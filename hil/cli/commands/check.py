@@ -22,6 +22,7 @@ def register(app: typer.Typer) -> None:
         as_json: options.Json = False,
     ) -> None:
         """Report every error in a sequence and its bench, and the expected duration."""
+        from hil.engine.load_sensors import assumption
         from hil.launch import api
 
         result = api.check(
@@ -46,3 +47,5 @@ def register(app: typer.Typer) -> None:
             "" if most is not None and show_duration(most) == least else ", or longer if a step has to wait"
         )
         output.show(f"  expected duration: {least} if no specimen fails{longer}")
+        if assumed := assumption(result["load"]):
+            output.show(f"  {assumed}")

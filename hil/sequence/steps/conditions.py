@@ -71,6 +71,7 @@ class ConditionStep(Step, Condition):
     def check(self, context: Scope) -> None:
         Condition.check(self, context)
         self.ask_for_baseline(context)
+        context.tally.has_checks |= not context.in_prepare and not isinstance(self, WaitUntil)
 
     def duration(self, scope: Scope) -> Duration:
         holding = (self.over or 0) + self.lasting + (self.consecutive - 1) * self.every
@@ -114,6 +115,7 @@ class WaitUntil(ConditionStep):
                     f"{self.condition_text(run)} (last {poll.last})"
                 )
             poll.due = min(poll.due, deadline)
+        run.note_condition_met()
 
 
 class Check(ConditionStep):

@@ -60,6 +60,10 @@ class Repeat(Step):
             if self.counts_cycles:
                 run.begin_cycle()
             await run.run_block(self.steps, frame)
+            if self.counts_cycles and not run.cycle_has_evidence:
+                frame["index"] = len(self.steps.steps)  # so that an interruption here repeats only the check
+                await run.confirm_cycle()
+                del frame["index"]
             frame["done"] += 1
             frame["due"] = self._next_start(run, frame) if self.period else run.now()
             if self.counts_cycles:

@@ -40,7 +40,7 @@ class Measure(Step):
         if not self.signal:
             raise ValueError("name a signal to measure")
         for name in self.signal:
-            context.measures(name, self.tag)
+            context.measures(name, self.tag, self.specimen)
 
     def duration(self, scope: Scope) -> Duration:
         return Duration.exactly(

@@ -29,3 +29,10 @@ class Wait(Step):
 
     def describe(self) -> str:
         return f"wait {show_duration(self.time)}"
+
+
+def seconds_left(frame: Frame, now: float) -> float:
+    """The time left in the `wait` at which a run's frames stand, or zero if they stand at another step."""
+    while isinstance(inner := frame.get("step"), dict):
+        frame = inner
+    return max(0.0, float(frame["began"] + frame["time"] - now)) if frame.keys() == {"time", "began"} else 0.0

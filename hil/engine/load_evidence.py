@@ -1,0 +1,218 @@
+"""Decides whether the load was really applied. Only then does a cycle, or an hour, count."""
+
+import asyncio
+from collections.abc import Mapping
+
+from hil.engine.failure_criteria import FailureCriteria
+from hil.engine.journal import Journal
+from hil.engine.load_sensors import find_sensors
+from hil.engine.readings import Readings
+from hil.engine.settling import Settling
+from hil.rigs.rig import Rig
+from hil.sequence.context import Abort
+from hil.sequence.plan import Plan
+from instruments.channels import Reading
+from notation.units import show, show_duration
+
+_LONGEST_PERIOD = 60.0
+# A test in hours is checked at this share of its age so far, so that one gap in the evidence costs little.
+_SHARE_OF_AGE, _SHORTEST_PERIOD = 0.01, 1.0
+_LATE_ARRIVAL = 2.0
+
+
+class LoadEvidence:
+    """Verifies the sources and reads the load's sensors, while the load is still on.
+
+    In a cycle it does so just before an output leaves a peak or a valley, and at the end of the cycle if
+    that leaves a level unchecked. Levels that stand for long are checked in the background. A source that
+    lost its settings raises OutputsLost, and a load that its sensor does not show raises Abort. Either
+    happens before the cycle is counted.
+    """
+
+    def __init__(
+        self,
+        plan: Plan,
+        rig: Rig,
+        levels: Mapping[str, float],
+        journal: Journal,
+        readings: Readings,
+        criteria: FailureCriteria,
+        settling: Settling,
+    ) -> None:
+        self.was_lost = False  # the load went missing, and has not been seen since
+        self._outputs = plan.bench.outputs
+        self._in_hours = plan.life_unit != "cycles"
+        self._rig = rig
+        self._sensors = find_sensors(rig)
+        self._levels = levels
+        self._journal = journal
+        self._progress = journal.progress
+        self._readings = readings
+        self._criteria = criteria
+        self._settling = settling
+        self._loop = asyncio.get_running_loop()
+        self._is_rising: dict[str, bool] = {}  # the direction of each output's last change in the steps
+        self._energised: set[str] = set()
+        self._unchecked: set[str] = set()  # energised outputs that have changed since their last check
+        self._due: dict[str, float] = {}  # when each sensor must show its level, on the loop's clock
+        self._last_written = ""
+        self._cycle_is_checked = False
+        self._warned_of_lateness = False
+        self._verified_hours = 0.0
+        self._sensed_hours: dict[str, float] = {}
+
+    def note_write(self, name: str, before: float, level: float) -> None:
+        self._last_written = name
+        if level == before:
+            return
+        if not self._progress.preparing:
+            self._is_rising[name] = level > before
+        if level == self._outputs[name].safe:
+            self._energised.discard(name)
+            self._unchecked.discard(name)
+            return
+        self._energised.add(name)
+        self._unchecked.add(name)
+        if sensor := self._sensors.get(name):
+            self._due[name] = self._loop.time() + sensor.settling
+            self._sensed_hours.pop(name, None)
+
+    def is_turning_point(self, name: str, before: float, level: float) -> bool:
+        """Whether a change of level would remove a load that must be checked first."""
+        is_counted = self._progress.in_cycle or self._in_hours
+        return is_counted and name in self._energised and self._is_rising.get(name) != (level > before)
+
+    async def check_turning_point(self, name: str, is_peak: bool) -> None:
+        await self.confirm_sources()
+        if self._progress.in_cycle:
+            await self._sense(name, "peak" if is_peak else "valley")
+        else:
+            await self._sense_standing(name)
+        self._unchecked.discard(name)
+        self._cycle_is_checked = True
+
+    def begin_cycle(self) -> None:
+        self._cycle_is_checked, self._last_written = False, ""
+
+    @property
+    def cycle_has_evidence(self) -> bool:
+        """Whether the cycle under way can be counted with no further check."""
+        if self._unchecked:
+            return False
+        # One output alone that was written in this cycle has just been read back.
+        is_read_back = len(self._energised) == 1 and self._last_written in self._energised
+        return self._cycle_is_checked or is_read_back or not self._energised
+
+    async def check_cycle(self) -> None:
+        await self.confirm_sources()
+        for name in sorted(self._unchecked & self._is_rising.keys()):
+            await self._sense(name, "held")
+        self._unchecked.clear()
+
+    async def check_end(self) -> None:
+        """At the end of the steps, confirm the hours since the last check."""
+        if self._in_hours and self._energised:
+            await self.confirm_sources()
+            for name in sorted(self._energised):
+                await self._sense_standing(name)
+
+    async def confirm_sources(self) -> None:
+        if self.was_lost:
+            await self._settling.serve_wait_again()
+        hours = self._progress.hours()
+        await self._readings.sources_held()
+        self._verified_hours, self.was_lost = hours, False
+
+    async def watch(self) -> None:
+        """Check the standing levels until cancelled. Start it when `prepare` has ended."""
+        self._verified_hours = self._progress.hours()
+        self._sensed_hours.clear()
+        while self._in_hours or self._rig.load_sensors:
+            period = _LONGEST_PERIOD
+            if self._in_hours:
+                period = min(max(_SHARE_OF_AGE * self._progress.in_steps.read(), _SHORTEST_PERIOD), period)
+            await asyncio.sleep(period)
+            if self._in_hours:
+                hours = self._progress.hours()
+                await self._readings.sources_held()
+                self._verified_hours = hours
+            for name in sorted(self._energised):
+                await self._sense_standing(name)
+
+    def note_loss(self, since_hours: float | None = None) -> None:
+        """The load has been missing since some time after its last check. Call it before the clock stops."""
+        progress = self._progress
+        if progress.preparing:
+            return
+        self.was_lost = True
+        if self._in_hours:
+            since = self._verified_hours if since_hours is None else since_hours
+            progress.doubt(max(progress.hours() - since, 0.0) * 3600)
+        self._criteria.limit_ages(progress.hours() if self._in_hours else progress.cycles)
+
+    def forget(self) -> None:
+        """Note that every output is going to its safe level."""
+        for known in (self._is_rising, self._energised, self._unchecked):
+            known.clear()
+        self._cycle_is_checked = False
+
+    async def _sense_standing(self, name: str) -> None:
+        """Check a level outside a turning point. One that is still on its way is left for a later check."""
+        if self._rig.load_sensors.get(name) and self._rig.machine.allows(name):
+            await self._sense(name, "held", wait_for_arrival=False)
+
+    async def _sense(self, name: str, tag: str, *, wait_for_arrival: bool = True) -> None:
+        """Read the output's sensor until it shows the level. Raise Abort if that takes too long."""
+        if (sensor := self._sensors.get(name)) is None or name not in self._energised:
+            return
+        level, began = self._levels[name], self._loop.time()
+        tolerance, due = sensor.tolerance(level), self._due[name]
+        while True:
+            # A reading that had to wait for its link does not show how long the load has been missing.
+            is_last = self._loop.time() >= max(due, began + sensor.grace)
+            reading = await sensor.read()
+            if self._due[name] != due or name not in self._energised:
+                return  # a step has changed the level meanwhile
+            if abs(reading.value - level) <= tolerance or is_last:
+                break
+            if not wait_for_arrival and self._loop.time() < due:
+                return
+            await asyncio.sleep(min(max(sensor.grace / 20, 0.05), 10.0))
+            if not self._rig.machine.allows(name):
+                return  # a step of the rig has taken the output over
+        raw = {**(reading.raw or {}), "commanded": level, "tolerance": tolerance}
+        self._readings.record_load(name, tag, self._outputs[name].unit, reading._replace(raw=raw))
+        if not abs(reading.value - level) <= tolerance:
+            self._refuse(name, level, reading)
+        self._due[name] = min(due, self._loop.time())
+        self._sensed_hours[name] = self._progress.hours()
+        if wait_for_arrival and (waited := self._loop.time() - began) > _LATE_ARRIVAL:
+            self._warn_of_lateness(name, level, waited)
+
+    def _refuse(self, name: str, level: float, reading: Reading) -> None:
+        sensor, output, progress = self._sensors[name], self._outputs[name], self._progress
+        self.note_loss(self._sensed_hours.get(name, self._settling.hours_at_change(name)))
+        if not self._in_hours and name not in self._unchecked:
+            when = (
+                f"up to {show_duration(_LONGEST_PERIOD + sensor.grace)} before cycle {progress.cycle} ended"
+            )
+            self._journal.caveat(
+                f"missing {name} {progress.cycle}", f"{name} was out of tolerance for {when}."
+            )
+        seen = (
+            f"{sensor.name} cannot be read ({reading.problem})"
+            if reading.problem
+            else f"{sensor.name} shows {show(reading.value, output.unit, digits=3)}"
+        )
+        raise Abort(
+            f"the load is missing: {name} is set to {output.show(level)}, but {seen}; {sensor.advice}"
+        )
+
+    def _warn_of_lateness(self, name: str, level: float, waited: float) -> None:
+        if not self._warned_of_lateness:
+            self._warned_of_lateness = True
+            message = (
+                f"{name} had not reached {self._outputs[name].show(level)}, so it was held "
+                f"{show_duration(waited)} longer; if this recurs, give that level more time"
+            )
+            self._journal.event("warning", output=name, message=message)
