@@ -73,12 +73,15 @@ class ExpectedSettings(Generic[K, V]):
                 self._read_back_at[key] = _now()
         self._verified_at = _now()
 
-    async def verify_in_groups(self, are_held: Callable[[Sequence[V]], Awaitable[bool]], size: int) -> None:
-        """Like `verify`, for an instrument that can read back `size` settings in one exchange."""
+    async def verify_in_groups(self, changed: Callable[[Sequence[V]], Awaitable[str]], size: int) -> None:
+        """Like `verify`, for an instrument that can read back `size` settings in one exchange.
+
+        `changed` says what differs in a group. Its text is empty if nothing does.
+        """
         values, tracked = list(self._values.values()), list(self._read_back_at)
         for start in range(0, len(values), size):
-            if not await are_held(values[start : start + size]):
-                raise self.lost()
+            if cause := await changed(values[start : start + size]):
+                raise self.lost(cause=cause)
         self._verified_at = _now()
         for key in tracked:
             if key in self._read_back_at:
@@ -90,11 +93,12 @@ class ExpectedSettings(Generic[K, V]):
             if key in self._values:  # the bench may have gone safe during the last write
                 await write(key, self._values[key])
 
-    def lost(self, *, certain: bool = True) -> OutputsLost:
+    def lost(self, *, certain: bool = True, cause: str = "") -> OutputsLost:
         """Forget every setting, and return the error that the driver must raise."""
         self.clear()
         self._on_loss()
-        return OutputsLost(f"{self._instrument} {'lost' if certain else 'may have lost'} its settings")
+        message = f"{self._instrument} {'lost' if certain else 'may have lost'} its settings"
+        return OutputsLost(f"{message}: {cause}" if cause else message)
 
 
 def _now() -> float:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from instruments import replies
 from instruments.bases.declared_channels import DeclaredChannels, base_unit, scale
-from instruments.bases.scpi_driver import ScpiDriver, Setting, setting
+from instruments.bases.scpi_driver import ScpiDriver, Setting, setting, switched_on
 from instruments.channels import Output
 from instruments.roles.burst_generator import BurstGenerator
 from instruments.roles.generator import Waveform
@@ -65,7 +65,7 @@ class ScpiGenerator(ScpiDriver, DeclaredChannels, BurstGenerator):
         if before is None or before.shape != waveform.shape:
             await self._start_afresh(channel)
         shape = setting(self.header(channel, "FUNC"), _SHAPES[waveform.shape])
-        await self.hold([shape, *self._levels(channel, waveform, before), self._switch(channel, "1")])
+        await self.hold([shape, *self._levels(channel, waveform, before), self._on(channel)])
         self._playing[channel] = waveform
 
     async def arm(self, channel: int, waveform: Waveform, cycles: int) -> None:
@@ -84,7 +84,7 @@ class ScpiGenerator(ScpiDriver, DeclaredChannels, BurstGenerator):
             settings = [setting(self.header(channel, command), value) for command, value in mode.items()]
             await self.hold([*self.sync_settings(channel), *settings])
         count = [setting(self.header(channel, "BURS:NCYC"), cycles)] if cycles != counted else []
-        await self.hold([*count, *self._levels(channel, waveform, before), self._switch(channel, "1")])
+        await self.hold([*count, *self._levels(channel, waveform, before), self._on(channel)])
         self._armed[channel] = waveform, cycles
 
     async def trigger(self, channel: int) -> None:
@@ -94,16 +94,16 @@ class ScpiGenerator(ScpiDriver, DeclaredChannels, BurstGenerator):
         # `*OPC?` and `*WAI` would block every later command, including the one that switches off.
         async def poll() -> bool:
             self.operation_complete = False
-            [is_on] = await self.ask([self._switch(channel, "1").query], ("*OPC",))
+            [is_on] = await self.ask([self._on(channel).query], ("*OPC",))
             if not replies.agrees(is_on, "1"):
-                raise self.expected_settings.lost()
+                raise self.expected_settings.lost(cause=self._on(channel).otherwise)
             return not self.operation_complete
 
         return await self.attempt(poll)
 
     async def switch_off(self, channel: int) -> None:
         self._armed.pop(channel, None)
-        await self.release([self._switch(channel, "0")])
+        await self.release([self._off(channel)])
 
     def forget(self) -> None:
         super().forget()
@@ -115,7 +115,7 @@ class ScpiGenerator(ScpiDriver, DeclaredChannels, BurstGenerator):
 
         The offset and the amplitude share one limit, so an old level could make a new one invalid.
         """
-        await self.release([self._switch(channel, "0")])
+        await self.release([self._off(channel)])
         # The load comes first: at its default of 50 Ω, a high-impedance input would get twice every level.
         load = self.header(channel, "OUTP:LOAD")
         await self.hold(
@@ -136,8 +136,11 @@ class ScpiGenerator(ScpiDriver, DeclaredChannels, BurstGenerator):
             levels.append(setting(self.header(channel, "FREQ"), waveform.frequency, 1e-6))
         return levels
 
-    def _switch(self, channel: int, state: str) -> Setting:
-        return setting(self.header(channel, "OUTP"), state)
+    def _on(self, channel: int) -> Setting:
+        return switched_on(self.header(channel, "OUTP"), f"output {channel}")
+
+    def _off(self, channel: int) -> Setting:
+        return setting(self.header(channel, "OUTP"), "0")
 
     def _level(self, channel: int, command: str, volts: float) -> Setting:
         return setting(self.header(channel, command), volts, max(0.001, abs(volts) * 0.001))  # four digits

@@ -16,12 +16,16 @@ _QUERIES_PER_MESSAGE = 8
 
 
 class Setting(NamedTuple):
-    """One setting: the command that makes it, the query that reads it back, and the expected answer."""
+    """One setting: the command that makes it, the query that reads it back, and the expected answer.
+
+    `otherwise` says what another answer means. A protection's state has no command, as it is only read.
+    """
 
     command: str
     query: str
     wanted: float | str
     tolerance: float = 0.0
+    otherwise: str = ""
 
 
 @lru_cache(maxsize=4096)
@@ -31,6 +35,17 @@ def setting(header: str, value: float | str, tolerance: float = 0.0, channels: s
     if channels:
         return Setting(f"{header} {text},{channels}", f"{header}? {channels}", value, tolerance)
     return Setting(f"{header} {text}", f"{header}?", value, tolerance)
+
+
+@lru_cache(maxsize=64)
+def switched_on(header: str, what: str, channels: str = "") -> Setting:
+    """An output's switch, which a protection or a person can turn off."""
+    return setting(header, "1", 0.0, channels)._replace(otherwise=f"{what} has switched off")
+
+
+def untripped(query: str, protection: str) -> Setting:
+    """A protection that latches. `query` answers 1 once it has tripped."""
+    return Setting("", query, "0", otherwise=f"{protection} has tripped")
 
 
 class Refused(InstrumentError):
@@ -89,12 +104,18 @@ class ScpiDriver(Driver):
 
     async def put(self, settings: Sequence[Setting], before: Sequence[str] = ()) -> None:
         """Send settings in order and read them back, since these instruments clamp what is out of range."""
-        commands = [*before, *(one.command for one in settings)]
+        commands = [*before, *(one.command for one in settings if one.command)]
         for one, answer in zip(
             settings, await self.ask([one.query for one in settings], commands), strict=True
         ):
             if not replies.agrees(answer, one.wanted, one.tolerance):
-                raise BadReply(f"it reads back {answer.strip()[:40]!r} after {one.command!r}")
+                if not one.command and replies.agrees(answer, "1"):
+                    # It is never cleared from here, because that would energise the fault again.
+                    raise InstrumentError(
+                        f"{self.name}: {one.otherwise}; find the cause, clear it on the instrument, "
+                        "then resume"
+                    )
+                raise BadReply(f"it reads back {answer.strip()[:40]!r} after {one.command or one.query!r}")
 
     async def hold(self, settings: Sequence[Setting]) -> None:
         """Send those settings that change, and add them to the expected settings."""
@@ -123,13 +144,13 @@ class ScpiDriver(Driver):
             raise Refused(f"{self.name} refused {'; '.join(sent)[:200]!r}: {'; '.join(errors)}")
 
     async def _compare(self) -> None:
-        await self.expected_settings.verify_in_groups(self._are_held, _QUERIES_PER_MESSAGE)
+        await self.expected_settings.verify_in_groups(self._changed, _QUERIES_PER_MESSAGE)
 
-    async def _are_held(self, settings: Sequence[Setting]) -> bool:
+    async def _changed(self, settings: Sequence[Setting]) -> str:
         for one, answer in zip(settings, await self.ask([one.query for one in settings]), strict=True):
             if not replies.agrees(answer, one.wanted, one.tolerance):
-                return False
-        return True
+                return one.otherwise or f"{one.query} gives {answer.strip()[:40]!r}"
+        return ""
 
     async def _drain_errors(self) -> list[str]:
         errors: list[str] = []

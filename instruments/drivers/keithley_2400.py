@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from instruments import replies
 from instruments.bases.declared_channels import scale
-from instruments.bases.scpi_driver import Refused, Setting, setting
+from instruments.bases.scpi_driver import Refused, Setting, setting, switched_on
 from instruments.bases.source_meter_settings import SourceMeterSettings
 from instruments.bases.supply import ScpiSupply
 from instruments.channels import Reading, SafeAction, Signal
@@ -89,7 +89,7 @@ class Keithley2400(ScpiSupply, SourceMeter):
             setting(f"SENS:{other}:RANG:AUTO", "1"),
             setting(f"SENS:{other}:PROT", limit, limit * 1e-4),
             setting(f"SOUR:{source}", level, level * 1e-4),
-            setting("OUTP", "1"),
+            switched_on("OUTP", "its output"),
         ]
 
     def off(self, channel: int) -> list[Setting]:

@@ -3,7 +3,7 @@
 Channel 3 is the −25 V output. Its levels are given, and measured, without their sign.
 """
 
-from instruments.bases.scpi_driver import Setting, setting
+from instruments.bases.scpi_driver import Setting, setting, switched_on
 from instruments.bases.supply import AMPS_TOLERANCE, VOLTS_TOLERANCE, ScpiSupply, SupplySettings
 from instruments.channels import Reading
 
@@ -23,7 +23,7 @@ class E3631A(ScpiSupply):
         # Switching on must not energise an unused channel that still has a level set.
         others = [self._volts(other, 0.0) for other in self.channels if other not in self._in_use]
         own = [self._selected(channel, "CURR", amps, AMPS_TOLERANCE), self._volts(channel, volts)]
-        return [*others, *own, setting("OUTP", "1")]
+        return [*others, *own, switched_on("OUTP", "its output")]
 
     def off(self, channel: int) -> list[Setting]:
         return [self._volts(channel, 0.0), *([] if self._in_use else [setting("OUTP", "0")])]

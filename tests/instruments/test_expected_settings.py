@@ -40,15 +40,15 @@ def test_one_wrong_setting_forgets_them_all(driver):
 def test_a_verification_in_groups_renews_the_readbacks(driver):
     expected, groups = driver.expected_settings, []
 
-    async def are_held(values):
+    async def changed(values):
         groups.append(values)
-        return True
+        return ""
 
     async def scenario():
         expected.remember("c", "C", track_age=True)
         await asyncio.sleep(3)
         assert expected.has_readback_older_than(2)
-        await expected.verify_in_groups(are_held, 2)
+        await expected.verify_in_groups(changed, 2)
         await asyncio.sleep(1)
         assert not expected.has_readback_older_than(2)
         assert expected.seconds_since_verified() == 1
