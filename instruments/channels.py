@@ -103,6 +103,19 @@ class Output:
     repeatable: bool = True
     duration: float = 0.0  # the usual time of one `write`, in seconds
     reads_back: bool = True  # false if nothing confirms that the instrument holds the level
+    rounding: Callable[[float], float] | None = None  # the level that `write` really sends for a level
+
+    def as_sent(self, level: float) -> float:
+        """The level that is sent for a level within the limits: the nearest that does not round past them."""
+        if self.rounding is None:
+            return level
+        sent = self.rounding(level)
+        excess = sent - level
+        if self.minimum <= level <= self.maximum:
+            while sent > self.maximum if excess > 0 else sent < self.minimum:
+                sent = self.rounding(level - excess)
+                excess *= 2
+        return sent
 
     def show(self, level: float) -> str:
         return self.choices[int(level)] if self.choices else show(level, self.unit)

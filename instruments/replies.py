@@ -7,7 +7,8 @@ from functools import lru_cache
 from instruments.channels import Reading
 from instruments.errors import BadReply
 
-_NUMBER = re.compile(r"\s*[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?\s*")
+NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?"
+_NUMBER = re.compile(rf"\s*{NUMBER}\s*")
 _WORDS = {"INF": 9.9e37, "+INF": 9.9e37, "-INF": -9.9e37, "NINF": -9.9e37, "NAN": 9.91e37}
 _ERROR = re.compile(r"\s*([+-]?[0-9]{1,9})\s*(?:[,;].*)?", re.DOTALL)
 _WORD = re.compile(r"[\w .:,+\-/()]+", re.ASCII)
@@ -20,6 +21,10 @@ def number(reply: str) -> float:
     if (word := reply.strip().upper()) in _WORDS:
         return _WORDS[word]
     raise BadReply(f"expected a number, but the reply was {reply[:60]!r}")
+
+
+def is_number(reply: str) -> bool:
+    return _NUMBER.fullmatch(reply) is not None
 
 
 def reading(reply: str, *, overload_is_open: bool = False) -> Reading:

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Protocol
 from pydantic import ValidationInfo
 
 from calibration.records import Record, record_file
+from notation.problems import Problems
 from notation.units import NAME, parse_unit, show
 from notation.units.unit import RESISTANCE
 from notation.yaml import AlreadyReported, In, Section, UnitName, field
@@ -103,6 +104,9 @@ class InstrumentSettings(Section):
     def declared_signals(self) -> Mapping[str, "SignalSettings"]:
         """The key `signals`. It is empty for a driver that has no such key."""
         return getattr(self, "signals", {})
+
+    def check_for_run(self, problems: Problems) -> None:
+        """Report the errors that forbid a run, but must not keep `hil safe` from reaching the outputs."""
 
 
 class OutputSettings(Section):

@@ -83,6 +83,16 @@ def parse_typed(text: str) -> float:
     return value
 
 
+def add(first: float, second: float) -> float:
+    """The sum, without the floating-point error that is left when the two cancel: 0.1 + 0.2 - 0.3 is 0."""
+    total, larger = first + second, max(abs(first), abs(second))
+    if not abs(total) < 0.01 * larger:
+        return total
+    if abs(total) < 1e-12 * larger:
+        return 0.0
+    return round(total, 13 - math.floor(math.log10(larger)))
+
+
 def _values(text: str) -> dict[str, float]:
     text, found = text.translate(_SIGNS), {}
     for mark, form in _FORMS.items():

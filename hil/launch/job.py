@@ -50,6 +50,8 @@ def load_job(
         )
     source = bench or _named_bench(tree, sequence, problems)
     loaded = read_bench(source, problems) if source else None
+    for driver in loaded.drivers.values() if loaded else ():
+        driver.settings.check_for_run(problems)
     plan = read_plan(
         tree, sequence, loaded.capabilities() if loaded else None, problems, overrides, specimen_ids
     )

@@ -17,6 +17,7 @@ _ROUNDING = 1e-9
 class OutputGuard:
     """Refuses a level that is beyond an output's limits, or that the rig's state forbids.
 
+    It passes on the level as the output's format will send it, so the limits hold on the wire.
     Steps write through `write`. A rig writes through the copy of the output that `protect` returns.
     Writing the safe level is never refused to a rig, so that it can always switch off.
     """
@@ -54,14 +55,14 @@ class OutputGuard:
         if not (by_rig and is_safe):
             self._machine.permit(part_of or name, by_rig=by_rig)
         if output.minimum <= level <= output.maximum or is_safe:
-            return level
+            return output.as_sent(level)
         side, limit = ("maximum", output.maximum) if level > output.maximum else ("minimum", output.minimum)
         if not math.isclose(level, limit, rel_tol=_ROUNDING):
             raise Abort(
                 f"{name}: {show(level, output.unit)} is beyond the bench's limits; "
                 f"the {side} is {show(limit, output.unit)}"
             )
-        return limit
+        return output.as_sent(limit)
 
 
 async def _write_nothing(level: float) -> None:

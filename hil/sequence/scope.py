@@ -1,5 +1,6 @@
 """What is known at one point of a sequence while it is read, and the fields that depend on it."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any, TypeVar
@@ -9,11 +10,15 @@ from pydantic import ValidationInfo
 from hil.sequence.capabilities import Capabilities
 from instruments.channels import AnySignal, Output, Specimen
 from notation import yaml
-from notation.problems import suggest
-from notation.yaml import AlreadyReported, Context
+from notation.problems import Place, suggest
+from notation.units import show
+from notation.yaml import AlreadyReported, Context, place_of
 from notation.yaml.fields import quantity_of, text_of
 
 T = TypeVar("T")
+
+# A format that changes a level by less than this share needs no warning.
+_UNNOTICED = 1e-8
 
 
 @dataclass
@@ -30,6 +35,7 @@ class Tally:
     has_plug_in_steps: bool = False  # they may measure without saying so
     levels: dict[str, float] = field(default_factory=dict)
     written: list[tuple[str, float]] = field(default_factory=list)  # every level, in the order read
+    rounded: set[tuple[Place, int]] = field(default_factory=set)  # the levels that were warned of
     included: dict[str, Any] = field(default_factory=dict)  # each file's tree, parsed once
 
 
@@ -83,7 +89,7 @@ class Scope(Context):
             self.tally.measured_specimens.setdefault((signal, tag), set()).add(specimen)
 
     def level(self, output: Output, node: Any) -> float:
-        """A value for an output, within its limits."""
+        """A value for an output, within its limits, as it will be sent."""
         if output.choices:
             name = str(self.parameters.get(node[1:], node) if str(node).startswith("$") else node)
             if name not in output.choices:
@@ -91,7 +97,19 @@ class Scope(Context):
             return float(output.choices.index(name))
         level = quantity_of(node, self).to(output.unit)
         output.check(level)
-        return level
+        sent = output.as_sent(level)
+        if math.isclose(sent, level, rel_tol=_UNNOTICED):
+            return level
+        asked, given = (show(one, output.unit, digits=9) for one in (level, sent))
+        change = f"the instrument's command has too few digits for {asked}, and sends {given}"
+        advice = "change the level, or the format in the output's `write` if it has one"
+        if sent == output.safe == 0:
+            raise ValueError(f"{change}, which applies nothing; {advice}")
+        # A sweep reads the same line for each of its values, and one warning is enough.
+        if (key := (place := place_of(node, Place()), id(output))) not in self.tally.rounded:
+            self.tally.rounded.add(key)
+            self.problems.warn(place, f"{change}; {advice}")
+        return sent
 
 
 def scope_of(info: ValidationInfo) -> Scope:

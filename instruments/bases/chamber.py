@@ -189,9 +189,13 @@ class Controller(Driver, Chamber, Switch):
         async def write(level: float) -> None:
             await self.run_at(output.loop, convert(level, output.unit, "°C"))
 
+        def rounding(level: float) -> float:
+            celsius = convert(level, output.unit, "°C")
+            return level if (sent := self.rounded(celsius)) == celsius else convert(sent, "°C", output.unit)
+
         levels = (resting_level(output.min, output.max, output.safe), output.min, output.max)
         safe, lowest, highest = (convert(level, "°C", output.unit) for level in levels)
-        return Output(output.unit, write, safe, lowest, highest, ramp_interval=5.0)
+        return Output(output.unit, write, safe, lowest, highest, ramp_interval=5.0, rounding=rounding)
 
     async def _read_declared(self, signal: ChamberSignal) -> Reading:
         reading = await self.measure_temperature(signal.loop)

@@ -2,15 +2,18 @@
 
 import math
 import re
+from functools import cached_property
 from typing import Annotated, Any
 
 from pydantic import ValidationInfo
 
 from instruments import replies
-from instruments.channels import Reading
-from instruments.errors import BadReply
+from instruments.level_format import LevelFormat
+from instruments.reply_format import ReplyFormat
 from instruments.settings import Identifier, InstrumentSettings, OutputSettings, SignalSettings, in_own_unit
-from notation.problems import suggest
+from notation.numbers import Decimal
+from notation.problems import Problems, suggest
+from notation.units import UnitError, show
 from notation.yaml import Context, Count, Seconds, Section, as_tuple, field
 
 PLACEHOLDER = re.compile(r"\{value(?::(\+?0?\d{0,2}(?:\.\d{1,2})?[feEgd]))?\}")
@@ -77,24 +80,37 @@ class DeclaredOutput(OutputSettings, _NamedValues):
                 "this output has no `readback`, so neither its safe state nor a reset can be seen; add one",
             )
 
+    @cached_property
+    def _pieces(self) -> list[str | LevelFormat]:
+        """The command's fixed texts, with the format of each placeholder between them."""
+        parts = PLACEHOLDER.split(self.write)
+        return [LevelFormat(part or "") if index % 2 else part for index, part in enumerate(parts)]
+
+    def rounded(self, level: float) -> float:
+        """The level that the command sets. If it has several formats, each gets the coarsest result."""
+        for piece in self._pieces:
+            if isinstance(piece, LevelFormat):
+                level = piece.rounded(level)
+        return level
+
     def command(self, level: float) -> str:
-        return PLACEHOLDER.sub(lambda match: self._text(level, match[1]), self.write)
+        name = self._value(level) if self.values else ""
+        return "".join([one if isinstance(one, str) else name or one.text(level) for one in self._pieces])
 
-    def _text(self, level: float, style: str | None) -> str:
-        if self.values:
-            return list(self.values.values())[int(level)]
-        return format(round(level) if style and style.endswith("d") else level + 0.0, style or ".12g")
+    def _value(self, level: float) -> str:
+        return list(self.values.values())[int(level)]
 
-    def confirms(self, reply: str, level: float) -> bool:
-        found = PLACEHOLDER.search(self.write)
-        sent = self._text(level, found[1] if found else None)
+    def confirms(self, reply: str, level: float, reply_format: ReplyFormat) -> bool:
+        """Whether the reply to `readback` shows the level as it was sent."""
         if self.values:
-            return replies.agrees(reply, sent)
-        span = self.max - self.min
-        usual = max(0.005 * abs(level), 0.001 * span if math.isfinite(span) else 0.001)
+            return replies.agrees(reply, self._value(level))
+        sent = self.rounded(level)
         if reply.strip().upper() in ("ON", "OFF"):
-            return replies.agrees(reply, sent)
-        return replies.agrees(reply, float(sent), usual if self.tolerance is None else self.tolerance)
+            return replies.agrees(reply, str(sent))
+        span = self.max - self.min
+        usual = max(0.005 * abs(sent), 0.001 * span if math.isfinite(span) else 0.001)
+        tolerance = usual if self.tolerance is None else self.tolerance
+        return math.isclose(reply_format.reading(reply).value, sent, rel_tol=1e-5, abs_tol=tolerance)
 
 
 class DeclaredSignal(SignalSettings):
@@ -109,28 +125,13 @@ class DeclaredSignal(SignalSettings):
     prefix: str = ""
     """Text that the instrument puts before the number."""
     suffix: str = ""
-    """Text that the instrument puts after the number."""
+    """Text that the instrument puts after the number. A unit is converted, and needs no `suffix`."""
+    open_circuit: Annotated[tuple[Message, ...], as_tuple] = ()
+    """The replies that mean an open circuit, such as `OL`."""
     duration: Seconds = 0.0
     """How long a reading takes. It adds to the timeout and to the expected duration."""
     retry: bool = True
     """`false` for a query that must never be sent twice."""
-
-    def parse(self, reply: str) -> Reading:
-        if self.field:
-            parts = reply.split(self.separator) if self.separator.strip() else reply.split()
-            if len(parts) < self.field:
-                raise BadReply(f"expected at least {self.field} fields, but the reply was {reply[:60]!r}")
-            reply = parts[self.field - 1]
-        if self.prefix or self.suffix:
-            reply = reply.strip().removeprefix(self.prefix).removesuffix(self.suffix)
-        try:
-            return replies.reading(reply, overload_is_open=self.overload_is_open)
-        except BadReply as error:
-            if not re.fullmatch(r"[ -~°]*\d[ -~°]*", reply.strip()):
-                raise
-            raise BadReply(
-                f"{error}; if that is usual, give the signal a `field`, `prefix` or `suffix`"
-            ) from None
 
 
 class DeclaredSettings(InstrumentSettings):
@@ -144,5 +145,42 @@ class DeclaredSettings(InstrumentSettings):
     """Commands sent after every connection. They must not energise anything."""
     errors: Query | None = None
     """The query that takes one entry off the error queue, usually `SYST:ERR?`."""
+    decimal: Decimal | None = None
+    """The decimal mark in the replies. Without it, a reply such as `1,25` is refused."""
     outputs: dict[Identifier, DeclaredOutput] = {}
     signals: dict[Identifier, DeclaredSignal] = {}
+
+    def reply_format(self, signal: DeclaredSignal) -> ReplyFormat:
+        fields = {one.field for one in self.signals.values() if one.query == signal.query}
+        return ReplyFormat(
+            signal.unit,
+            self.decimal,
+            signal.field,
+            signal.separator,
+            signal.prefix,
+            signal.suffix,
+            signal.open_circuit,
+            signal.overload_is_open,
+            has_next_field=signal.field is not None and signal.field + 1 in fields,
+        )
+
+    def check_for_run(self, problems: Problems) -> None:
+        for output in self.outputs.values():
+            if not math.isclose(sent := output.rounded(output.safe), output.safe, rel_tol=1e-9):
+                problems.error(
+                    output.at("safe"),
+                    f"safe: the format in `write` sends {show(output.safe, output.unit, digits=12)} as "
+                    f"{show(sent, output.unit, digits=12)}; give the format more digits, or change `safe`",
+                )
+        for signal in self.signals.values():
+            if self.decimal == "comma" and signal.field and signal.separator == ",":
+                problems.error(
+                    signal.at("field"),
+                    "field: with `decimal: comma`, a comma cannot also separate fields; set `separator`",
+                )
+            reply_format = self.reply_format(signal)
+            for key, unit_of in (("prefix", reply_format.prefix_unit), ("suffix", reply_format.suffix_unit)):
+                try:
+                    unit_of()
+                except UnitError as error:
+                    problems.error(signal.at(key), f"{key}: {error}")

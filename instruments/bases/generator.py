@@ -7,6 +7,7 @@ from instruments import replies
 from instruments.bases.declared_channels import DeclaredChannels, base_unit, scale
 from instruments.bases.scpi_driver import ScpiDriver, Setting, setting, switched_on
 from instruments.channels import Output
+from instruments.level_format import BUILT_IN
 from instruments.roles.burst_generator import BurstGenerator
 from instruments.roles.generator import Waveform
 from instruments.settings import Identifier, InstrumentSettings, OutputSettings
@@ -169,4 +170,5 @@ class ScpiGenerator(ScpiDriver, DeclaredChannels, BurstGenerator):
             max(output.min, -most if is_dc else 0.0),
             min(output.max, most),
             output.slew,
+            rounding=BUILT_IN.rounded,
         )

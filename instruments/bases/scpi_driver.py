@@ -8,11 +8,14 @@ from instruments import replies
 from instruments.driver import Driver
 from instruments.errors import BadReply, InstrumentError, LinkFault
 from instruments.expected_settings import ExpectedSettings
+from instruments.level_format import BUILT_IN
 
 _OPERATION_COMPLETE, _ERRORS, _POWER_CYCLED = 1, 4 | 8 | 16 | 32, 128
 _MAX_ERRORS = 32
 _COMPARE_EVERY = 55.0
 _QUERIES_PER_MESSAGE = 8
+# No built-in instrument resolves so small a setting. It is what a rig's arithmetic left of a zero.
+_RESIDUE = 1e-13
 
 
 class Setting(NamedTuple):
@@ -31,7 +34,7 @@ class Setting(NamedTuple):
 @lru_cache(maxsize=4096)
 def setting(header: str, value: float | str, tolerance: float = 0.0, channels: str = "") -> Setting:
     """`channels` is a channel list such as (@2), for instruments that take one with each command."""
-    text = value if isinstance(value, str) else f"{value + 0.0:.9g}"
+    text = value if isinstance(value, str) else BUILT_IN.text(value if abs(value) > _RESIDUE else 0.0)
     if channels:
         return Setting(f"{header} {text},{channels}", f"{header}? {channels}", value, tolerance)
     return Setting(f"{header} {text}", f"{header}?", value, tolerance)

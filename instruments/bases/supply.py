@@ -10,6 +10,7 @@ from instruments.bases.declared_channels import DeclaredChannels, base_unit, sca
 from instruments.bases.scpi_driver import Refused, ScpiDriver, Setting
 from instruments.channels import Output, Reading, Signal
 from instruments.errors import Unanswered
+from instruments.level_format import BUILT_IN
 from instruments.roles.supply import Supply
 from instruments.settings import Identifier, InstrumentSettings, OutputSettings, SignalSettings
 from notation.problems import InputError
@@ -125,4 +126,12 @@ class ScpiSupply(ScpiDriver, DeclaredChannels, Supply):
                     channel, *((level * factor, other) if base == "V" else (other, level * factor))
                 )
 
-        return Output(output.unit, write, output.safe, max(output.min, 0.0), highest, output.slew)
+        return Output(
+            output.unit,
+            write,
+            output.safe,
+            max(output.min, 0.0),
+            highest,
+            output.slew,
+            rounding=BUILT_IN.rounded,
+        )

@@ -8,11 +8,13 @@ from instruments import replies
 from instruments.bases.chamber import SET_POINT_TOLERANCE, Controller
 from instruments.bases.chamber_settings import ControllerSettings
 from instruments.errors import BadReply, InstrumentError
+from instruments.level_format import LevelFormat
 from notation.units import show
 from notation.yaml import Count
 
 # The controller needs a pause after each reply, and a longer one after a setting.
 _REST_AFTER_QUERY, _REST_AFTER_SETTING = 0.2, 0.5
+_SET_POINT = LevelFormat(".1f")
 _TEXT = re.compile(r"[A-Za-z0-9 .,:+/()_-]+")
 
 
@@ -40,8 +42,11 @@ class EspecP300(Controller):
         await self._monitor()  # the reply to ROM? does not prove that this is a chamber
         await super().initialise()
 
+    def rounded(self, celsius: float) -> float:
+        return _SET_POINT.rounded(celsius)
+
     async def start_loop(self, loop: int, celsius: float) -> None:
-        await self._set(f"TEMP, S{celsius:.1f}")
+        await self._set(f"TEMP, S{_SET_POINT.text(celsius)}")
         if (await self._monitor())[1] != "CONSTANT":
             await self._set("MODE,CONSTANT")
         found = await self.read_set_point(loop)
@@ -78,7 +83,7 @@ class EspecP300(Controller):
         return [self._addressed("MODE,STANDBY")]
 
     def commands_to_hold(self, loop: int, celsius: float) -> list[str]:
-        return [self._addressed(f"TEMP, S{celsius:.1f}")]
+        return [self._addressed(f"TEMP, S{_SET_POINT.text(celsius)}")]
 
     def commands_to_switch(self, event: int, state: Literal["off", "on"]) -> list[str]:
         return [self._addressed(f"RELAY,{state.upper()},{event}")]

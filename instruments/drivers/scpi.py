@@ -9,6 +9,7 @@ from instruments.channels import Output, Reading, SafeAction, Signal
 from instruments.driver import Driver
 from instruments.errors import InstrumentError, Unanswered
 from instruments.expected_settings import ExpectedSettings
+from instruments.reply_format import ReplyFormat
 
 _SETTLING_READS = 5
 # On a serial or GPIB link, only a readback shows a reset. One older than this many seconds is not trusted.
@@ -28,6 +29,9 @@ class DeclaredDriver(Driver):
         super().__init__(name, settings)
         self._connections = 0
         self._error_query = (settings.errors,) if settings.errors else ()
+        self._readbacks = {
+            key: ReplyFormat(output.unit, settings.decimal) for key, output in settings.outputs.items()
+        }
         for key, output in settings.outputs.items():
             self.outputs[key] = Output(
                 output.unit,
@@ -38,11 +42,15 @@ class DeclaredDriver(Driver):
                 slew=output.slew,
                 choices=tuple(output.values),
                 repeatable=output.retry,
+                rounding=None if output.values else output.rounded,
                 reads_back=bool(output.readback),
             )
         for key, signal in settings.signals.items():
             self.signals[key] = Signal(
-                signal.unit, partial(self._read, signal), signal.duration, signal.retry
+                signal.unit,
+                partial(self._read, signal, settings.reply_format(signal)),
+                signal.duration,
+                signal.retry,
             )
 
     async def identify(self) -> str:
@@ -105,9 +113,12 @@ class DeclaredDriver(Driver):
 
     async def _is_held(self, key: str, level: float) -> bool:
         output = self.settings.outputs[key]
-        return not output.readback or output.confirms(
-            (await self._exchange((), (output.readback,)))[0], level
+        return not output.readback or self._confirms(
+            key, (await self._exchange((), (output.readback,)))[0], level
         )
+
+    def _confirms(self, key: str, reply: str, level: float) -> bool:
+        return self.settings.outputs[key].confirms(reply, level, self._readbacks[key])
 
     async def _write_again(self, key: str, level: float) -> None:
         await self._set(key, level)
@@ -123,7 +134,7 @@ class DeclaredDriver(Driver):
             # After a reconnection a slewed output must not jump from the level that a reset left.
             if self._connections != connections and output.slew and output.readback and before is not None:
                 [found] = await self._exchange((), (output.readback,))
-                if not (output.confirms(found, before) or output.confirms(found, level)):
+                if not (self._confirms(key, found, before) or self._confirms(key, found, level)):
                     raise self.expected_settings.lost()
             await self._set(key, level)
 
@@ -141,7 +152,7 @@ class DeclaredDriver(Driver):
         if not readback:
             return
         for retry in range(_SETTLING_READS + 1):
-            if output.confirms(answers[0], level):
+            if self._confirms(key, answers[0], level):
                 return
             await asyncio.sleep(0.02 * 2**retry)
             answers = await self._exchange((), readback)
@@ -154,13 +165,13 @@ class DeclaredDriver(Driver):
         if not output.readback:
             await self.identify()
 
-    async def _read(self, signal: DeclaredSignal) -> Reading:
+    async def _read(self, signal: DeclaredSignal, reply_format: ReplyFormat) -> Reading:
         async def ask() -> Reading:
             answers = await self._exchange(signal.before, (signal.query, *self._error_query), signal.duration)
             if self._error_query and replies.is_error(answers[1]):
                 await self._drain_errors()
                 return Reading.invalid(f"{self.name} reports {answers[1].strip()[:100]}")
-            return signal.parse(answers[0])
+            return reply_format.reading(answers[0])
 
         try:
             return await self.attempt(ask, repeatable=signal.retry)

@@ -66,6 +66,10 @@ class Chamber(ABC):
     async def run_at(self, loop: int, celsius: float) -> None:
         """Control to this set point from now on. Confirmed by reading back."""
 
+    def rounded(self, celsius: float) -> float:
+        """The set point that the controller is sent for this temperature."""
+        return celsius
+
     async def rest_at(self, loop: int, celsius: float) -> None:
         """Like `run_at`, for a safe state that holds a temperature."""
         await self.run_at(loop, celsius)

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from notation.display import rounded, with_unit
+from notation.numbers import add
 from notation.units.unit import (
     RESISTANCE,
     TEMPERATURE,
@@ -57,13 +58,13 @@ class Quantity:
             raise UnitError(f"{self} has no unit; write, for example, {self} {unit}")
         if self.dimension != target.dimension:
             raise UnitError(self._mismatch(unit))
-        number = self.magnitude
+        number = self.magnitude / target.scale
         if not difference and self.zero != target.zero:
-            number = round(number + self.zero - target.zero, 10)
-        if not difference and self.dimension == TEMPERATURE and number + target.zero < 0:
+            number = round(number + (self.zero - target.zero) / target.scale, 10)
+        if not difference and self.dimension == TEMPERATURE and self.magnitude + self.zero < -1e-9:
             raise UnitError(f"{self} is below absolute zero")
         # Rounding removes floating-point error, so that 0.082 kN is exactly 82 N.
-        return float(f"{number / target.scale:.14g}") + 0.0
+        return float(f"{number:.14g}") + 0.0
 
     def _mismatch(self, unit: str) -> str:
         wanted = parse_unit(unit).dimension
@@ -95,7 +96,7 @@ class Quantity:
                 "this sum mixes temperature scales and could be read in two ways; "
                 "put the temperature first, in °C, and the difference after it"
             )
-        return replace(self, magnitude=self.magnitude + other.magnitude, unit=self.unit or other.unit)
+        return replace(self, magnitude=add(self.magnitude, other.magnitude), unit=self.unit or other.unit)
 
     def __sub__(self, other: "Quantity") -> "Quantity":
         return self + -other

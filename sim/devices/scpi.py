@@ -6,6 +6,8 @@ from collections import deque
 from collections.abc import Collection
 from typing import Any
 
+from instruments.reply_units import converted
+from notation.units import parse_unit
 from sim.device import Device, DeviceWorld
 from sim.distortion import Channel
 
@@ -80,7 +82,7 @@ class DeclaredDevice(Device):
             return self._measure(self._queries[message])
         if key := self._readbacks.get(message):
             names = list(self.settings.outputs[key].values.values())
-            return names[int(self._levels[key])] if names else f"{self._levels[key]:+.11E}"
+            return names[int(self._levels[key])] if names else self._marked(f"{self._levels[key]:+.11E}")
         if message in self._identify:
             settings = self.settings
             return (
@@ -107,6 +109,22 @@ class DeclaredDevice(Device):
             self.world.operated(f"{self.name}.{key}")
         return True
 
+    def _marked(self, number: str) -> str:
+        return number.replace(".", ",") if self.settings.decimal == "comma" else number
+
+    def _text(self, key: str, value: float) -> str:
+        """A value as the instrument writes it, in the unit that the signal's prefix or suffix names."""
+        signal = self.settings.signals[key]
+        if value == math.inf and signal.open_circuit:
+            return str(signal.open_circuit[0])
+        if math.isinf(value):
+            value = math.copysign(9.9e37, value)
+        elif signal.prefix or signal.suffix:
+            reply_format = self.settings.reply_format(signal)
+            if given := reply_format.suffix_unit() or reply_format.prefix_unit():
+                value = converted(value, parse_unit(signal.unit), given)
+        return self._marked(f"{value:+.8E}")
+
     def _measure(self, keys: list[str]) -> str:
         """Signals that share a query are fields of one reply, or differ in the commands before it."""
         signals = self.settings.signals
@@ -119,8 +137,7 @@ class DeclaredDevice(Device):
         fields: dict[int, str] = {}
         for key in [*filter(is_selected, keys)] or keys:
             signal = signals[key]
-            value = math.inf if self.overloaded else self.probes[key]()
-            text = f"{math.copysign(9.9e37, value) if math.isinf(value) else value:+.8E}"
+            text = self._text(key, math.inf if self.overloaded else self.probes[key]())
             fields.setdefault(signal.field or 1, signal.prefix + text + signal.suffix)
         self.busy += signal.duration
         separator: str = signal.separator

@@ -47,6 +47,7 @@ class ChamberControl:
             settings.min,
             settings.max,
             ramp_interval=5.0,
+            rounding=self._chamber.rounded,
         )
         self.signal = Signal("°C", partial(self._chamber.measure_temperature, settings.loop), 0.01)
 

@@ -8,6 +8,7 @@ from pydantic import ValidationInfo
 from hil.sequence.context import Frame, RunContext
 from hil.sequence.scope import Level, OutputName, Scope, scope_of, sibling
 from hil.sequence.step import Duration, Step
+from notation.numbers import add
 from notation.yaml import Seconds, field
 from notation.yaml.fields import quantity_of
 
@@ -68,6 +69,6 @@ async def ramp(run: RunContext, name: str, start: float, end: float, began: floa
     done = 0
     while seconds and (done := max(done, int((run.now() - began) / seconds * levels)) + 1) < levels:
         await run.sleep_until(began + seconds * done / levels)
-        await run.set(name, start + (end - start) * done / levels)
+        await run.set(name, add(start, (end - start) * done / levels))
     await run.sleep_until(began + seconds)
     await run.set(name, end)

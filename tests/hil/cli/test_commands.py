@@ -87,12 +87,12 @@ def test_a_unit_that_the_shell_split_off_is_explained(tmp_path):
     assert 'level="5 V"' in hil("run", path, "--sim", "--set", "level=5", "V", cwd=tmp_path, code=2).err
 
 
-def test_a_reply_with_a_unit_is_not_taken_for_a_lost_link(tmp_path):
+def test_a_reply_with_other_text_is_not_taken_for_a_lost_link(tmp_path):
     with served(
-        write(tmp_path / "bench.yaml", SMALL_BENCH.replace("unit: °C", "suffix: degC, unit: °C"))
+        write(tmp_path / "bench.yaml", SMALL_BENCH.replace("unit: °C", "suffix: ready, unit: °C"))
     ) as bench:
         text = Path(bench.bench).read_text(encoding="utf-8")
-        shown = hil("read", write(tmp_path / "plain.yaml", text.replace("degC", "''"))).out
+        shown = hil("read", write(tmp_path / "plain.yaml", text.replace("ready", "''"))).out
     assert "dmm: expected a number" in shown
     assert "`suffix`" in shown
     assert "out of reach" not in shown
