@@ -36,7 +36,10 @@ def test_a_run_opens_and_resumes_to_the_same_lives(tmp_path, name):
 
     assert hil.resume(run.folder, yes=True, report=False)["safe"]
 
-    assert summary(run) == RELEASED[name]["after"]
+    # Ages in hours move by the few milliseconds that the checks of the load take.
+    after = RELEASED[name]["after"]
+    lives = {one: pytest.approx(life, abs=1e-4) for one, life in after["specimens"].items()}
+    assert summary(run) == {**after, "specimens": lives}
     assert list(run.readings())[: len(readings)] == readings
     assert list(run.events())[: len(events)] == events
 

@@ -49,13 +49,13 @@ def test_a_warning_is_given_once_for_each_excursion(simulate):
     assert len(times(run, "interlock")) == 2
 
 
-def test_a_hold_prepares_again_restores_the_output_and_keeps_the_rest_of_the_wait(simulate):
+def test_a_hold_prepares_again_restores_the_output_and_lets_it_settle_for_the_whole_wait(simulate):
     run = simulate(guarded("action: hold"), faults=hot("100 s", "30 min"))
     assert run.result()["outcome"] == "completed"
     assert len(times(run, "log")) == 2
     assert [row["value"] for row in run.readings(source="measure")] == [5]
-    assert run.result()["elapsed_s"] == pytest.approx(600, abs=0.1)
-    assert fact(run, "sim")["time"] == pytest.approx(600 + 1800 + 5, abs=2)
+    assert run.result()["elapsed_s"] == pytest.approx(100 + 600, abs=0.1)
+    assert fact(run, "sim")["time"] == pytest.approx(100 + 600 + 1800 + 5, abs=2)
 
 
 def test_an_output_with_a_slew_comes_back_at_that_rate(simulate):

@@ -1,3 +1,4 @@
+from hil.record.reader import fact
 import itertools
 import shutil
 import sqlite3
@@ -41,7 +42,8 @@ NESTED = st.recursive(
 def story(run):
     readings = [(row["cycle"], row["signal"], row["value"]) for row in run.readings(source="measure")]
     logs = [event["cycle"] for event in run.events() if event["type"] == "log"]
-    return readings, logs, run.result()["cycles"], pytest.approx(run.result()["elapsed_s"], abs=0.1)
+    in_steps = fact(run, "position")["steps_s"]  # settling again after a crash is not part of it
+    return readings, logs, run.result()["cycles"], pytest.approx(in_steps, abs=0.1)
 
 
 @pytest.mark.slow
