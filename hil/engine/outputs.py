@@ -41,8 +41,7 @@ class Outputs:
         is_change = level != before and not self._progress.preparing
         if is_change and self._evidence.is_turning_point(name, before, level):
             await self._evidence.check_turning_point(name, level < before)
-        # A further load must not be held on while the earlier ones settle, so they settle first.
-        if is_change and settling.is_pending and settling.is_needed and before == output.safe:
+        if is_change and settling.is_pending and settling.must_precede(name, before):
             await settling.serve_wait_again()
         self._journal.has_written = True
         try:

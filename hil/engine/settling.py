@@ -11,6 +11,7 @@ from notation.units import show_duration
 
 # A longer `wait` is taken for a time under stress, and only this much of it for settling.
 _LONGEST_WAIT = 3600.0
+_CLOSED = SettlingState(since=None, needs=0.0, limit=0.0)
 
 
 class Settling:
@@ -31,6 +32,7 @@ class Settling:
         self._states = journal.progress.settling
         self._loop = asyncio.get_running_loop()
         self._restored_at = 0.0
+        self._warming: set[str] = set()  # restored outputs whose level had not yet served for a cycle
         self._hours_at_change: dict[str, float] = {}
 
     def note_change(self, name: str, level: float) -> None:
@@ -53,7 +55,17 @@ class Settling:
 
     def note_cycle(self) -> None:
         """A cycle begins. Levels that merely stay on through the cycles are not warming up."""
+        quiet_since = self._progress.quiet_since
         self._close(reopen=False)
+        if self.is_pending and self._warming:
+            self._progress.quiet_since = quiet_since  # the warm-up before the cycles has yet to be served
+
+    def must_precede(self, name: str, before: float) -> bool:
+        """Whether the wait must be served before this output changes, and cannot be left to a reading.
+
+        Otherwise the new level, which may be a short pulse, would be held while the others settle.
+        """
+        return self.is_needed and (before == self._outputs[name].safe or bool(self._warming - {name}))
 
     def note_condition_met(self) -> None:
         """A `wait_until` has ended. All the time that it took is warm-up, however long."""
@@ -79,7 +91,9 @@ class Settling:
     def note_restored(self, levels: Mapping[str, float]) -> None:
         self._restored_at = self._loop.time()
         self._hours_at_change = {"": self._progress.hours()}
-        self.is_pending = any(level != self._outputs[name].safe for name, level in levels.items())
+        energised = [name for name, level in levels.items() if level != self._outputs[name].safe]
+        self.is_pending = bool(energised)
+        self._warming = {name for name in energised if self._states.get(name, _CLOSED)["since"] is not None}
 
     async def serve_wait_again(self) -> None:
         """Wait until the restored levels have stood as long as they would have with no interruption."""

@@ -28,10 +28,12 @@ instruments:
 """
 PULSE = "{set: {psu.voltage: 8 V}}, {wait: 10 ms}, {set: {psu.voltage: 0 V}}"
 CYCLES = {
-    "enabled once": f"[{{set: {{psu.enable: on}}}}, {{cycle: {{count: 40, period: 50 ms, steps: [{PULSE}]}}}}]",
+    "enabled once": "[{set: {psu.enable: on}}, "
+    f"{{cycle: {{count: 40, period: 50 ms, steps: [{PULSE}]}}}}]",
     "enabled in each cycle": "[{cycle: {count: 40, period: 50 ms, steps: "
     f"[{{set: {{psu.enable: on}}}}, {PULSE}, {{set: {{psu.enable: off}}}}]}}}}]",
-    "a level that stays": "[{set: {psu.enable: on, psu.voltage: 8 V}}, {cycle: {count: 40, steps: [{wait: 50 ms}]}}]",
+    "a level that stays": "[{set: {psu.enable: on, psu.voltage: 8 V}}, "
+    "{cycle: {count: 40, steps: [{wait: 50 ms}]}}]",
 }
 
 
@@ -41,7 +43,9 @@ def events(run, kind):
 
 @pytest.mark.parametrize("steps", CYCLES.values(), ids=CYCLES)
 def test_a_source_that_switched_itself_off_is_found_in_that_cycle(simulate, steps):
-    run = simulate(f"steps: {steps}", bench=BENCH, faults="faults: [{fault: trip, output: psu.enable, at: 1.012 s}]")
+    run = simulate(
+        f"steps: {steps}", bench=BENCH, faults="faults: [{fault: trip, output: psu.enable, at: 1.012 s}]"
+    )
     [hold] = events(run, "hold")
     assert hold["elapsed_s"] < 1.1
     assert (run.result()["outcome"], run.result()["cycles"]) == ("completed", 40)
@@ -109,14 +113,19 @@ def press(simulate, monkeypatch):
     prepare: [{set: {psu.enable: on}}]
     failure: [{signal: dmm.volts, above: 11 V}]
     steps:
-      - cycle: {count: 9, steps: [{set: {force: 80 N}}, {wait: 1 s}, {measure: dmm.volts}, {set: {force: 0 N}}]}
+      - cycle:
+          count: 9
+          steps: [{set: {force: 80 N}}, {wait: 1 s}, {measure: dmm.volts}, {set: {force: 0 N}}]
     """
     return lambda faults=None: simulate(sequence, bench=BENCH + "rig: {kind: press}", faults=faults)
 
 
 def test_a_plug_in_rig_s_load_is_read_at_every_peak(press):
     run = press()
-    checks = [(row["cycle"], row["tag"], row["value"], row["raw"]["commanded"]) for row in run.readings(source="load")]
+    checks = [
+        (row["cycle"], row["tag"], row["value"], row["raw"]["commanded"])
+        for row in run.readings(source="load")
+    ]
     assert checks == [(cycle, "peak", 80, 80) for cycle in range(1, 10)]
     assert run.about()["load"]["force"]["evidence"] == "measured"
     assert run.result()["caveats"] == []
@@ -127,7 +136,9 @@ def test_a_plug_in_rig_counts_no_cycle_whose_load_is_missing_and_goes_on_after_a
     result = run.result()
     assert (result["outcome"], result["cycles"], result["specimens"][0]["life"]) == ("aborted", 4, 4)
     assert "force is set to 80 N, but the signal force shows 0 N" in result["reason"]
-    result = hil.resume(run.folder, faults=support.write(run.folder.parent / "none.yaml", "faults: []"), report=False)
+    result = hil.resume(
+        run.folder, faults=support.write(run.folder.parent / "none.yaml", "faults: []"), report=False
+    )
     assert (result["outcome"], result["cycles"], result["specimens"][0]["life"]) == ("completed", 9, 9)
 
 
@@ -136,7 +147,11 @@ def test_a_plug_in_rig_counts_no_cycle_whose_load_is_missing_and_goes_on_after_a
     ("readback", "steps", "said"),
     [
         ("", CYCLES["enabled once"], "the load is assumed for psu.voltage,"),
-        ('readback: "VOLT?", ', "[{cycle: {count: 2, steps: [{measure: dmm.volts}]}}]", "the load is assumed,"),
+        (
+            'readback: "VOLT?", ',
+            "[{cycle: {count: 2, steps: [{measure: dmm.volts}]}}]",
+            "the load is assumed,",
+        ),
         ('readback: "VOLT?", ', CYCLES["enabled once"], None),
     ],
 )

@@ -1,4 +1,3 @@
-from hil.record.reader import fact
 import itertools
 import shutil
 import sqlite3
@@ -9,6 +8,7 @@ from hypothesis import strategies as st
 
 import hil
 import support
+from hil.record.reader import fact
 from hil.record.writer import RecordWriter
 
 LEAVES = st.one_of(

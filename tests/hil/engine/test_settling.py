@@ -30,7 +30,8 @@ HEAT, READ = "{set: {psu.heater: 10 V}}", "{measure: dmm.warm}"
 PULSE = f"{{set: {{psu.pulse: 5 V}}}}, {{wait: 1 s}}, {READ}, {{set: {{psu.pulse: 0 V}}}}, {{wait: 4 s}}"
 # Each reads only after the heater has been on for 50 s or more.
 SEQUENCES = {
-    "in each cycle": f"{{cycle: {{count: 2, steps: [{HEAT}, {{wait: 50 s}}, {READ}, {{set: {{psu.heater: 0 V}}}}]}}}}",
+    "in each cycle": f"{{cycle: {{count: 2, steps: "
+    f"[{HEAT}, {{wait: 50 s}}, {READ}, {{set: {{psu.heater: 0 V}}}}]}}}}",
     "two waits": f"{HEAT}, {{wait: 45 s}}, {{log: nearly}}, {{wait: 6 s}}, {READ}, {{wait: 20 s}}, {READ}",
     "before the cycles": f"{HEAT}, {{wait: 50 s}}, {{cycle: {{count: 6, steps: [{PULSE}]}}}}",
     "a condition": f"{HEAT}, {{wait_until: {{signal: dmm.warm, above: 9.94 V, timeout: 5 min}}}}, "
@@ -57,7 +58,9 @@ def test_every_reading_is_of_a_settled_specimen(simulate, steps, at):
 
 @pytest.mark.parametrize("at", [49.5, 55.5])
 def test_a_pulse_is_not_held_while_another_output_warms_up(simulate, at):
-    run = interrupted(simulate, SEQUENCES["before the cycles"], at, "monitor: {signal: dmm.pulse, every: 0.1 s}\n")
+    run = interrupted(
+        simulate, SEQUENCES["before the cycles"], at, "monitor: {signal: dmm.pulse, every: 0.1 s}\n"
+    )
     seconds_on = 0.1 * sum(row["value"] == 5 for row in run.readings(source="monitor"))
     assert seconds_on == pytest.approx(6, abs=0.9)
 
@@ -73,7 +76,9 @@ def test_a_wait_that_no_reading_follows_keeps_its_remaining_time(simulate, end):
 def test_of_a_long_wait_only_one_hour_is_served_again(simulate, at, more):
     door = f"faults: [{{fault: stuck_reading, signal: dmm.door, value: 5 V, at: {at - 1} s, for: 100 s}}]"
     text = f"{HEAD.replace('0.25 s', '10 s')}steps: [{HEAT}, {{wait: 3 h}}, {READ}]"
-    assert simulate(text, bench=BENCH, faults=door).result()["elapsed_s"] == pytest.approx(3 * 3600 + more, abs=11)
+    assert simulate(text, bench=BENCH, faults=door).result()["elapsed_s"] == pytest.approx(
+        3 * 3600 + more, abs=11
+    )
 
 
 def test_deadlines_shift_with_no_overrun(simulate):
@@ -88,7 +93,9 @@ def test_the_pneumatic_rig_holds_its_peak_for_the_whole_dwell_before_the_reading
     faults = f"faults: [{{fault: air_loss, at: {peak['elapsed_s'] - 9} s, for: 1 min}}]"
     run = simulate(pneumatic.FATIGUE, bench=bench, parameters=parameters, faults=faults)
     went_on = [event for event in run.events() if event["type"] == "prepared"][1]
-    assert next(run.readings(source="measure"))["elapsed_s"] - went_on["elapsed_s"] == pytest.approx(25, abs=1.5)
+    assert next(run.readings(source="measure"))["elapsed_s"] - went_on["elapsed_s"] == pytest.approx(
+        25, abs=1.5
+    )
 
 
 @pytest.mark.process

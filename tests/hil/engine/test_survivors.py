@@ -4,8 +4,9 @@ import pytest
 
 import hil
 import support
-from support import BENCH, led_ageing, pneumatic
+from support import led_ageing, pneumatic
 
+BENCH = support.BENCH.replace("sim: 100 Ω", "overload: invalid, sim: 100 Ω")
 CYCLE = "{cycle: {count: 20, period: 1 s, steps: [{wait: 0.5 s}, MEASURE]}}"
 OHMS = "{measure: dmm.ohms}"
 RISE = "{signal: dmm.ohms, rise: 20 %}"
@@ -37,7 +38,7 @@ def warnings(run):
     ],
 )
 def test_a_life_ends_at_the_last_valid_reading(simulate, blind, expected):
-    run = simulate(sequence(), faults=f"faults: [{{fault: overload, instrument: dmm, {blind}}}]")
+    run = simulate(sequence(), bench=BENCH, faults=f"faults: [{{fault: overload, instrument: dmm, {blind}}}]")
     assert lives(run) == [expected]
     assert run.life()[0]["time"] == expected[1]
     assert bool(run.result()["specimens"][0]["reason"]) == (expected[1] < 20)
@@ -45,13 +46,15 @@ def test_a_life_ends_at_the_last_valid_reading(simulate, blind, expected):
 
 def test_a_readable_signal_does_not_vouch_for_an_unreadable_one(simulate):
     both = sequence(f"{RISE}, {{signal: psu.current, above: 1 A}}", f"{OHMS}, {{measure: psu.current}}")
-    assert lives(simulate(both, faults="faults: [{fault: overload, instrument: dmm, at: 7 s}]")) == [("suspended", 7)]
+    assert lives(
+        simulate(both, bench=BENCH, faults="faults: [{fault: overload, instrument: dmm, at: 7 s}]")
+    ) == [("suspended", 7)]
 
 
 def test_a_readable_tag_does_not_vouch_for_an_unreadable_one(simulate):
     tags = "{measure: {signal: dmm.ohms, tag: peak}}, {wait: 0.3 s}, {measure: {signal: dmm.ohms, tag: zero}}"
     faults = "faults: [{fault: overload, instrument: dmm, at: 7.4 s, for: 0.3 s, every: 1 s}]"
-    assert lives(simulate(sequence(measure=tags), faults=faults)) == [("suspended", 7)]
+    assert lives(simulate(sequence(measure=tags), bench=BENCH, faults=faults)) == [("suspended", 7)]
 
 
 def test_a_tag_that_is_read_only_at_the_start_does_not_hold_the_life_back(simulate):
@@ -110,7 +113,9 @@ def test_an_amount_above_zero_is_still_a_criterion(simulate):
 
 
 def test_a_failure_names_only_its_own_signal(simulate):
-    text = "derived: {double: {value: 2 * $dmm.ohms, unit: Ω}}\n" + sequence("{signal: [dmm.ohms, double], above: 150 Ω}", f"{OHMS}, {{measure: double}}")
+    text = "derived: {double: {value: 2 * $dmm.ohms, unit: Ω}}\n" + sequence(
+        "{signal: [dmm.ohms, double], above: 150 Ω}", f"{OHMS}, {{measure: double}}"
+    )
     assert simulate(text).result()["specimens"][0]["reason"] == "double above 150 Ω"
 
 
@@ -131,7 +136,9 @@ def test_a_pneumatic_board_whose_detector_fails_is_no_survivor_of_the_later_cycl
 @pytest.mark.slow
 def test_an_led_whose_string_opens_is_suspended_at_its_last_reading(simulate):
     faults = "faults: [{fault: open_led, position: A-1, at: 1000 s}]"
-    run = simulate(led_ageing.sequence(), bench=led_ageing.BENCH, faults=faults, parameters={"duration": "20 min"})
+    run = simulate(
+        led_ageing.sequence(), bench=led_ageing.BENCH, faults=faults, parameters={"duration": "20 min"}
+    )
     opened, neighbour, *_ = run.result()["specimens"]
     assert (opened["status"], neighbour["status"]) == ("failed", "suspended")
     assert neighbour["life"] == pytest.approx(opened["last_ok"], abs=1e-4)
