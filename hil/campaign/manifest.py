@@ -1,10 +1,11 @@
 """The contents of `campaign.json`, and how the plan in it is compared with a campaign file."""
 
 from collections.abc import Container
-from typing import Literal, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 from hil.campaign.plan import Campaign, PlannedRun
 from hil.record.campaign import FORMAT
+from notation.units import QuotedText
 
 
 class StoredRun(TypedDict):
@@ -29,6 +30,7 @@ class StoredManifest(TypedDict):
     simulated: bool
     seed: int | None
     factors: list[str]
+    texts: NotRequired[list[str]]  # the factors that are texts, though their levels look like numbers
     runs: list[StoredRun]
 
 
@@ -47,7 +49,7 @@ _FIXED: dict[_FixedKey, str] = {
 def manifest_of(
     campaign: Campaign, simulated: bool, seed: int | None, skipped: Container[str]
 ) -> StoredManifest:
-    return {
+    manifest: StoredManifest = {
         "format": FORMAT,
         "name": campaign.name,
         "simulated": simulated,
@@ -55,6 +57,13 @@ def manifest_of(
         "factors": campaign.factors,
         "runs": [_stored_run(run, run.folder in skipped) for run in campaign.runs],
     }
+    if all(run.job.keeps_quoted_text for run in campaign.runs):
+        manifest["texts"] = [
+            name
+            for name in campaign.factors
+            if any(isinstance(run.factors.get(name), QuotedText) for run in campaign.runs)
+        ]
+    return manifest
 
 
 def first_difference(stored: StoredManifest, wanted: StoredManifest) -> str:

@@ -11,7 +11,7 @@ from pathlib import Path
 from hil.campaign.file import CampaignFile, ListedRun
 from hil.launch.assembly import check_simulation
 from hil.launch.job import Job, load_job, on_disk
-from hil.life.data.factors import factor_of
+from hil.life.data.factors import factor_of, level_of
 from instruments.links.resources import same_instrument_key
 from notation.problems import InputError, Place, Problem, Problems
 from notation.sources import Source
@@ -62,7 +62,7 @@ class Campaign:
     warnings: list[Problem]
 
 
-def read_campaign(path: Path) -> Campaign:
+def read_campaign(path: Path, *, keeps_quoted_text: bool = True) -> Campaign:
     """Read and check a campaign. Raise one InputError that lists every error of every run."""
     source, problems = on_disk(path), Problems()
     tree = read_yaml(source, problems)
@@ -77,7 +77,7 @@ def read_campaign(path: Path) -> Campaign:
     if file.shuffle is not None:
         drafts.sort(key=lambda draft: _stable_random("order", file.shuffle, draft.index))
     numbers = [f"{number:0{max(2, len(str(len(drafts))))}d}" for number in range(1, len(drafts) + 1)]
-    loader = _JobLoader(file, source, problems)
+    loader = _JobLoader(file, source, problems, keeps_quoted_text)
     jobs = [loader.job(draft, number) for draft, number in zip(drafts, numbers, strict=True)]
     problems.raise_if_any()
     listed = (name for run in file.runs for name in (*run.labels, *run.parameters))
@@ -121,7 +121,10 @@ def _drafts(file: CampaignFile) -> Iterator[_Draft]:
 class _JobLoader:
     """Loads the sequence and bench of each run. Equal runs are loaded, and their errors reported, once."""
 
-    def __init__(self, file: CampaignFile, source: Source, problems: Problems) -> None:
+    def __init__(
+        self, file: CampaignFile, source: Source, problems: Problems, keeps_quoted_text: bool
+    ) -> None:
+        self._keeps_quoted_text = keeps_quoted_text
         self._file = file
         self._source = source
         self._problems = problems
@@ -151,7 +154,14 @@ class _JobLoader:
         found = Problems()
         try:
             overrides = {name: str(value) for name, value in values.items()}
-            job = load_job(source, sources[bench] if bench else None, overrides, specimens, found)
+            job = load_job(
+                source,
+                sources[bench] if bench else None,
+                overrides,
+                specimens,
+                found,
+                keeps_quoted_text=self._keeps_quoted_text,
+            )
             check_simulation(job.bench, job.plan, found)
             found.raise_if_any()
         except InputError as error:
@@ -188,6 +198,9 @@ class _JobLoader:
 def _planned(draft: _Draft, number: str, job: Job, names: list[str], replicated: bool) -> PlannedRun:
     known = {**job.plan.parameters, **draft.entry.labels}
     factors = {name: str(known[name]) for name in names if name in known}
+    if job.keeps_quoted_text:
+        unquoted = {name for name, label in draft.entry.labels.items() if not label.quoted}
+        factors = {name: level if name in unquoted else level_of(level) for name, level in factors.items()}
     own = (
         [draft.entry.name]
         if draft.entry.name

@@ -26,6 +26,7 @@ class Job:
     overrides: Mapping[str, str]
     specimen_ids: Sequence[str]
     warnings: list[Problem]
+    keeps_quoted_text: bool = True
 
 
 def on_disk(path: PathLike) -> Source:
@@ -38,6 +39,8 @@ def load_job(
     overrides: Mapping[str, str] | None = None,
     specimen_ids: Sequence[str] = (),
     problems: Problems | None = None,
+    *,
+    keeps_quoted_text: bool = True,
 ) -> Job:
     """Read a sequence and its bench. One InputError lists every error, and no instrument is touched."""
     problems = problems or Problems()
@@ -53,12 +56,26 @@ def load_job(
     for driver in loaded.drivers.values() if loaded else ():
         driver.settings.check_for_run(problems)
     plan = read_plan(
-        tree, sequence, loaded.capabilities() if loaded else None, problems, overrides, specimen_ids
+        tree,
+        sequence,
+        loaded.capabilities() if loaded else None,
+        problems,
+        overrides,
+        specimen_ids,
+        keeps_quoted_text=keeps_quoted_text,
     )
     problems.raise_if_any()
     assert plan
     assert loaded
-    return Job(plan, loaded, sequence, dict(overrides or {}), tuple(specimen_ids), problems.warnings)
+    return Job(
+        plan,
+        loaded,
+        sequence,
+        dict(overrides or {}),
+        tuple(specimen_ids),
+        problems.warnings,
+        keeps_quoted_text,
+    )
 
 
 def load_bench(source: Source, problems: Problems | None = None) -> Bench:

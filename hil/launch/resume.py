@@ -54,6 +54,7 @@ class Resumption:
             amendment.bench or run_folder.restored(setup["bench"]),
             {**setup["overrides"], **amendment.overrides},
             setup["specimens"],
+            keeps_quoted_text=setup.get("keeps_quoted_text", False),
         )
         self.is_simulated: bool = self._about["simulated"]
         self._simulation = None

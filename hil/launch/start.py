@@ -87,6 +87,7 @@ def keep_files(
         "overrides": job.overrides,
         "levels": job.plan.levels,
         "specimens": job.specimen_ids,
+        "keeps_quoted_text": job.keeps_quoted_text,
         "speed": simulation.speed if simulation else None,
         "options": dict(options),
     }

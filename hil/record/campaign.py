@@ -8,6 +8,7 @@ from pathlib import Path
 from hil.record.reader import Run
 from notation.files import read_text
 from notation.problems import InputError, Place
+from notation.units import QuotedText
 
 MANIFEST, LIVES = "campaign.json", "life.csv"
 FORMAT = 1
@@ -38,17 +39,29 @@ def is_campaign(folder: Path) -> bool:
     return os.path.isfile(folder / MANIFEST)  # noqa: PTH113 - Path.is_file can raise
 
 
+def keeps_quoted_text(folder: Path) -> bool:
+    """False for a campaign that the first release planned. It read "01" as 1, and named its runs so."""
+    try:
+        return "texts" in json.loads(read_text(folder / MANIFEST, limit=_MAX_BYTES))
+    except (InputError, ValueError, TypeError, RecursionError):
+        return True
+
+
 def read_manifest(folder: Path) -> Manifest:
     place = Place(str(folder / MANIFEST))
     try:
         stored = json.loads(read_text(folder / MANIFEST, limit=_MAX_BYTES))
         if stored["format"] > FORMAT:
             raise InputError(f"this campaign has format {stored['format']}; upgrade hil to read it", place)
+        texts = stored.get("texts", ())
         runs = [
             Entry(
                 folder / run["folder"],
                 int(run.get("index", position)),
-                {name: str(level) for name, level in run["factors"].items()},
+                {
+                    name: (QuotedText if name in texts else str)(level)
+                    for name, level in run["factors"].items()
+                },
                 dict(run.get("parameters", {})),
                 bool(run.get("skipped")),
             )

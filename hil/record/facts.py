@@ -96,6 +96,7 @@ class Setup(TypedDict):
     overrides: Mapping[str, str]
     levels: Sequence[tuple[str, float]]  # every output and level that a step names
     specimens: Sequence[str]
+    keeps_quoted_text: NotRequired[bool]  # the first release read "01" as 1, and its runs keep those names
     speed: float | None
     options: dict[str, Any]  # flags such as `mqtt`; they hold no secret
 

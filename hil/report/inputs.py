@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from hil.life.data.factors import levels_of
 from hil.life.data.from_runs import is_simulated
 from hil.record import schema
 from hil.record.campaign import MANIFEST, is_campaign, read_manifest
@@ -143,7 +144,7 @@ def _add_campaign(inputs: ReportInputs, folder: Path) -> None:
 
 def _add_differing_parameters(runs: list[ReportedRun]) -> None:
     """Outside a campaign, the factors are the parameters that the runs do not share."""
-    parameters = [reported.about["parameters"] for reported in runs]
+    parameters = [levels_of(reported.about["parameters"]) for reported in runs]
     for name in dict.fromkeys(name for own in parameters for name in own):
         if len({own[name] for own in parameters if name in own}) > 1:
             for reported, own in zip(runs, parameters, strict=True):

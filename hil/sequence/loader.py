@@ -23,9 +23,17 @@ def read_plan(
     problems: Problems,
     overrides: Mapping[str, str] | None = None,
     specimen_ids: Sequence[str] = (),
+    *,
+    keeps_quoted_text: bool = True,
 ) -> Plan | None:
     """The plan, which is only fit to run if `problems` holds no error."""
-    scope = Scope(problems, source, bench=bench, steps={**STEPS, **(bench.steps if bench else {})})
+    scope = Scope(
+        problems,
+        source,
+        bench=bench,
+        steps={**STEPS, **(bench.steps if bench else {})},
+        keeps_quoted_text=keeps_quoted_text,
+    )
     if isinstance(tree, Keys):
         scope = read_parameters(tree.get("parameters"), scope, overrides)
         specimens = read_specimens(tree.get("specimens"), scope, specimen_ids)

@@ -9,8 +9,8 @@ from pydantic import ValidationInfo
 
 from hil.sequence.scope import Scope
 from notation.problems import Place, suggest
-from notation.units import NAME, Quantity, UnitError, Value, evaluate, names_in, read_value
-from notation.yaml import AlreadyReported, Context, field, place_of
+from notation.units import NAME, QuotedText, UnitError, Value, evaluate, names_in, read_quoted, read_value
+from notation.yaml import AlreadyReported, field, place_of
 
 
 def _name(node: Any, info: ValidationInfo | None = None) -> str:
@@ -24,18 +24,18 @@ ParameterName = Annotated[str, field(_name, {"type": "string"})]
 Parameters = Annotated[None, field(lambda node, info: None, {"type": "object"})]
 
 
-def value_of(node: Any, context: Context) -> Value:
-    """A quantity or a text. Quotes keep a text such as "2024-A" from being read as arithmetic."""
+def value_of(node: Any, scope: Scope) -> Value:
+    """A quantity or a text. Quotes keep a text such as "0042" or "2024-A" as it was typed."""
     if not isinstance(node, str):
         raise ValueError("expected one quantity or text, such as 82 N")
-    if context.broken_parameters.intersection(names_in(node)):
+    if scope.broken_parameters.intersection(names_in(node)):
         raise AlreadyReported
-    try:
-        return read_value(str(node), context.parameters)
-    except UnitError:
-        if getattr(node, "quoted", False) and not re.match(r"[-−+]?[\d,.]+ |.*\$", node):
-            return str(node)
-        raise
+    if not getattr(node, "quoted", False):
+        return read_value(str(node), scope.parameters)
+    value = read_quoted(str(node), scope.parameters)
+    if isinstance(value, QuotedText) and not scope.keeps_quoted_text:
+        return value.quantity or str(value)
+    return value
 
 
 def read_parameters(node: Any, scope: Scope, overrides: Mapping[str, str] | None = None) -> Scope:
@@ -66,6 +66,9 @@ def read_parameters(node: Any, scope: Scope, overrides: Mapping[str, str] | None
 
 
 def _override(default: Value, text: str, scope: Scope) -> Value:
+    """The value that `--set` or a campaign gives. Its quotes are gone, so the default says what it is."""
+    if isinstance(default, QuotedText) and default.quantity is not None:
+        return read_quoted(text, scope.parameters)
     if isinstance(default, str):
         return text
     given = evaluate(text, scope.parameters)
@@ -73,8 +76,15 @@ def _override(default: Value, text: str, scope: Scope) -> Value:
         given.to(default.unit, difference=True)
     elif given.dimension != default.dimension:
         raise UnitError(f"{given} does not have the dimension of the default, {default}")
+    # A bare number may be a lot or a revision, such as 0042 or 1.10.
+    if scope.keeps_quoted_text and not given.unit and not given.dimension:
+        return read_quoted(text, scope.parameters)
     return given
 
 
-def as_text(parameters: Mapping[str, Quantity | str]) -> dict[str, str]:
-    return {name: str(value) for name, value in parameters.items()}
+def as_text(parameters: Mapping[str, Value]) -> dict[str, str]:
+    """The parameters for the record. A quoted one that served as a quantity is written as that quantity."""
+    return {
+        name: str(value.quantity if isinstance(value, QuotedText) and value.is_used_as_quantity else value)
+        for name, value in parameters.items()
+    }

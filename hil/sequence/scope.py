@@ -54,6 +54,7 @@ class Scope(Context):
     in_prepare: bool = False
     includes: tuple[str, ...] = ()
     depth: int = 0
+    keeps_quoted_text: bool = True  # False for a run that the first release began, which read "01" as 1
 
     @property
     def offered(self) -> Capabilities:

@@ -24,6 +24,47 @@ _SIGNS = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "×": "*
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 
 
+class QuotedText(str):
+    """A text that stays as it was typed, even if it looks like a number, such as "0042" or "7A".
+
+    Where a quantity is needed it stands for `quantity`. If it has none, `objection` may say why.
+    """
+
+    quantity: Quantity | None = None
+    objection = ""
+    parts: tuple["QuotedText", ...] = ()  # the quoted parameters that it was made from
+    is_used_as_quantity = False
+
+    def note_use(self) -> None:
+        if not self.is_used_as_quantity:
+            self.is_used_as_quantity = True
+            for part in self.parts:
+                part.note_use()
+
+
+def read_quoted(text: str, names: Mapping[str, Value]) -> Value:
+    """Like `read_value`, but the result is a text unless it is worked out from quantities such as 82 N."""
+    if _REFERENCE.fullmatch(text.strip()):
+        return read_value(text, names)
+    used = {name: names[name] for name in names_in(text) if name in names}
+    parts = {name: one for name, one in used.items() if isinstance(one, QuotedText)}
+    quoted = QuotedText(interpolate(text.strip(), names))
+    quoted.parts = tuple(parts.values())
+    try:
+        value = read_value(text, {**names, **{name: one.quantity or one for name, one in parts.items()}})
+    except UnitError as error:
+        if len(used) < len(names_in(text)):
+            raise
+        quoted.objection = str(error)
+        return quoted
+    if isinstance(value, Quantity):
+        if used and all(" " in part for part in quoted.parts):
+            quoted.note_use()
+            return value
+        quoted.quantity = value
+    return quoted
+
+
 def evaluate(text: str, names: Mapping[str, Value] | None = None) -> Quantity:
     """The quantity that `text` stands for."""
     result = _compile(text)(names or {})
@@ -144,6 +185,10 @@ class _Parser:
 
 def _quantity_named(name: str, names: Mapping[str, Value]) -> Quantity:
     value = _look_up(name, names)
+    if isinstance(value, QuotedText) and value.quantity is not None:
+        value.note_use()
+        return value.quantity
     if isinstance(value, str):
-        raise UnitError(f"${name} is the text {value!r}, not a quantity")
+        why = f": {value.objection}" if isinstance(value, QuotedText) and value.objection else ""
+        raise UnitError(f"${name} is the text {value!r}, not a quantity{why}")
     return value

@@ -36,8 +36,9 @@ def register(app: typer.Typer) -> None:
         from hil.campaign.runner import run_campaign
         from hil.campaign.schedule import CampaignOptions
         from hil.cli.run_command import exit_code
+        from hil.record.campaign import keeps_quoted_text
 
-        plan = read_campaign(file)
+        plan = read_campaign(file, keeps_quoted_text=out is None or keeps_quoted_text(out))
         for warning in plan.warnings:
             output.say(f"warning: {warning}")
         if check:

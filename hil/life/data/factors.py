@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from hil.record.reader import LIFE_COLUMNS
 from hil.record.rows import Row
 from notation.tables.headings import HeadingUnits
-from notation.units import Quantity, UnitError, read_value
+from notation.units import Quantity, QuotedText, UnitError, read_value
 from notation.units.unit import TEMPERATURE
 
 _SPELLED = {"°": "", "deg": "", "Ω": "Ohm", "\u2126": "Ohm", "µ": "u", "μ": "u", "%": "percent", "/": "_per_"}
@@ -40,7 +40,7 @@ class Factor:
 
     def cell(self, level: str) -> float | str:
         if self.unit is None:
-            return level
+            return str(level)
         number = self.number(level)
         return int(number) if number.is_integer() and abs(number) < 1e15 else number
 
@@ -75,6 +75,25 @@ def factors_of(settings: Sequence[Mapping[str, str]]) -> dict[str, Factor]:
     return {name: factor_of(name, [own[name] for own in settings if name in own]) for name in names}
 
 
+def level_of(recorded: str) -> str:
+    """A recorded parameter as a level. One such as `0042` or `7A` is marked as a text.
+
+    The record writes every quantity in one form, so another form was typed as a text.
+    """
+    quantity = _quantity(recorded)
+    is_quantity = quantity and (recorded == str(quantity) or re.fullmatch(r"\S+ [^\d\s]\S*", recorded))
+    return recorded if is_quantity or not quantity else QuotedText(recorded)
+
+
+def levels_of(parameters: Mapping[str, str]) -> dict[str, str]:
+    return {name: level_of(recorded) for name, recorded in parameters.items()}
+
+
+def is_same_level(first: str, second: str) -> bool:
+    """Whether two recorded values are equal, as texts or as quantities."""
+    return str(_quantity(str(first)) or first) == str(_quantity(str(second)) or second)
+
+
 def setting_of(heading: str) -> str:
     """The heading for a stress's set point, used when its measured value already has `heading`."""
     return f"set_{heading}"
@@ -95,6 +114,8 @@ def _free(heading: str) -> str:
 
 
 def _quantity(level: str) -> Quantity | None:
+    if isinstance(level, QuotedText):
+        return None
     try:
         value = read_value(level, {})
     except UnitError:

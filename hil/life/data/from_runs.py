@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
 
-from hil.life.data.factors import Factor, factors_of, setting_of, with_levels
+from hil.life.data.factors import Factor, factors_of, is_same_level, setting_of, with_levels
 from hil.record.campaign import read_manifest, record_in
 from hil.record.facts import About
 from hil.record.reader import LIFE_COLUMNS, Run
@@ -72,7 +72,8 @@ def campaign_lives(folder: Path) -> Lives:
         found.warnings += (
             f"{entry.folder.name} was amended to {name} {used}, but its lives count at the planned {planned}"
             for name, planned in entry.parameters.items()
-            if name in entry.factors and (used := about["parameters"].get(name, planned)) != planned
+            if name in entry.factors
+            and not is_same_level(used := about["parameters"].get(name, planned), planned)
         )
     found.rows = list(chain(*with_levels(runs)))
     found.levels = [factor.heading for factor in factors.values()]

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from hil.life.data.columns import KNOWN, life_table, mixed_units
-from hil.life.data.factors import factors_of
+from hil.life.data.factors import factors_of, levels_of
 from hil.life.data.from_runs import Lives, campaign_lives, run_lives
 from hil.life.data.table import LifeTable
 from hil.record import schema
@@ -39,7 +39,7 @@ def read(
     paths = [source.folder if isinstance(source, Run) else Path(source) for source in sources]
     runs = {path: _run(path) for path in paths if os.path.isdir(path) and not is_campaign(path)}  # noqa: PTH112
     # The runs share their columns, so that 0.1 A and 75 mA are converted to one unit.
-    factors = factors_of([run.about()["parameters"] for run in runs.values()])
+    factors = factors_of([levels_of(run.about()["parameters"]) for run in runs.values()])
     tables = []
     seen: set[str] = set()
     for path in paths:
