@@ -34,6 +34,9 @@ class Journal:
         self.progress = Progress(record.stored_position(), hours_under_stress)
         self.memory = record.stored_memory()
         self.wall = wall
+        # When an earlier controller last watched a real bench that it did not leave safe.
+        last = record.stored_status()
+        self.left_unsafe_at = None if save_simulation or not last or last["safe"] else last.get("heard")
         self.has_written = False  # whether a step has set an output since the last commit
 
     def event(self, kind: str, /, **details: Any) -> None:
@@ -59,9 +62,9 @@ class Journal:
         self.remember(memory.CAVEATS, {**self.memory.get(memory.CAVEATS, {}), key: text})
 
     def note_unwatched(self, seconds: float) -> None:
-        """Say in the result that the outputs may have stayed on for this long, with no controller."""
+        """Say in the result that the outputs may have stayed on for this long, unwatched."""
         text = (
-            f"The bench was unwatched for {show_duration(seconds)} at {iso(self.wall())}. "
+            f"The bench was unwatched for {show_duration(seconds)}, until {iso(self.wall())}. "
             "The outputs may have stayed on, and an instrument may have gone on cycling by itself."
         )
         self.caveat(f"unwatched {self.wall()}", text)

@@ -26,6 +26,8 @@ from notation.units import show_duration
 
 # How long a cancelled step may take to end before the safe state goes ahead anyway.
 _CANCEL_GRACE = 0.5
+# If the safe state takes longer than this to confirm, the outputs may have stayed on meanwhile.
+_USUAL_SAFING = 10.0
 
 
 class Supervisor:
@@ -59,6 +61,8 @@ class Supervisor:
         self._continued = asyncio.Event()
         self._pause: Interruption | None = None  # a pause that no `continue` has ended yet
         self._recorded_state = ""
+        # The wall time at which the steps stopped, until the safe state is confirmed.
+        self._unsafe_since = journal.left_unsafe_at
         bench.attach(self.execution, self._state_changed, self._instrument_event)
 
     async def run(self) -> Interruption:
@@ -68,6 +72,8 @@ class Supervisor:
             self._journal.progress.elapsed.stop()
             self.execution.runner.stop_clock()
             self.execution.levels.forget()
+            if not self.status.safe and self._unsafe_since is None:
+                self._unsafe_since = self._journal.wall()
             self._machine.fire("make_safe")
             await self._make_safe()
             if not cause.is_final:
@@ -254,6 +260,11 @@ class Supervisor:
         elif not unconfirmed and not status.safe:
             self._journal.event("safe", message="the bench is safe")
         status.safe, status.unconfirmed = not unconfirmed, unconfirmed
+        if status.safe and self._unsafe_since is not None:
+            seconds, self._unsafe_since = self._journal.wall() - self._unsafe_since, None
+            if seconds > _USUAL_SAFING:
+                self._journal.progress.uncertain_seconds += seconds
+                self._journal.note_unwatched(seconds)
         return status.safe
 
     def _finish(self, cause: Interruption) -> None:

@@ -107,6 +107,10 @@ class RecordWriter:
         position: StoredPosition = json.loads(self._db.execute("SELECT value FROM position").fetchone()[0])
         return position
 
+    def stored_status(self) -> LiveStatus | None:
+        row = self._db.execute("SELECT value FROM facts WHERE key = ?", (facts.STATUS,)).fetchone()
+        return json.loads(row[0]) if row else None
+
     def stored_memory(self) -> dict[str, Any]:
         return {key: json.loads(value) for key, value in self._db.execute("SELECT key, value FROM memory")}
 

@@ -179,3 +179,17 @@ def test_unwatched_time_is_an_interruption_that_widens_the_age(simulate, monkeyp
     assert [one["life"] * 3600 for one in run.result()["specimens"]] == pytest.approx([least, most], abs=0.1)
     assert len(events(run, "unwatched")) == len(events(run, "hold")) == 1
     assert "unwatched for 10 min" in run.result()["caveats"][0]
+
+
+def test_a_source_that_stayed_on_out_of_reach_widens_the_age(simulate):
+    sequence = """
+    failure: [{signal: dmm.volts, below: 1 V}]
+    steps: [{set: {psu.voltage: 8 V}}, {wait: 10 min}, {set: {psu.voltage: 0 V}}, {measure: dmm.volts}]
+    """
+    bench = BENCH + "links: {retry_for: 5 s, on_loss: hold}"
+    run = simulate(
+        sequence, bench=bench, faults="faults: [{fault: disconnect, instrument: psu, at: 100 s, for: 5 min}]"
+    )
+    # It was on for the 10 minutes of the wait, and for the part of the 5 minutes that the wait did not count.
+    assert run.result()["specimens"][0]["life"] * 3600 == pytest.approx(600 + 300, abs=10)
+    assert "may have stayed on" in run.result()["caveats"][0]
