@@ -74,6 +74,8 @@ class DeclaredSignal:
         self.stuck: float | None = None
         self.from_sensor = Distortion()
         self.wired: Callable[[], float] | None = None  # a plant's own value, in place of `sim`
+        self.worn_by = ""  # the output whose operations wear it
+        self._sound: float | None = None  # the latest value, without its wear
         self.lag = 0.0
         self.lagged: float | None = None
         self._last: tuple[list[float] | None, float] = (None, 0.0)
@@ -97,7 +99,7 @@ class DeclaredSignal:
         self._relative_noise = noise.magnitude if noise and noise.is_percentage else 0.0
         self._noise = noise.to(self.unit, difference=True) if noise and not noise.is_percentage else 0.0
         if wear := behaviour.wear:
-            self._worn_by = self._output(wear.of)
+            self.worn_by = self._output(wear.of)
             spread = self._world.random(self.name).gauss(0.0, wear.scatter / 100)
             self._life = wear.doubles_after * math.exp(spread)
         self._behaviour = behaviour
@@ -141,9 +143,19 @@ class DeclaredSignal:
             return math.inf
         value = self._target() if self.lagged is None else self.lagged
         if behaviour.wear and math.isfinite(value):
-            sound = value
-            value *= 1 + min(world.operations.get(self._worn_by, 0) / self._life, 100.0) ** _WEAR_POWER
-            world.true_failures.observe(self.name, "", value, sound)
+            self._sound = value
+            return self._worn(value)
+        return value
+
+    def note_wear(self) -> None:
+        """Check the criteria after an operation, since a specimen also fails while nobody reads it."""
+        if self._sound is not None:
+            self._worn(self._sound)
+
+    def _worn(self, sound: float) -> float:
+        operations = self._world.operations.get(self.worn_by, 0)
+        value = sound * (1 + math.pow(min(operations / self._life, 100.0), _WEAR_POWER))
+        self._world.true_failures.observe(self.name, "", value, sound)
         return value
 
     def read(self) -> float:

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from sim.exposure import Stress
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -15,3 +17,4 @@ class Layout:
     positions: tuple[str, ...] = ()  # those that hold a specimen
     references: frozenset[str] = frozenset()  # those whose specimen is not stressed
     groups: Mapping[str, str] = field(default_factory=dict)  # by position
+    stress: Stress | None = None  # by the sequence's levels, for a plant that has no `stress` of its own

@@ -1,6 +1,7 @@
 """The base of the physics behind a rig's instruments."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Collection
 from random import Random
 from typing import Any, ClassVar, Protocol, TypeVar
 
@@ -8,6 +9,7 @@ from notation.plugins import Catalogue
 from notation.problems import InputError, suggest
 from notation.yaml import Section
 from sim.device import Device, DeviceWorld
+from sim.exposure import Exposure, Stress
 from sim.faults import Fault
 from sim.layout import Layout
 from sim.true_failures import TrueFailures
@@ -22,6 +24,11 @@ class PlantWorld(DeviceWorld, Protocol):
     positions: tuple[str, ...]
     devices: dict[str, Device]
     true_failures: TrueFailures
+    stress: Stress | None
+    exposures: dict[str, Exposure]
+
+    @property
+    def outputs(self) -> Collection[str]: ...
 
     def device(self, port: Any, interface: type[D]) -> D: ...
 
@@ -62,6 +69,7 @@ class Plant:
     kind: ClassVar[str]
     Settings: ClassVar[type[Section]] = Section
     faults: ClassVar[tuple[str, ...]] = ()
+    stress: ClassVar[Stress | None] = None  # for a rig whose steps set the load by themselves
 
     def __init__(self, world: PlantWorld, rig: Any, settings: Any) -> None:
         self.world = world
@@ -79,6 +87,17 @@ class Plant:
 
     def advance(self, seconds: float) -> None:
         """Let this much time pass. `world.time` is still the start of it."""
+
+    def load(self, name: str, position: str) -> float:
+        """The real value of a load, in the unit of the output with that name.
+
+        It is NaN if it is not known.
+        """
+        return self.world.level(name) if name in self.world.outputs else math.nan
+
+    def load_groups(self) -> list[tuple[str, ...]]:
+        """The positions that share one load. The position "" stands for every specimen."""
+        return [("",)]
 
     def faults_changed(self) -> None:
         """Called after `active` has changed."""

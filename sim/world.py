@@ -12,6 +12,7 @@ from notation.yaml import Context, Keys, read_yaml, validate
 from sim.clock import VirtualLoop
 from sim.declared import DeclaredSignal
 from sim.device import DEVICES, Device
+from sim.exposure import Exposure
 from sim.fault_injection import check_fault, schedule_fault
 from sim.faults import Fault, Scenario
 from sim.layout import Layout
@@ -55,7 +56,10 @@ class World:
             for key, section in settings.declared_signals.items():
                 signal = self.declared[f"{name}.{key}"] = DeclaredSignal(self, name, key, section, context)
                 self.devices[name].attach(key, signal.read)
+        self._wearing = [signal for signal in self.declared.values() if signal.worn_by]
         self.plant = self._plant(context)
+        self.stress = self.plant.stress or layout.stress
+        self._expose({})
 
     def _device(self, name: str, settings: Any) -> Device:
         try:
@@ -74,6 +78,12 @@ class World:
         settings = validate(plant.Settings, Keys() if self.layout.sim is None else self.layout.sim, context)
         context.problems.raise_if_any()
         return plant(self, rig, settings)
+
+    def _expose(self, kept: dict[str, Any]) -> None:
+        """Give each position its exposure, as it was kept. Positions that share a load share one."""
+        groups = self.plant.load_groups()
+        self._exposed = {group[0]: Exposure(**kept.get(group[0], {})) for group in groups}
+        self.exposures = {position: self._exposed[group[0]] for group in groups for position in group}
 
     def device(self, port: Any, interface: type[D]) -> D:
         """The instrument that a port of the rig names."""
@@ -110,6 +120,9 @@ class World:
     def operated(self, output: str) -> None:
         """Count one operation: a declared output has left its safe level."""
         self.operations[output] = self.operations.get(output, 0) + 1
+        for signal in self._wearing:
+            if signal.worn_by == output:
+                signal.note_wear()
 
     def read_faults(self, source: Source, context: Context) -> None:
         problems = context.problems
@@ -139,8 +152,20 @@ class World:
         if now > self.time:
             for protect in self.protections.values():
                 protect()
-            self.plant.advance(now - self.time)
+            seconds, failures = now - self.time, self.true_failures
+            for position in failures.undated:
+                failures.undated[position] += seconds
+            self.plant.advance(seconds)
             self.time = now
+            if stress := self.stress:
+                load = self.plant.load
+                for at, exposure in self._exposed.items():
+                    counts = not stress.least or all(
+                        load(name, at) >= low for name, low in stress.least.items()
+                    )
+                    exposure.follow(stress, load(stress.load, at), seconds, counts=counts)
+            if failures.undated:
+                failures.date(self.exposures)
 
     async def sleep(self, seconds: float) -> None:
         """Let time pass, for a reply that must wait for the plant."""
@@ -159,6 +184,13 @@ class World:
             "plant": self.plant.state(),
             "operations": self.operations,
             "truth": self.true_failures.first,
+            "exposure": {position: exposure.state() for position, exposure in self.exposures.items()},
+            "truth_at_load": self.true_failures.dated(self.exposures),
+            "outputs": {
+                name: {str(channel): device.set_levels(channel) for channel in channels}
+                for name, device in self.devices.items()
+                if (channels := device.output_channels())
+            },
             "hazards": [*energised, *self.plant.hazards()],
         }
 
@@ -167,4 +199,6 @@ class World:
         self.noise.seed(f"{self.seed}/noise/{self.time}")
         self.operations = state["operations"]
         self.true_failures.first = state["truth"]
+        self.true_failures.at_load = state.get("truth_at_load", {})
+        self._expose(state.get("exposure", {}))
         self.plant.restore(state["plant"])

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import time
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -18,6 +19,7 @@ from notation.sources import Source
 from notation.yaml import Context, Section
 from sim.clock import VirtualLoop
 from sim.device import Device
+from sim.exposure import Stress
 from sim.faults import Scenario
 from sim.layout import Layout
 from sim.plant import PLANTS, Plant
@@ -174,6 +176,15 @@ def _place(specimen: Specimen) -> str:
     return specimen.position or specimen.id
 
 
+def _stress(plan: Plan) -> Stress | None:
+    """The load is the output that most steps set. It counts within a quarter of each end of its range."""
+    for name, _ in Counter(name for name, _ in plan.levels).most_common(1):
+        levels = [plan.bench.outputs[name].safe, *(level for one, level in plan.levels if one == name)]
+        if margin := (max(levels) - min(levels)) / 4:
+            return Stress(name, min(levels) + margin, max(levels) - margin)
+    return None
+
+
 def _world(bench: Bench, plan: Plan | None, simulation: Simulation) -> World:
     specimens = plan.specimens if plan else ()
     layout = Layout(
@@ -183,6 +194,7 @@ def _world(bench: Bench, plan: Plan | None, simulation: Simulation) -> World:
         positions=tuple(map(_place, specimens)) or bench.rig.positions or (),
         references=frozenset(_place(specimen) for specimen in specimens if specimen.reference),
         groups={_place(specimen): specimen.group for specimen in specimens},
+        stress=_stress(plan) if plan else None,
     )
     places = {specimen.id: _place(specimen) for specimen in specimens}
     # The simulator knows only the raw value of these, so it cannot tell when they meet a criterion.

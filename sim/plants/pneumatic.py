@@ -125,6 +125,8 @@ class Pneumatic(Plant):
         board.force = air.force
         if air.valve.shape == "SQU" and (swing := air.swing(seconds)):
             board.damage += self._damage_per_creep * self._joint.swing(*swing, seconds)
+            if self.world.stress and swing[0] >= self.world.stress.high:
+                self.world.exposures[""].vibrate(int(air.swings) - int(air.swings - seconds / swing[1]), 0.0)
         else:
             board.damage += self._damage_per_creep * self._joint.hold(force, seconds)
         self._time += seconds
@@ -150,6 +152,11 @@ class Pneumatic(Plant):
         self._steady = self._ambient + truth.thermal_resistance * watts
         self._hottest = max(self._hottest, board.celsius)
         self._joint.warm_to(board.celsius)
+
+    def load(self, name: str, position: str) -> float:
+        if name == "force":
+            return self.air.force
+        return self.board.celsius if name == "temperature" else super().load(name, position)
 
     def hazards(self) -> list[str]:
         return ["pressure"] if self.air.pressure > 0.2 else []

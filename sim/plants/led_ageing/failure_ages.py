@@ -54,8 +54,7 @@ class FailureAges:
             self.failed(position, ago + seconds * (led.damage - fatal) / (led.damage - before))
 
     def failed(self, position: str, ago: float = 0.0) -> None:
-        if position not in self._true_failures.first:
-            self._true_failures.first[position] = round(max(0.0, self._true_failures.age() - ago / 3600), 9)
+        self._true_failures.note(position, round(max(0.0, self._true_failures.age() - ago / 3600), 9), ago)
 
     def _fatal_damage(self, position: str, led: Led) -> float:
         fatal = math.inf

@@ -9,6 +9,7 @@ from notation.units import convert
 from sim.bases.chamber import chamber_air
 from sim.bases.meter import Meter
 from sim.bases.supply import Supply
+from sim.exposure import Stress
 from sim.physics.chamber import ROOM
 from sim.physics.platinum import platinum_ohms
 from sim.plant import Plant, PlantWorld
@@ -28,6 +29,7 @@ class LedAgeing(Plant):
     kind = "led-ageing"
     Settings = Truth
     faults = ("open_led", "shorted_led", "cut_cable", "stray_light", "dead_light_sensor", "open_pt100")
+    stress = Stress("current", 0.0, 0.1)
 
     def __init__(self, world: PlantWorld, rig: Any, settings: Truth) -> None:
         super().__init__(world, rig, settings)
@@ -38,6 +40,7 @@ class LedAgeing(Plant):
         self._time = self._air_seconds = self._lit_seconds = 0.0
         self._air_then = ROOM
         self._chains: list[Chain] = []
+        self._chain_at: dict[str, Chain] = {}
         mounted = set(world.positions)
         for source, sockets in rig.strings():
             leds = {
@@ -47,6 +50,7 @@ class LedAgeing(Plant):
             }
             chain = self._connect(source, leds, rig.voltage_limit)
             self._chains.append(chain)
+            self._chain_at.update(dict.fromkeys(leds, chain))
             for socket in filter(lambda socket: socket.position in leds, sockets):
                 for key, tap in socket.taps.items():
                     self._tap(tap, key, partial(self._sense, chain, socket.position, key))
@@ -135,6 +139,16 @@ class LedAgeing(Plant):
         value *= self.world.noise.gauss(1.0, self._truth.noise / 100)
         value += _STRAY_LUX if self._has_fault("stray_light", position) else 0.0
         return sensor_output(self._sensor, value, infrared=key == "infrared")
+
+    def load(self, name: str, position: str) -> float:
+        if name == "current":
+            return 1000 * self._chain_at[position].amps
+        if name == "temperature":
+            return self._air.temperature if self._air else ROOM
+        return super().load(name, position)
+
+    def load_groups(self) -> list[tuple[str, ...]]:
+        return [tuple(chain.leds) for chain in self._chains if chain.leds]
 
     def _has_fault(self, kind: str, position: str) -> bool:
         """Whether this fault is active at this position. One with no position is active at all."""

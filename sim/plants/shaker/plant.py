@@ -10,6 +10,7 @@ from notation.yaml import Count, In, Section
 from sim.bases.digitiser import Digitiser
 from sim.bases.generator import Generator
 from sim.bases.supply import Supply, Terminals
+from sim.exposure import Stress
 from sim.parts.board import Board, BoardSettings
 from sim.parts.detector import CircuitSettings, DetectorCircuit
 from sim.parts.load_cell import WiredCell
@@ -58,6 +59,7 @@ class Shaker(Plant):
     kind = "shaker"
     Settings = ShakerTruth
     faults = (*_GAIN_FAULTS, "broken_board", "lost_sync", "open_string", *WiredCell.faults)
+    stress = Stress("vibration", 0.0, 0.02)  # the range of a burst's force; a static force makes no cycle
 
     def __init__(self, world: PlantWorld, rig: Any, settings: ShakerTruth) -> None:
         super().__init__(world, rig, settings)
@@ -177,10 +179,14 @@ class Shaker(Plant):
             board.damage += each * cycles
             self.cycles += cycles
             self._cycles_in_motion += cycles
+            if self.world.stress and 2 * motion.amplitude >= self.world.stress.high:
+                self.world.exposures[""].vibrate(cycles, cycles / motion.drive.frequency)
             for force in forces if self._circuit and board.is_cracked else ():
                 board.force = force
                 # The run's own age leaves out a sweep's small cycles, and the burst that is under way.
                 self._circuit.note_failures(self.world.true_failures.age() + self._cycles_in_motion)
+            if self.world.true_failures.undated:
+                self.world.true_failures.date(self.world.exposures)
             if self._truth.breaks_through and not self._is_broken and board.damage >= min(board.lives):
                 self._is_broken = True
                 self.faults_changed()

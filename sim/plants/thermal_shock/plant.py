@@ -10,6 +10,7 @@ from typing import Annotated, Any
 from notation.yaml import In, Section
 from sim.bases.chamber import Chamber, chamber_air
 from sim.bases.meter import Meter
+from sim.exposure import Stress
 from sim.physics.chamber import ROOM, Air
 from sim.physics.platinum import platinum_ohms
 from sim.physics.thermal_fatigue import Joint, Swings
@@ -54,6 +55,7 @@ class ThermalShockPlant(Plant):
     kind = "thermal-shock"
     Settings = ThermalShockTruth
     faults = ("chamber_offset", "sensor_offset", "carriage_jam", "runaway_heater", *Probes.faults)
+    stress = Stress("load_temperature", ROOM - 20, ROOM + 20)
 
     def __init__(self, world: PlantWorld, rig: Any, settings: ThermalShockTruth) -> None:
         super().__init__(world, rig, settings)
@@ -112,6 +114,9 @@ class ThermalShockPlant(Plant):
             self._in_place_of_sensor = value
         else:
             super().handle(action, value)
+
+    def load(self, name: str, position: str) -> float:
+        return self._load if name == "load_temperature" else super().load(name, position)
 
     def hazards(self) -> list[str]:
         away = self._carriage and self._rig.carriage.channel in self._carriage.closed
