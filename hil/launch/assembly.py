@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -185,6 +185,26 @@ def _stress(plan: Plan) -> Stress | None:
     return None
 
 
+def _limits(bench: Bench, plan: Plan) -> Iterator[Limit]:
+    """The failure criteria, each for the specimens whose signal it judges."""
+    places = {specimen.id: _place(specimen) for specimen in plan.specimens}
+    # The simulator knows only the raw value of these, so it cannot tell when they meet a criterion.
+    converted = {
+        f"{name}.{key}"
+        for name, settings in bench.file.instruments.items()
+        for key, signal in settings.declared_signals.items()
+        if getattr(signal, "calibration", None)
+    }
+    for criterion in plan.sequence.failure:
+        for signal in criterion.signal:
+            if criterion.action != "fail" or signal in converted:
+                continue
+            owners = {specimen for judged, specimen in plan.judged if judged == signal}
+            for owner in [criterion.specimen] if None in owners or not owners else owners:
+                if criterion.specimen in (None, owner):
+                    yield Limit(signal, places.get(owner or ""), criterion.holds, criterion.limit)
+
+
 def _world(bench: Bench, plan: Plan | None, simulation: Simulation) -> World:
     specimens = plan.specimens if plan else ()
     layout = Layout(
@@ -196,23 +216,8 @@ def _world(bench: Bench, plan: Plan | None, simulation: Simulation) -> World:
         groups={_place(specimen): specimen.group for specimen in specimens},
         stress=_stress(plan) if plan else None,
     )
-    places = {specimen.id: _place(specimen) for specimen in specimens}
-    # The simulator knows only the raw value of these, so it cannot tell when they meet a criterion.
-    converted = {
-        f"{name}.{key}"
-        for name, settings in bench.file.instruments.items()
-        for key, signal in settings.declared_signals.items()
-        if getattr(signal, "calibration", None)
-    }
-    limits = [
-        Limit(signal, places.get(criterion.specimen or ""), criterion.holds, criterion.limit)
-        for criterion in (plan.sequence.failure if plan else ())
-        if criterion.action == "fail"
-        for signal in criterion.signal
-        if signal not in converted
-    ]
     context = Context(Problems(), bench.source)
-    world = World(layout, context, simulation.seed, TrueFailures(limits))
+    world = World(layout, context, simulation.seed, TrueFailures([*_limits(bench, plan)] if plan else []))
     if simulation.faults:
         world.read_faults(simulation.faults, context)
     context.problems.raise_if_any()

@@ -190,7 +190,6 @@ class Shaker(Plant):
             if self._truth.breaks_through and not self._is_broken and board.damage >= min(board.lives):
                 self._is_broken = True
                 self.faults_changed()
-                return
 
     def _trace(self, name: str, first: float, interval: float, count: int, aperture: float) -> list[float]:
         volts = self._cell.volts(name, self._motion.averages(first, interval, count, aperture))

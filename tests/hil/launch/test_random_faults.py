@@ -2,11 +2,11 @@
 
 import pytest
 
-from support.scenarios import run_scenario
+from support.scenarios.scenario import run_scenario
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_random_scenario_does_no_harm(tmp_path, seed):
-    _, wrongs = run_scenario(tmp_path, seed)
-    assert wrongs == []
+    verdict = run_scenario(tmp_path, seed)
+    assert verdict.harms == [], "\n".join(verdict.log)

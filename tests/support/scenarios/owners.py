@@ -1,0 +1,7 @@
+import contextlib
+
+OWNERS = {}
+
+
+def without(owner):
+    return contextlib.nullcontext()
