@@ -7,7 +7,7 @@ from hil.record.reader import fact
 
 # After each of these events, the load may have gone off and come back once more than the steps asked for.
 INTERRUPTIONS = {"paused", "hold", "finished", "crashed", "unwatched", "output_restored"}
-# The seconds by which the plant's hours and the run's may differ for each interruption: the way to the safe state.
+# The seconds by which the plant's hours and the run's may differ for each way to the safe state and back.
 SWITCHING = 1.5
 # The harms that come from a load that was missing or did not leave.
 OF_THE_LOAD = {"too many cycles", "too old", "interval", "false failure", "load stays"}
@@ -89,15 +89,16 @@ def _lives(result, state, case, interruptions, legs, readings):
 
 def _is_near_limit(specimen, criterion, readings):
     """Whether noise could have put one of the specimen's readings on the other side of the limit."""
+    if criterion is None:
+        return False
+    own = [
+        row
+        for row in readings
+        if row["signal"] == criterion.signal and row["specimen"] in ("", specimen["id"])
+    ]
     first = {}
-    for row in readings if criterion else ():
-        if row["signal"] == criterion.signal and row["specimen"] in ("", specimen["id"]) and row["value"]:
-            if (
-                abs(row["value"] / first.setdefault(row["tag"], row["value"]) - criterion.ratio)
-                < criterion.noise
-            ):
-                return True
-    return False
+    ratios = [row["value"] / first.setdefault(row["tag"], row["value"]) for row in own if row["value"]]
+    return any(abs(ratio - criterion.ratio) < criterion.noise for ratio in ratios)
 
 
 def _doubles(readings, case):

@@ -158,9 +158,12 @@ class Player:
             self.seen.append(("exception", f"{context['message']}: {context.get('exception')!r}"))
 
     def _check_levels(self):
-        if not self._is_meddled and (wrong := self._case.wrong_level(self.world, self._levels)):
-            if (harm := ("beyond a limit" if "limit" in wrong else "other level", wrong)) not in self.seen:
-                self.seen.append(harm)
+        wrong = None if self._is_meddled else self._case.wrong_level(self.world, self._levels)
+        if (
+            wrong
+            and (harm := ("beyond a limit" if "limit" in wrong else "other level", wrong)) not in self.seen
+        ):
+            self.seen.append(harm)
 
     def _check_reading(self, journal, series, reading):
         signal, specimen, tag, source, _ = series

@@ -1,4 +1,4 @@
-"""Cases on the built-in rigs, with small benches, quick chambers and specimens that fail within a few readings."""
+"""Cases on the built-in rigs: small benches, quick chambers, and specimens that fail early."""
 
 import math
 

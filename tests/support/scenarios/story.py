@@ -1,4 +1,4 @@
-"""Draws a scenario from a seed: a case, and what happens in each leg from a start or a resume to an ending."""
+"""Draws a scenario from a seed: a case, and its legs, each from a start or a resume to an ending."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
