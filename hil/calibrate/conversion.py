@@ -84,10 +84,10 @@ def apply_record(
     return Applied(list(table), rows, warnings)
 
 
-def save(applied: Applied, out: Path, raw: Path) -> None:
+def save(applied: Applied, out: Path, raw: Path, *, bom: bool = False) -> None:
     if out.resolve() == raw.resolve():
         raise InputError("the raw readings are never overwritten; name another file", Place("--out"))
-    write_file(applied.columns, applied.rows, out)
+    write_file(applied.columns, applied.rows, out, bom=bom)
 
 
 def _as_given(sheet: Sheet) -> dict[str, Sequence[Value]]:

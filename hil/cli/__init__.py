@@ -22,6 +22,7 @@ def main() -> NoReturn:
     if sys.argv[1:2] in (["run"], ["resume"], ["set"], ["safe"]):
         defer_stop_signals()
     _prepare_streams()
+    _mark_junit_unfinished()
     gc.set_threshold(20_000)  # The default collects so often that it slows every start.
     try:
         require_own_packages()
@@ -39,12 +40,15 @@ def main() -> NoReturn:
 
 def _run_command() -> object:
     from hil.cli import output
+    from hil.terminal import streams
     from notation.problems import InputError
 
+    streams.watch_results()
     try:
         build_app(sys.argv[1:2])(prog_name="hil")
     except InputError as error:
         output.report_errors(error, as_json="--json" in sys.argv)
+        _mark_junit_unfinished(f"refused: {error}")
         code: object = 2
     except SystemExit as ended:
         code = ended.code
@@ -53,7 +57,17 @@ def _run_command() -> object:
     else:
         code = 0
     output.flush()
+    if loss := streams.lost_result():
+        output.say(f"error: cannot write the result to standard output: {loss}")
+        code = code or output.NOT_WRITTEN
     return _STOPPED if code == _TYPER_INTERRUPTED else code
+
+
+def _mark_junit_unfinished(*message: str) -> None:
+    if any(argument.startswith("--junit") for argument in sys.argv):
+        from hil.cli.unfinished_junit import mark_unfinished
+
+        mark_unfinished(sys.argv[1:], *message)
 
 
 def _hint_at_quotes(arguments: list[str]) -> None:

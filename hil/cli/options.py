@@ -33,6 +33,10 @@ Mqtt = Annotated[
     str | None, Option("--mqtt", metavar="URL", help="A broker, as mqtt://HOST:PORT or mqtts://….")
 ]
 Junit = Annotated[Path | None, Option("--junit", metavar="FILE", help="Also write the result as JUnit XML.")]
+Bom = Annotated[
+    bool,
+    Option("--bom", help="Start CSV with a byte-order mark. Excel needs it to show Ω, µ and °C correctly."),
+]
 Yes = Annotated[bool, Option("--yes", help="Confirm every prompt.")]
 Detach = Annotated[bool, Option("--detach", help="Run in the background, and return once started.")]
 NoReport = Annotated[bool, Option("--no-report", help="Do not write the report at the end.")]

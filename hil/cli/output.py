@@ -1,4 +1,4 @@
-"""Prints results to standard output and messages to standard error. A closed stream is no error."""
+"""Prints results to standard output and messages to standard error. A closed pipe is no error."""
 
 import json
 import math
@@ -11,6 +11,7 @@ from hil.terminal.streams import flush, say, show
 from notation.problems import InputError
 
 __all__ = [
+    "NOT_WRITTEN",
     "UNSAFE",
     "flush",
     "report_errors",
@@ -23,6 +24,8 @@ __all__ = [
 ]
 
 UNSAFE = 5
+# For a result that could not be written. It replaces only exit 0, since the others say more.
+NOT_WRITTEN = 2
 
 
 def show_json(result: Any) -> None:

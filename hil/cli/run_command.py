@@ -13,6 +13,7 @@ from hil.launch import detach
 from hil.record.junit import require_writable, write_junit
 from hil.record.status import Outcome, RunResult
 from hil.system.os_signals import stop_signals
+from notation.problems import InputError
 
 _EXIT_CODES = {"completed": 0, "check_failed": 1, "aborted": 3, "stopped": 4}
 
@@ -38,8 +39,13 @@ class RunCommand:
         result = launch()
         # The run is over. Ignore a second Ctrl-C, so that the result is still written.
         with stop_signals(lambda name: None):
-            self._write_result(result)
-        raise typer.Exit(exit_code(result["outcome"], result["safe"]))
+            code = exit_code(result["outcome"], result["safe"])
+            if code:
+                output.say(f"{result['outcome'].replace('_', ' ')}: {result['reason']}")
+            if not self._write_junit(result):
+                code = code or output.NOT_WRITTEN
+            output.show_result(result, as_json=self.as_json)
+        raise typer.Exit(code)
 
     def _start_in_background(self) -> NoReturn:
         started = detach.start(sys.argv[1:])
@@ -53,12 +59,15 @@ class RunCommand:
         output.say(f"the run continues in the background; follow it with `hil status {result['run']}`")
         raise typer.Exit
 
-    def _write_result(self, result: RunResult) -> None:
-        if exit_code(result["outcome"], result["safe"]):
-            output.say(f"{result['outcome'].replace('_', ' ')}: {result['reason']}")
-        if self.junit:
-            try:
+    def _write_junit(self, result: RunResult) -> bool:
+        """Whether the file was written, or none was asked for."""
+        try:
+            if self.junit:
                 write_junit(result, self.junit)
-            except OSError as error:
-                output.say(f"warning: cannot write {self.junit}: {error.strerror}")
-        output.show_result(result, as_json=self.as_json)
+        except (OSError, InputError) as error:
+            cause = getattr(error, "strerror", None) or error
+            output.say(
+                f"error: --junit: cannot write {self.junit}: {cause}; the result is in {result['run']}"
+            )
+            return False
+        return True

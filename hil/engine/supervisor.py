@@ -92,10 +92,10 @@ class Supervisor:
         self._interrupted.set()
 
     def command(self, message: Command) -> None:
-        """Take `pause`, `continue`, `stop` or `note`, and record where it came from."""
+        """Take `pause`, `continue`, `stop`, `note` or `warning`, and record where it came from."""
         command, origin = message["command"], str(message.get("origin", ""))[:200]
-        if command == "note":
-            self._journal.event("note", origin=origin, message=str(message.get("text", "")))
+        if command in ("note", "warning"):
+            self._journal.event(command, origin=origin, message=str(message.get("text", "")))
             return
         if command == "continue" and self._prompts.answer(
             message.get("answer"), message.get("prompt"), origin

@@ -2,6 +2,7 @@
 
 import asyncio
 import collections
+from collections.abc import Sequence
 
 import aiomqtt
 
@@ -9,6 +10,7 @@ from hil.publish.connection import Broker
 from hil.publish.cursor import Cursor, synced_events
 from hil.publish.payloads import encode, status_message
 from hil.publish.topics import Topics
+from hil.publish.twins import Twin
 from hil.record.alarms import Alarm, last_alarm
 from hil.record.events import last_seq
 from hil.record.reader import Run
@@ -40,11 +42,13 @@ class Outbox:
     def left(self) -> int:
         return last_seq(self._run) - self.confirmed
 
-    async def send_status(self, client: aiomqtt.Client, status: RunStatus) -> None:
+    async def send_status(
+        self, client: aiomqtt.Client, status: RunStatus, twins: Sequence[Twin] = ()
+    ) -> None:
         self._alarm = last_alarm(self._run, after=self._searched, upto=self.confirmed) or self._alarm
         self._searched = self.confirmed
         await client.publish(
-            self.topics.status, encode(status_message(status, self._alarm)), qos=1, retain=True
+            self.topics.status, encode(status_message(status, self._alarm, twins)), qos=1, retain=True
         )
 
     async def send(self, client: aiomqtt.Client) -> bool:

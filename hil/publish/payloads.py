@@ -3,7 +3,10 @@
 import json
 import math
 import time
+from collections.abc import Sequence
+from typing import NamedTuple
 
+from hil.publish.twins import Twin
 from hil.record.alarms import Alarm
 from hil.record.reader import iso
 from hil.record.rows import StoredReading
@@ -25,11 +28,12 @@ def encode(message: Message) -> str:
         return json.dumps(json.loads(json.dumps(message), parse_constant=lambda name: None))
 
 
-def status_message(status: RunStatus, last_alarm: Alarm | None) -> Message:
+def status_message(status: RunStatus, last_alarm: Alarm | None, twins: Sequence[Twin] = ()) -> Message:
     """The retained status. It includes the last alarm, because a late subscriber gets no past events."""
     shared = {key: value for key, value in status.items() if key not in _LOCAL}
     states = {"state": status["outcome"], "rig_state": status.get("state")}
-    return {**shared, **states, "last_alarm": last_alarm, "time": iso(time.time())}
+    others = {"twins": twins} if twins else {}
+    return {**shared, **states, **others, "last_alarm": last_alarm, "time": iso(time.time())}
 
 
 def last_will(status: RunStatus) -> Message:
@@ -46,7 +50,14 @@ def reading_message(reading: StoredReading, run_id: str) -> Message:
     }
 
 
-def command_in(payload: bytes) -> str | None:
+class RemoteCommand(NamedTuple):
+    """A command from the broker. With a `run_id`, it is for that run alone."""
+
+    command: str
+    run_id: object = None
+
+
+def command_in(payload: bytes) -> RemoteCommand | None:
     if len(payload) > _MAX_COMMAND_BYTES:
         return None
     text = payload.decode(errors="replace")
@@ -54,7 +65,8 @@ def command_in(payload: bytes) -> str | None:
         word = json.loads(text)
     except (ValueError, RecursionError):
         word = text
+    run_id = None
     if isinstance(word, dict):
-        word = word.get("command")
+        word, run_id = word.get("command"), word.get("run_id")
     command = word.strip().lower() if isinstance(word, str) else None
-    return command if command in COMMANDS else None
+    return RemoteCommand(command, run_id) if command in COMMANDS else None

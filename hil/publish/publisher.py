@@ -5,7 +5,7 @@ import contextlib
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import aiomqtt
 from paho.mqtt.subscribeoptions import SubscribeOptions
@@ -15,6 +15,7 @@ from hil.publish.broker_loop import first_of, run_in_real_time
 from hil.publish.connection import RETRY_EVERY, Broker, connected, explain, speaks_version_5
 from hil.publish.outbox import Outbox
 from hil.publish.settings import MqttSettings
+from hil.publish.twins import Twins
 from hil.record import commands
 from hil.record.last_entries import last_ids
 from hil.record.reader import Run
@@ -43,6 +44,7 @@ class Publisher:
         self._say = say
         self._outbox = Outbox(run, broker)
         self._topics = self._outbox.topics
+        self._twins = Twins(self._outbox.run_id)
         self._last_reading = last_ids(run).readings
         self._version_5 = False
         self._trouble = ""
@@ -99,9 +101,11 @@ class Publisher:
             self._say(f"{self._broker} answers now")
 
     async def _follow(self, client: aiomqtt.Client) -> None:
+        # The status comes first, so that a twin is known before any command arrives.
+        await client.subscribe(self._topics.status, qos=1)
         if self._settings.commands:
             await self._subscribe(client)
-        shown: list[object] = []
+        shown: Sequence[object] = ()
         status_due = readings_due = 0.0
         while True:
             ended = self._ended_at < math.inf
@@ -112,11 +116,13 @@ class Publisher:
             if done or time.monotonic() >= readings_due:
                 readings_due = time.monotonic() + self._settings.readings_every
                 await self._send_readings(client)
-            news = [status.get(key) for key in _URGENT_KEYS]
+            # A twin's last status or will must not stay as the retained status of this live run.
+            twins = self._twins.heard
+            news = [*(status.get(key) for key in _URGENT_KEYS), twins]
             is_news = not behind and news != shown
             if done or is_news or time.monotonic() >= status_due:
                 shown, status_due = news, time.monotonic() + _STATUS_EVERY
-                await self._outbox.send_status(client, status)
+                await self._outbox.send_status(client, status, twins)
                 self._note_trouble("")
             if done:
                 return
@@ -136,9 +142,41 @@ class Publisher:
             await client.subscribe(self._topics.command, qos=1)
 
     async def _listen(self, client: aiomqtt.Client) -> None:
-        """Receive commands. This also runs with commands off, since it notices a lost connection at once."""
+        """Receive commands, and the statuses of twins. This also notices a lost connection at once."""
         async for message in client.messages:
-            wanted = self._settings.commands and not message.retain
-            if wanted and (command := payloads.command_in(message.payload)):
-                with contextlib.suppress(InputError):  # the run has just ended
-                    commands.send(self._run.folder, command, str(self._broker))
+            if message.topic.value == self._topics.status:
+                if twin := self._twins.take(message.payload, is_retained=message.retain):
+                    self._warn(
+                        f"another live run, {twin}, also has the bench name {self._topics.bench!r} on "
+                        f"{self._broker}, so their statuses, events and readings are mixed; give each bench "
+                        "its own `name`"
+                    )
+            elif (
+                self._settings.commands
+                and not message.retain
+                and (command := payloads.command_in(message.payload))
+            ):
+                self._pass_on(command)
+
+    def _pass_on(self, command: payloads.RemoteCommand) -> None:
+        """Obey a command that can only be meant for this run.
+
+        `stop` and `pause` are no exceptions, since they would end or interrupt another person's test.
+        """
+        run_id = self._outbox.run_id
+        if command.run_id is None and self._twins.live():
+            addressed = payloads.encode({"command": command.command, "run_id": run_id})
+            self._warn(
+                f"`{command.command}` from {self._broker} was ignored, because another live run has this "
+                f"bench's name; for this run, send {addressed}"
+            )
+        elif command.run_id in (None, run_id):
+            with contextlib.suppress(InputError):  # the run has just ended
+                commands.send(self._run.folder, command.command, str(self._broker))
+
+    def _warn(self, text: str) -> None:
+        """Put a warning on the record, from which the terminal shows it."""
+        try:
+            commands.send(self._run.folder, "warning", str(self._broker), text=text)
+        except InputError:
+            self._say(f"warning: {text}")

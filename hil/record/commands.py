@@ -17,7 +17,7 @@ from hil.system.locks import Lock, is_locked
 from notation.files import write_atomically
 from notation.problems import InputError, Place, suggest
 
-COMMANDS = ("pause", "continue", "stop", "note")
+COMMANDS = ("pause", "continue", "stop", "note", "warning")
 _FOLDER = "control"
 _MAX_BYTES = 100_000
 _TIMEOUT = 60.0
@@ -28,7 +28,7 @@ class Command(TypedDict):
 
     command: str
     origin: NotRequired[object]
-    text: NotRequired[object]  # of a note
+    text: NotRequired[object]  # of a note or a warning
     answer: NotRequired[object]
     prompt: NotRequired[object]  # the number of the prompt that is answered
 
@@ -36,7 +36,8 @@ class Command(TypedDict):
 def send(folder: Path, command: str, origin: str, **details: object) -> Path:
     """Leave a command for the controller, which deletes the file as it takes it.
 
-    `continue` may carry `answer` and `prompt`, which is the prompt's number; `note` carries `text`.
+    `continue` may carry `answer` and `prompt`, which is the prompt's number; `note` and `warning`
+    carry `text`.
     """
     place = Place(str(folder))
     if not is_locked(folder / schema.CONTROLLER_LOCK):

@@ -1,12 +1,44 @@
-"""Writes to the standard streams, which may be closed at any time."""
+"""Writes to the standard streams, which may be closed or full at any time."""
 
 import contextlib
+import errno
+import io
 import os
 import re
 import sys
-from typing import TextIO
+from typing import Any, TextIO
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+class _ResultFile(io.FileIO):
+    """Standard output. It keeps a write error for the end of the command, so that no run is ended by it."""
+
+    loss = ""
+
+    def write(self, data: Any, /) -> int:
+        if not self.loss:
+            try:
+                return super().write(data)
+            except OSError as error:
+                # The reader has left, as `head` does. Windows reports that as EINVAL.
+                if isinstance(error, ConnectionError) or error.errno == errno.EINVAL:
+                    raise BrokenPipeError(errno.EPIPE, error.strerror) from None
+                self.loss = error.strerror or str(error)
+        return len(data)
+
+
+def watch_results() -> None:
+    """Note from now on whether anything is lost on standard output, whichever code writes it."""
+    if sys.stdout is sys.__stdout__ and not sys.stdout.isatty():
+        file = _ResultFile(sys.stdout.fileno(), "w", closefd=False)
+        sys.stdout = io.TextIOWrapper(io.BufferedWriter(file), "utf-8", "backslashreplace")
+
+
+def lost_result() -> str:
+    """Why standard output could not be written, or "" if it could. A closed pipe is no loss."""
+    file = getattr(getattr(sys.stdout, "buffer", None), "raw", None)
+    return file.loss if isinstance(file, _ResultFile) else ""
 
 
 def printable(text: str) -> str:

@@ -15,23 +15,33 @@ from notation.problems import InputError, Place
 
 Rows = Iterable[Mapping[str, Any]]
 
+_DELIMITERS = {".csv": ",", ".tsv": "\t"}
 _SHEET_ROWS = 1_048_575
 # Text that a spreadsheet would run as a formula. A signed quantity such as "-82 N" is harmless.
 _FORMULA = re.compile(r"(?![-+][\d.]+( ?[^\W\d]*[°%]?[^\W\d]*)?$)[=+\-@\t\r]")
 
 
-def write_csv(columns: Sequence[str], rows: Rows, stream: TextIO, delimiter: str = ",") -> None:
-    """A text that a spreadsheet would run as a formula gets a leading apostrophe."""
+def write_csv(
+    columns: Sequence[str], rows: Rows, stream: TextIO, delimiter: str = ",", *, bom: bool = False
+) -> None:
+    """A text that a spreadsheet would run as a formula gets a leading apostrophe.
+
+    `bom` adds a byte-order mark. Excel needs one to read UTF-8, but many programs take it for text.
+    """
+    if bom:
+        stream.write("\ufeff")
     writer = csv.writer(stream, delimiter=delimiter, lineterminator="\n")
     writer.writerow(map(_guard, columns))
     writer.writerows([_guard(row.get(column)) for column in columns] for row in rows)
 
 
-def write_file(columns: Sequence[str], rows: Rows, path: Path) -> None:
+def write_file(columns: Sequence[str], rows: Rows, path: Path, *, bom: bool = False) -> None:
     """Write in the format that the suffix names. The file appears whole or not at all."""
     write = _WRITERS.get(path.suffix.lower())
     if write is None:
         raise InputError(f"the format is unknown; end the name in {', '.join(_WRITERS)}", Place(str(path)))
+    if bom and (delimiter := _DELIMITERS.get(path.suffix.lower())):
+        write = partial(_write_text, delimiter, bom=True)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with write_atomically(path) as draft:
@@ -48,9 +58,9 @@ def _finite(value: Any) -> Any:
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _write_text(delimiter: str, columns: Sequence[str], rows: Rows, path: Path) -> None:
+def _write_text(delimiter: str, columns: Sequence[str], rows: Rows, path: Path, bom: bool = False) -> None:
     with path.open("w", encoding="utf-8", newline="") as stream:
-        write_csv(columns, rows, stream, delimiter)
+        write_csv(columns, rows, stream, delimiter, bom=bom)
 
 
 def _write_json(columns: Sequence[str], rows: Rows, path: Path) -> None:
@@ -99,8 +109,7 @@ def _write_parquet(columns: Sequence[str], rows: Rows, path: Path) -> None:
 
 
 _WRITERS: dict[str, Callable[[Sequence[str], Rows, Path], None]] = {
-    ".csv": partial(_write_text, ","),
-    ".tsv": partial(_write_text, "\t"),
+    **{suffix: partial(_write_text, delimiter) for suffix, delimiter in _DELIMITERS.items()},
     ".json": _write_json,
     ".xlsx": _write_xlsx,
     ".parquet": _write_parquet,

@@ -115,6 +115,7 @@ def apply(
     out: Table = None,
     decimal: Decimal = None,
     sheet: Sheet = None,
+    bom: options.Bom = False,
     as_json: options.Json = False,
 ) -> None:
     """Print a table of raw readings with the converted column added."""
@@ -127,13 +128,13 @@ def apply(
     if (more := len(applied.warnings) - _WARNINGS_SHOWN) > 0:
         output.say(f"warning: and {more} more rows; the column `problem` names each")
     if out:
-        save(applied, out, raw)
+        save(applied, out, raw, bom=bom)
     if as_json:
         warnings = [warning.as_json() for warning in applied.warnings]
         output.show_json({"columns": applied.columns, "rows": applied.rows, "warnings": warnings})
     elif not out:
         text = io.StringIO()
-        write_csv(applied.columns, applied.rows, text)
+        write_csv(applied.columns, applied.rows, text, bom=bom)
         output.show(text.getvalue().removesuffix("\n"), verbatim=not sys.stdout.isatty())
 
 

@@ -18,7 +18,11 @@ File = Annotated[
 def register(app: typer.Typer) -> None:
     @app.command()
     def export(
-        run: options.RunFolder, table: Table = "readings", out: File = None, as_json: options.Json = False
+        run: options.RunFolder,
+        table: Table = "readings",
+        out: File = None,
+        bom: options.Bom = False,
+        as_json: options.Json = False,
     ) -> None:
         """Write one of a run's tables, by default as CSV on standard output."""
         from hil.record import export as exporting
@@ -27,7 +31,7 @@ def register(app: typer.Typer) -> None:
 
         columns, rows = exporting.table(Run(run), table)
         if out:
-            writer.write_file(columns, rows, out)
+            writer.write_file(columns, rows, out, bom=bom)
             output.say(f"wrote {out}")
         if as_json:
             listed = (
@@ -38,4 +42,4 @@ def register(app: typer.Typer) -> None:
             output.show_json({"table": table, **listed})
         elif not out:
             with contextlib.suppress(BrokenPipeError):
-                writer.write_csv(columns, rows, sys.stdout)
+                writer.write_csv(columns, rows, sys.stdout, bom=bom)

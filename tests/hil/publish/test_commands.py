@@ -1,11 +1,15 @@
 """Pause, continue and stop over MQTT."""
 
+import json
+
 import pytest
 
+from hil import Run
 from hil.publish.payloads import command_in
-from support import BENCH, wait_for
+from hil.publish.twins import Twins
+from support import BENCH, started, status_of, wait_for, write_sequence
 from support.broker import MOSQUITTO, Broker, needs_mosquitto
-from support.following import in_background
+from support.following import ENDLESS, in_background
 
 TOPIC = "hil-sim/test-bench/command"
 ENABLED = BENCH + "mqtt: {commands: true}\n"
@@ -53,6 +57,55 @@ def test_enabled_commands_act_and_a_retained_one_does_not(tmp_path, mosquitto):
         assert commands(run) == [(one, broker.url) for one in ("pause", "continue", "stop")]
 
 
+def warnings(run):
+    return [one["message"] for one in run.events() if one["type"] == "warning"]
+
+
+@pytest.mark.process
+@needs_mosquitto
+def test_two_runs_with_one_bench_name_are_noticed_and_moved_one_at_a_time(tmp_path):
+    path, other = write_sequence(tmp_path / "b", ENDLESS, ENABLED), tmp_path / "b" / "run"
+    with (
+        Broker(tmp_path) as broker,
+        broker.subscriber() as subscriber,
+        in_background(tmp_path, bench=ENABLED, mqtt=broker.url) as first,
+        started("run", path, "--sim", "--speed", 1, "--out", other, "--mqtt", broker.url) as process,
+    ):
+        wait_for(lambda: status_of(other).get("heard"), "the second run")
+        runs = first, Run(other)
+        ids = [run.about()["run_id"] for run in runs]
+        wait_for(lambda: all(map(warnings, runs)), "both warnings")
+        assert ids[1] in warnings(first)[0]
+        assert ids[0] in next(line for line in process.stderr if line.startswith("warning: another"))
+
+        subscriber.publish(TOPIC, "stop")
+        subscriber.publish(TOPIC, {"command": "pause", "run_id": ids[0]})
+        wait_for(lambda: commands(first) and len(warnings(runs[1])) == 2, "the pause")
+        assert [commands(run) for run in runs] == [[("pause", broker.url)], []]
+        assert all("`stop`" in warnings(run)[1] for run in runs)
+
+        process.kill()
+        dead = [{"run_id": ids[1], "state": "offline"}]
+        wait_for(lambda: any(one.get("twins") == dead for one in subscriber.on("+/+/status")), "the will")
+        subscriber.publish(TOPIC, "continue")
+        wait_for(lambda: len(commands(first)) == 2, "the plain command")
+        wait_for(lambda: broker.retained("hil-sim/test-bench/status")["run_id"] == ids[0], "the live status")
+
+
+def test_a_retained_status_holds_commands_back_but_proves_no_twin():
+    twins = Twins("ours")
+    for payload in (
+        b"",
+        b"[1]",
+        b'{"run_id": "ours", "state": "running"}',
+        b'{"run_id": "b", "state": "offline"}',
+    ):
+        assert (twins.take(payload, is_retained=False), twins.live()) == (None, [])
+    live = json.dumps({"run_id": "b", "state": "paused"}).encode()
+    assert (twins.take(live, is_retained=True), twins.live(), twins.heard) == (None, ["b"], [])
+    assert [twins.take(live, is_retained=False) for _ in range(2)] == ["b", None]
+
+
 @pytest.mark.parametrize(
     ("payload", "command"),
     [
@@ -68,4 +121,4 @@ def test_enabled_commands_act_and_a_retained_one_does_not(tmp_path, mosquitto):
     ids=range(8),
 )
 def test_payloads(payload, command):
-    assert command_in(payload) == command
+    assert command_in(payload) == (command and (command, None))
