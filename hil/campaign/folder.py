@@ -33,6 +33,7 @@ class CampaignFolder:
         self.simulated = simulated
         self.seed = seed
         self.skipped: set[str] = set()
+        self.life_error = ""  # why the life table was not written at the last try
         self._place = Place(str(path))
 
     @contextlib.contextmanager
@@ -110,11 +111,12 @@ class CampaignFolder:
 
     def write_lives(self) -> list[str]:
         """Rewrite the life table, and return any warnings about it."""
-        warnings = []
+        warnings, self.life_error = [], ""
         try:
             lives = campaign_lives(self.path)
             warnings += lives.warnings
             write_file(lives.headings, lives.rows, self.path / LIVES)
         except InputError as error:  # A spreadsheet may have the file open, which must not end a test.
-            warnings.append(f"{error}; give the same command again to rewrite {LIVES}")
+            self.life_error = f"{error}; give the same command again to rewrite {LIVES}"
+            warnings.append(self.life_error)
         return warnings

@@ -67,6 +67,7 @@ class CampaignResult(TypedDict):
     factors: list[str]
     runs: list[RunSummary]
     life: str
+    life_error: NotRequired[str]  # why that file could not be written
     report: NotRequired[str]
 
 

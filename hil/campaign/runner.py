@@ -40,8 +40,10 @@ def run_campaign(
         with stop_signals(schedule.stop):
             schedule.run()
             for warning in folder.write_lives():
-                say(f"warning: {warning}")
+                say(f"{'error' if warning == folder.life_error else 'warning'}: {warning}")
             result = result_of(folder, schedule.endings, schedule.stopped_by)
+            if folder.life_error:
+                result["life_error"] = folder.life_error
             _refuse_if_nothing_started(schedule.endings)
             has_records = any("run_id" in run for run in result["runs"])
             if options.report and has_records and (report := try_report(folder.path)):

@@ -67,6 +67,7 @@ def command_in(payload: bytes) -> RemoteCommand | None:
         word = text
     run_id = None
     if isinstance(word, dict):
-        word, run_id = word.get("command"), word.get("run_id")
+        run_id = word.get("run_id")
+        word = word.get("command")
     command = word.strip().lower() if isinstance(word, str) else None
     return RemoteCommand(command, run_id) if command in COMMANDS else None

@@ -30,8 +30,9 @@ class _ResultFile(io.FileIO):
 
 def watch_results() -> None:
     """Note from now on whether anything is lost on standard output, whichever code writes it."""
-    if sys.stdout is sys.__stdout__ and not sys.stdout.isatty():
-        file = _ResultFile(sys.stdout.fileno(), "w", closefd=False)
+    stream = sys.__stdout__
+    if stream and stream is sys.stdout and not stream.isatty():
+        file = _ResultFile(stream.fileno(), "w", closefd=False)
         sys.stdout = io.TextIOWrapper(io.BufferedWriter(file), "utf-8", "backslashreplace")
 
 

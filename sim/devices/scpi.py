@@ -6,7 +6,6 @@ from collections import deque
 from collections.abc import Collection
 from typing import Any
 
-from instruments.reply_units import converted
 from notation.units import parse_unit
 from sim.device import Device, DeviceWorld
 from sim.distortion import Channel
@@ -122,7 +121,8 @@ class DeclaredDevice(Device):
         elif signal.prefix or signal.suffix:
             reply_format = self.settings.reply_format(signal)
             if given := reply_format.suffix_unit() or reply_format.prefix_unit():
-                value = converted(value, parse_unit(signal.unit), given)
+                own = parse_unit(signal.unit)
+                value = (value * own.scale + (own.zero - given.zero)) / given.scale
         return self._marked(f"{value:+.8E}")
 
     def _measure(self, keys: list[str]) -> str:

@@ -51,4 +51,5 @@ def register(app: typer.Typer) -> None:
         if result["outcome"] in ("aborted", "stopped"):
             output.say(f"to resume, give the same command with --out {result['campaign']}")
         output.show_either(result, result_text(result), as_json=as_json)
-        raise typer.Exit(exit_code(result["outcome"], result["safe"]))
+        code = exit_code(result["outcome"], result["safe"])
+        raise typer.Exit(code or (output.NOT_WRITTEN if "life_error" in result else 0))

@@ -83,6 +83,17 @@ def test_a_junit_file_that_cannot_be_written_is_an_error(tmp_path):
 
 
 @pytest.mark.process
+def test_a_life_table_that_cannot_be_written_is_an_error(tmp_path):
+    write_sequence(tmp_path, "steps: [{wait: 1 s}]")
+    write(tmp_path / "campaign.yaml", "runs: [{sequence: sequence.yaml}]")
+    command = ("campaign", "campaign.yaml", "--sim", "--out", "all", "--no-report", "--json")
+    hil(*command, cwd=tmp_path)
+    (tmp_path / "all" / "life.csv").unlink()
+    (tmp_path / "all" / "life.csv").mkdir()
+    assert "cannot write" in hil(*command, cwd=tmp_path, code=2).json["life_error"]
+
+
+@pytest.mark.process
 def test_a_closed_pipe_is_no_error(simulate):
     run = simulate("steps: [{repeat: {count: 200, steps: [{measure: dmm.ohms}]}}]")
     reader, writer = os.pipe()
