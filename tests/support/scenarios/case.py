@@ -28,7 +28,8 @@ class Case:
     instruments: tuple[str, ...]
     load_faults: tuple[str, ...] = ()  # they change the load, and no read-back shows it
     trips: tuple[str, ...] = ()
-    other_faults: tuple[str, ...] = ()  # of the sensors of the load, and of the specimens
+    other_faults: tuple[str, ...] = ()  # of the sensors
+    breaks: tuple[str, ...] = ()  # of a specimen, which no repair undoes
     load_outputs: tuple[str, ...]  # the outputs that make the load
     files: dict[str, str] = {}
     amended_bench: str | None = None  # the same instruments, in other units
@@ -64,6 +65,12 @@ class Case:
     def meddle(self, world):
         """Do what a person might do at a front panel during a pause."""
         raise NotImplementedError
+
+
+def last_shown(world, signal):
+    """What a declared signal's sensor last gave, to the digits of a reply."""
+    value = world.declared[signal].from_sensor.last
+    return value, 1e-6 * abs(value)
 
 
 def differs(name, value, wanted, tolerance):

@@ -1,7 +1,7 @@
 """Cases on a bench with no rig: a drive that wears two specimens, in cycles or in hours."""
 
 from sim.exposure import Stress
-from support.scenarios.case import Case, differs
+from support.scenarios.case import Case, differs, last_shown
 
 LIMIT = 9.95
 SCPI_SUPPLY = """
@@ -137,10 +137,7 @@ class Generic(Case):
         return Stress("psu.drive", 0.3 * level, 0.7 * level, {"box.enable": 1})
 
     def true_reading(self, world, signal, position):
-        if signal.startswith("dmm") or signal == "box.warm":
-            value = world.declared[signal].true_value()
-            return value, 1e-6 * abs(value) + 0.05 * (signal == "box.warm")
-        return None
+        return last_shown(world, signal) if signal.startswith("dmm") else None
 
     def wrong_state(self, world, signal, position, tag):
         if signal == "box.warm" and not self.may_be_refused:

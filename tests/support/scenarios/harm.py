@@ -28,7 +28,7 @@ def judge(run, result, case, legs, levels, player):
     interruptions = sum(event["type"] in INTERRUPTIONS for event in events) + (result["outcome"] == "crashed")
     found = [
         *player.seen,
-        *_ending(result, state, case, player),
+        *_ending(result, state, case, player, legs[-1]),
         *_cycles(result, state, case, interruptions),
         *_lives(result, state, case, interruptions, legs, readings),
         *_doubles(readings, case),
@@ -37,7 +37,10 @@ def judge(run, result, case, legs, levels, player):
     return [Finding(kind, text, _excuse(kind, run, result, case, legs, events)) for kind, text in found]
 
 
-def _ending(result, state, case, player):
+def _ending(result, state, case, player, leg):
+    if "other" in leg.kinds:  # a faulty sensor can show a load as gone while it is still going
+        player.world.plant.advance(SWITCHING)
+        state = player.world.state()
     if result["safe"] and state["hazards"]:
         yield "unsafe", f"reported safe, but {state['hazards']} are not"
     elif result["safe"] and case.is_loaded(player.world):

@@ -19,6 +19,7 @@ from support.scenarios.plug_in import ENTRY_POINTS
 
 # A live controller stores its position at least this often, and after each step.
 _STATUS_INTERVAL = 0.2
+_LONGEST_LEG = 3 * 3600
 _YAML, _load_entry_point = document.YAML, plugins.load_entry_point
 
 
@@ -110,11 +111,16 @@ class Player:
             await start()
 
         rig.start = checked_start
+        self._loop.call_later(_LONGEST_LEG, self._give_up)
         for action in self._leg.actions:
             self._loop.call_later(action.after, getattr(self, f"_{action.kind}"), action)
 
     def _command(self, command):
         self._supervisor.command({"command": command, "origin": "the study"})
+
+    def _give_up(self):
+        self.seen.append(("endless", "the run neither ends nor gives up"))
+        self._command("stop")
 
     def _stop(self, action):
         self._command("stop")

@@ -4,7 +4,7 @@ import math
 
 import hil
 from sim.exposure import Stress
-from support.scenarios.case import Case, differs
+from support.scenarios.case import Case, differs, last_shown
 
 BENCH = """
 instruments:
@@ -112,7 +112,7 @@ class PlugIn(Case):
         return Stress("wind", 0.3 * level, 0.7 * level)
 
     def true_reading(self, world, signal, position):
-        return world.plant.play, 0.01
+        return last_shown(world, signal)
 
     def wrong_state(self, world, signal, position, tag):
         return differs("the wind", world.plant.load("wind", ""), self.level, 0.01)

@@ -93,12 +93,14 @@ specimens: ["B1-L{1..3}"]
 parameters: {level: 120 °C, length: 3}
 failure: [{signal: forward_voltage, rise: 2 %}]
 steps:
-  - inspect: {temperature: 25 °C, soak: 20 s}
+  - inspect: {temperature: 25 °C, soak: 20 s, timeout: 4 min}
   - repeat:
       count: $length
       steps:
-        - cycle: {count: 1, steps: [{shock: {cold: -40 °C, hot: $level, offset: 5 K, dwell: 1 min}}]}
-        - inspect: {temperature: 25 °C, soak: 20 s}
+        - cycle:
+            count: 1
+            steps: [{shock: {cold: -40 °C, hot: $level, offset: 5 K, dwell: 1 min, timeout: 4 min}}]
+        - inspect: {temperature: 25 °C, soak: 20 s, timeout: 4 min}
 """
 
 LED_SEQUENCE = """
@@ -152,8 +154,8 @@ class Pneumatic(_BentBoard):
         "frozen_reading, instrument: scanner, channel: 101",
         "overload, instrument: scanner",
         "open_sensor",
-        "open_string",
     )
+    breaks = ("open_string",)
 
     def __init__(self, chance):
         self.level, self.length, heated = 80.0, chance.randint(3, 5), chance.random() < 0.3
@@ -197,9 +199,9 @@ class Shaker(_BentBoard):
     other_faults = (
         "frozen_reading, instrument: dmm",
         "lost_sync",
-        "broken_board",
         "overload, instrument: scanner",
     )
+    breaks = ("broken_board",)
     interval = 100
     cycles_per_swing = 0
 
@@ -239,9 +241,9 @@ class ThermalShock(Case):
     other_faults = (
         "frozen_reading, instrument: daq, channel: 201",
         "frozen_reading, instrument: chamber",
-        "open_joint, position: 1-2",
         "overload, instrument: smu",
     )
+    breaks = ("open_joint, position: 1-2",)
     criterion = Criterion("forward_voltage", 1.02, 0.002)
 
     def __init__(self, chance):
@@ -293,12 +295,11 @@ class LedAgeing(Case):
     )
     other_faults = (
         "frozen_reading, instrument: chamber",
-        "open_led, position: A-2",
-        "shorted_led, position: A-1",
         "stray_light, position: B-1",
         "open_pt100, position: A-1",
         "overload, instrument: daq",
     )
+    breaks = ("open_led, position: A-2", "shorted_led, position: A-1")
     criterion = Criterion("light", 0.7, 0.003)
     interval = 1 / 60
     warm_up = 20.0

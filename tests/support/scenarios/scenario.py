@@ -44,7 +44,7 @@ def _play_legs(folder, chance, case, verdict):
     call = partial(hil.run, sequence, out=out, sim=True, seed=verdict.seed, parameters=case.parameters())
     legs, levels, now, is_extended = [], [case.level], 0.0, False
     for number in range(MOST_LEGS):
-        legs.append(leg := draw_leg(chance, case, number, now))
+        legs.append(leg := draw_leg(chance, case, legs, now))
         faults = write(folder / f"faults-{number}.yaml", f"faults: [{', '.join(leg.faults)}]")
         verdict.log.append(f"leg {number} from {now:.1f} s: {call.keywords}\n  {leg.faults}\n  {leg.actions}")
         player = Player(case, leg, levels)
@@ -66,6 +66,8 @@ def _play_legs(folder, chance, case, verdict):
             {one.kind: one for one in findings if (one.kind, one.excuse) not in known}.values()
         )
         now, amendment = player.last_state["time"] if player.last_state else player.world.time, {}
+        if result["outcome"] == "aborted" and not leg.kinds and not leg.link_seconds:
+            return  # there is nothing to repair
         if result["outcome"] == "completed":
             if is_extended or "survived" not in verdict.statuses or chance.random() > 0.35:
                 return

@@ -31,6 +31,7 @@ class Leg:
     kinds: set[str] = field(default_factory=set)  # of "load", "trip" and "other"
     disturbed_from: float = float("inf")  # from this time a fault can take the load away
     link_seconds: float = 0.0  # how long instruments are out of reach
+    broken: tuple[str, float] | None = None  # a fault of a specimen, and its time
     actions: list[Action] = field(default_factory=list)
 
 
@@ -42,8 +43,9 @@ def draw_case(chance):
     return case
 
 
-def draw_leg(chance, case, number, now):
+def draw_leg(chance, case, earlier, now):
     """A leg has at most one fault of the plant or its sensors: no controller can see through two at once."""
+    number = len(earlier)
     leg, span = Leg(), case.seconds / (1 + number)
 
     def add(fault, lasting, kind=None):
@@ -61,7 +63,13 @@ def draw_leg(chance, case, number, now):
             "trip" * (fault == "power_cycle"),
         )
         leg.link_seconds += lasting + 5
-    if chance.random() < (0.15 if number else 0.6):
+    if earlier and earlier[-1].broken and earlier[-1].broken[1] <= now:
+        leg.broken = earlier[-1].broken
+    elif case.breaks and not number and chance.random() < 0.1:
+        leg.broken = chance.choice(case.breaks), round(now + chance.uniform(0.5, span), 3)
+    if leg.broken:
+        leg.faults.append(f"{{fault: {leg.broken[0]}, at: {leg.broken[1]} s}}")
+    elif chance.random() < (0.15 if number else 0.6):
         kind = chance.choice(("load", "load", "trip", "trip", "other"))
         fault = chance.choice(
             {"load": case.load_faults, "trip": case.trips, "other": case.other_faults}[kind]
