@@ -19,7 +19,7 @@ NOISE = 0.02
 
 
 def misses_truth(specimen: dict) -> bool:
-    """Whether the simulator's true age at failure lies outside what the result says, by more than the noise."""
+    """Whether the true age at failure lies outside what the result says, by more than the noise."""
     truth, life = specimen["sim_truth"], specimen["life"]
     if specimen["status"] != "failed":
         return truth is not None and truth < life * (1 - NOISE)

@@ -21,6 +21,7 @@ from support.scenarios.plug_in import ENTRY_POINTS
 _STATUS_INTERVAL = 0.2
 _LONGEST_LEG = 3 * 3600
 _YAML, _load_entry_point = document.YAML, plugins.load_entry_point
+_built_in = functools.cache(plugins.Catalogue.built_in)  # it lists a folder
 
 
 class Killed(SystemExit):
@@ -81,6 +82,7 @@ class Player:
                 patch.object(controller, "ticking", lambda *_: contextlib.nullcontext()),  # it uses real time
                 patch.object(document, "YAML", _CachedYaml),
                 patch.object(plugins, "load_entry_point", _entry_point),
+                patch.object(plugins.Catalogue, "built_in", _built_in),
                 _after(World, "start", self._adopt),
                 _after(Journal, "reading", self._check_reading),
             ):
