@@ -70,6 +70,8 @@ class StepRunner:
             await step.run(self._run, own)
             if own and "finished" in frame:
                 frame["finished"][str(index)] = own
+                if type(step).reopen is not Step.reopen:  # an extension goes on from these levels
+                    frame.setdefault("levels", {})[str(index)] = dict(self._progress.levels)
             frame["index"] = index = index + 1
             del frame["step"]
             if self._journal.record.has_pending:

@@ -7,6 +7,7 @@ from typing import Any
 
 from hil.bench.bench import Bench
 from hil.bench.loader import read_bench
+from hil.bench.signal_units import keep_units
 from hil.sequence.loader import read_plan
 from hil.sequence.plan import Plan
 from notation.problems import InputError, Place, Problem, Problems
@@ -28,6 +29,10 @@ class Job:
     warnings: list[Problem]
     keeps_quoted_text: bool = True
 
+    @property
+    def signal_units(self) -> dict[str, str]:
+        return {name: signal.unit for name, signal in self.bench.capabilities().signals.items()}
+
 
 def on_disk(path: PathLike) -> Source:
     return FileSet.on_disk(path).root
@@ -41,8 +46,14 @@ def load_job(
     problems: Problems | None = None,
     *,
     keeps_quoted_text: bool = True,
+    signal_units: Mapping[str, str] | None = None,
+    will_run: bool = True,
 ) -> Job:
-    """Read a sequence and its bench. One InputError lists every error, and no instrument is touched."""
+    """Read a sequence and its bench. One InputError lists every error, and no instrument is touched.
+
+    The signals in `signal_units` are converted to those units. A job that is only compared with another
+    has no `will_run`, so that a bench that is no longer accepted can still be replaced.
+    """
     problems = problems or Problems()
     tree = read_yaml(sequence, problems)
     if isinstance(tree, dict) and "instruments" in tree and "steps" not in tree:
@@ -53,8 +64,10 @@ def load_job(
         )
     source = bench or _named_bench(tree, sequence, problems)
     loaded = read_bench(source, problems) if source else None
-    for driver in loaded.drivers.values() if loaded else ():
+    for driver in loaded.drivers.values() if loaded and will_run else ():
         driver.settings.check_for_run(problems)
+    if loaded and signal_units:
+        keep_units(loaded, signal_units, problems)
     plan = read_plan(
         tree,
         sequence,

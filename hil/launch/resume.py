@@ -7,12 +7,15 @@ from pathlib import Path
 
 from hil.engine.journal import Journal
 from hil.launch import folder as run_folder
+from hil.launch.amendment.changes import Changes
 from hil.launch.assembly import Simulation, assemble
 from hil.launch.controller import RunOptions, run_job
 from hil.launch.job import Job, load_job
 from hil.launch.start import keep_files
 from hil.record import schema
+from hil.record.facts import Setup
 from hil.record.reader import Run, stored_position, stored_setup, stored_sim_state, stored_status
+from hil.record.readings import signal_units
 from hil.record.status import LIVE, RunResult
 from hil.system.locks import Lock, is_locked
 from notation.problems import InputError, Place, Problem, suggest
@@ -32,6 +35,24 @@ class Amendment:
     speed: float | None = None
 
 
+def _load(setup: Setup, amendment: Amendment, units: Mapping[str, str], *, will_run: bool = True) -> Job:
+    return load_job(
+        run_folder.restored(setup["sequence"]),
+        amendment.bench or run_folder.restored(setup["bench"]),
+        {**setup["overrides"], **amendment.overrides},
+        setup["specimens"],
+        keeps_quoted_text=setup.get("keeps_quoted_text", False),
+        signal_units=units,
+        will_run=will_run,
+    )
+
+
+def _units_in_use(run: Run, job: Job) -> dict[str, str]:
+    """The units of the signals of which the run may hold values."""
+    used = {*signal_units(run), *job.plan.baseline_readings}
+    return {name: unit for name, unit in job.signal_units.items() if name in used}
+
+
 class Resumption:
     """The `Opening` of a resumed run.
 
@@ -47,15 +68,10 @@ class Resumption:
         self._about = run.about()
         self._before = run.result()
         setup = stored_setup(run)
-        self._levels = setup["levels"]
         self.options = setup["options"]
-        self.job: Job = load_job(
-            run_folder.restored(setup["sequence"]),
-            amendment.bench or run_folder.restored(setup["bench"]),
-            {**setup["overrides"], **amendment.overrides},
-            setup["specimens"],
-            keeps_quoted_text=setup.get("keeps_quoted_text", False),
-        )
+        is_amended = bool(amendment.bench or amendment.overrides)
+        earlier = _load(setup, Amendment(), setup.get("units", {}), will_run=not is_amended)
+        self.job = _load(setup, amendment, _units_in_use(run, earlier)) if is_amended else earlier
         self.is_simulated: bool = self._about["simulated"]
         self._simulation = None
         if self.is_simulated:
@@ -65,6 +81,9 @@ class Resumption:
         elif amendment.faults or amendment.speed:
             raise InputError("--faults and --speed only go with a simulated run", self._place)
         self._check_amendment()
+        self._changes = Changes(run, earlier, self.job, amendment.accept)
+        if self._before["outcome"] == "completed" or stored_position(run).get("steps_ended"):
+            self._check_extension()
 
     def run(self, run_options: RunOptions) -> RunResult:
         environment = assemble(self.job.bench, self.job.plan, self._simulation)
@@ -102,8 +121,6 @@ class Resumption:
             raise InputError(
                 f"this run needs a {about['rig']} rig; start a new run for another", Place("--bench")
             )
-        if self._before["outcome"] == "completed" or stored_position(self._run).get("steps_ended"):
-            self._check_extension()
 
     def _check_extension(self) -> None:
         position, counts = stored_position(self._run), self._before["counts"]
@@ -112,7 +129,7 @@ class Resumption:
         if not counts.get("survived"):
             raise InputError("this run has completed, and no specimen is left to test", self._place)
         if position["steps_ended"]:
-            has_more = self.job.plan.sequence.steps.reopen(position["frame"])
+            has_more = self._changes.is_extension
         else:
             has_more = counts.get("failed", 0) < (self.job.plan.sequence.stop_when or float("inf"))
         if not has_more:
@@ -146,7 +163,7 @@ class Resumption:
         }
 
     def begin(self, journal: Journal) -> None:
-        before, plan, progress = self._before, self.job.plan, journal.progress
+        before = self._before
         if before["outcome"] == "crashed" and stored_status(self._run)["outcome"] != "crashed":
             journal.event("crashed", safe=False, message=before["reason"])
         journal.event(
@@ -154,33 +171,8 @@ class Resumption:
             after=before["outcome"],
             message=f"resumed; it had {before['outcome'].replace('_', ' ')}",
         )
-        for name, value in plan.parameters.items():
-            if value != (earlier := self._about["parameters"].get(name)):
-                message = f"{name} changed from {earlier} to {value}"
-                journal.event("amended", parameter=name, before=earlier, after=value, message=message)
-        if bench := self._amendment.bench:
-            journal.event("amended", bench=bench.name, message=f"the bench is now {bench.name}")
+        self._changes.apply(journal, self._amendment.bench.name if self._amendment.bench else None)
         for name, (earlier, now) in self._replaced().items():
             message = f"{name} is now {now}, in place of {earlier}"
             journal.event("amended", instrument=name, before=earlier, after=now, message=message)
-        self._amend_levels(journal)
-        if progress.steps_ended and plan.sequence.steps.reopen(progress.frame):
-            progress.steps_ended = False
         keep_files(journal, self.folder, self.job, self._simulation, self._about, self.options)
-
-    def _amend_levels(self, journal: Journal) -> None:
-        """Restore an output at its new level if a step set it from a parameter that is now amended."""
-        plan, kept = self.job.plan, journal.progress.levels
-        if not self._amendment.overrides or [name for name, _ in self._levels] != [
-            name for name, _ in plan.levels
-        ]:
-            return
-        for name, level in kept.items():
-            if (output := plan.bench.outputs.get(name)) is None or isinstance(level, str):
-                continue
-            pairs = zip(self._levels, plan.levels, strict=True)
-            new = {after for (one, before), (_, after) in pairs if (one, before) == (name, level)}
-            if len(new) == 1 and level not in new:
-                kept[name] = new.pop()
-                message = f"{name} comes back at {output.show(float(kept[name]))}, not {output.show(level)}"
-                journal.event("amended", output=name, before=level, after=kept[name], message=message)

@@ -86,6 +86,7 @@ def keep_files(
         "faults": run_folder.snapshot(faults) if faults else None,
         "overrides": job.overrides,
         "levels": job.plan.levels,
+        "units": job.signal_units,
         "specimens": job.specimen_ids,
         "keeps_quoted_text": job.keeps_quoted_text,
         "speed": simulation.speed if simulation else None,

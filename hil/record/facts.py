@@ -1,9 +1,11 @@
 """The types and the keys of a run's facts, and the type of its position. Each is stored as JSON."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NotRequired, TypedDict
 
 ABOUT, SETUP, STATUS, SIM = "about", "setup", "status", "sim"
+_SIMULATOR = re.compile(r"^hil,simulated instrument,|,SIM\d{6},")
 
 # The simulator's own state. The record keeps it for a resume, and does not look inside.
 SimState = dict[str, Any]
@@ -79,6 +81,12 @@ class About(RunIdentity, JobSummary):
     """What `Run.about` returns: what was run, on what, and with which versions."""
 
 
+def is_simulated(about: About) -> bool:
+    """Whether the run used --sim, or the instruments of `hil sim serve`."""
+    identities = (one["identity"] or "" for one in about["instruments"].values())
+    return bool(about["simulated"]) or any(map(_SIMULATOR.search, identities))
+
+
 class StoredFiles(TypedDict):
     """The text of a file and of the files that it includes. `root` is the main file's key in `texts`."""
 
@@ -95,6 +103,7 @@ class Setup(TypedDict):
     faults: StoredFiles | None
     overrides: Mapping[str, str]
     levels: Sequence[tuple[str, float]]  # every output and level that a step names
+    units: NotRequired[Mapping[str, str]]  # the unit that each signal keeps on an amended bench
     specimens: Sequence[str]
     keeps_quoted_text: NotRequired[bool]  # the first release read "01" as 1, and its runs keep those names
     speed: float | None

@@ -10,11 +10,20 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, cast
 
-from hil.record import facts, memory, schema
+from hil.record import amendments, facts, memory, schema
 from hil.record.database import connect, paged
 from hil.record.facts import About, Setup, SimState, StoredPosition
 from hil.record.rows import Event, Row, StoredReading, Waveform
-from hil.record.status import ENDED, LiveStatus, RunResult, RunStatus, SpecimenResult, crashed, interval_start
+from hil.record.status import (
+    ENDED,
+    LiveStatus,
+    RunResult,
+    RunStatus,
+    SpecimenLife,
+    SpecimenResult,
+    crashed,
+    interval_start,
+)
 from hil.system.locks import is_locked
 from notation.problems import InputError, Place
 from notation.units import show
@@ -57,7 +66,9 @@ class Run:
     def result(self) -> RunResult:
         """What `hil status --json` prints."""
         status, specimens = self._snapshot(with_specimens=True)
-        return cast("RunResult", {**status, "specimens": specimens, "caveats": stored_caveats(self)})
+        tested = [one for one in specimens if one["status"] != "reference"]
+        caveats = [*stored_caveats(self), *amendments.caveats_of(parameter_changes(self), tested)]
+        return cast("RunResult", {**status, "specimens": specimens, "caveats": caveats})
 
     def _snapshot(self, *, with_specimens: bool) -> tuple[RunStatus, list[SpecimenResult]]:
         # Check the lock first, because a controller records its ending before it releases the lock.
@@ -124,6 +135,12 @@ class Run:
             query = "SELECT key, value FROM memory WHERE key GLOB ?"
             noted = database.execute(query, (memory.stresses_key("*"),))
             stresses = {key: json.loads(value) for key, value in noted}
+        changes = parameter_changes(self)
+
+        def amended(one: SpecimenLife) -> Row:
+            lived = amendments.lived_through(changes, one)
+            return {amendments.STRESS_CHANGES: amendments.as_cell(lived)} if lived else {}
+
         return [
             {
                 "specimen": one["id"],
@@ -133,6 +150,7 @@ class Run:
                 "last_ok": interval_start(one),
                 "unit": one["unit"],
                 **stresses.get(memory.stresses_key(one["id"]), {}),
+                **amended(one),
             }
             for one in self.result()["specimens"]
             if one["status"] != "reference"
@@ -147,10 +165,25 @@ class Run:
         return [waveform_from(row) for row in reversed(rows)]
 
 
+def parameter_changes(run: Run) -> list[amendments.Change]:
+    """The amendments of the run's parameters, in order."""
+    query = "SELECT * FROM events WHERE type IN (SELECT value FROM json_each(?)) ORDER BY seq"
+    with connect(run.folder) as database:
+        if not database.execute("SELECT 1 FROM events WHERE type = 'amended' LIMIT 1").fetchone():
+            return []
+        events = [event_from(row) for row in database.execute(query, (json.dumps(amendments.EVENT_TYPES),))]
+    return amendments.changes_in(events, stored_setup(run)["sequence"]["texts"], run.about()["life_unit"])
+
+
 def stored_caveats(run: Run) -> list[str]:
     with connect(run.folder) as database:
         row = database.execute("SELECT value FROM memory WHERE key = ?", (memory.CAVEATS,)).fetchone()
         return list(json.loads(row[0]).values()) if row else []
+
+
+def stored_memory(run: Run) -> dict[str, Any]:
+    with connect(run.folder) as database:
+        return {key: json.loads(value) for key, value in database.execute("SELECT key, value FROM memory")}
 
 
 def stored_setup(run: Run) -> Setup:

@@ -6,10 +6,9 @@ from functools import cached_property
 from pathlib import Path
 
 from hil.life.data.factors import levels_of
-from hil.life.data.from_runs import is_simulated
 from hil.record import schema
 from hil.record.campaign import MANIFEST, is_campaign, read_manifest
-from hil.record.facts import About
+from hil.record.facts import About, is_simulated
 from hil.record.reader import Run
 from hil.record.status import LIVE, RunResult, SpecimenLife
 from notation.display import without_folders

@@ -8,6 +8,7 @@ from notation.display import age, counted, number
 def analyse_lives(population: Population) -> LifeSection:
     rows = [FitRow(one, why_not=_why_no_fit(one)) for one in population.conditions]
     section = LifeSection(population, rows)
+    section.fits.cautions += population.amended
     if population.failed_at_zero:
         section.fits.cautions.append(
             f"Left out: {counted(population.failed_at_zero, 'specimen')} that failed at age 0."

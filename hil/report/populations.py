@@ -1,11 +1,16 @@
 """Sorts the specimens of a report into the samples whose lives belong together."""
 
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from hil.life.data.factors import factor_of
-from hil.record.status import SpecimenLife, interval_start
+from hil.record import amendments
+from hil.record.reader import parameter_changes
+from hil.record.status import SpecimenLife, SpecimenResult, interval_start
 from hil.report.inputs import ReportedRun
+from notation.display import counted
 
 if TYPE_CHECKING:
     from hil.life import LifeTable
@@ -44,6 +49,8 @@ class Population:
     scales: dict[str, tuple[str, dict[str, float]]]
     # The number of specimens that failed at age 0. They are left out of the fits.
     failed_at_zero: int
+    # A sentence for each run with lives at more than one stress, which are left out too.
+    amended: list[str] = field(default_factory=list)
 
     @property
     def factors(self) -> list[str]:
@@ -70,11 +77,42 @@ def label_of(levels: dict[str, str]) -> str:
 def populations(runs: list[ReportedRun]) -> list[Population]:
     """The populations with more than one life, from the runs that have a failure criterion or a failure."""
     kinds: dict[tuple[str, bool], list[ReportedRun]] = {}
-    for reported in runs:
+    amended: list[str] = []
+    for reported in _at_one_stress(runs, amended):
         if (reported.about["failure"] or reported.failed) and any(one["life"] for one in reported.tested):
             kinds.setdefault((reported.about["life_unit"], reported.simulated), []).append(reported)
-    found = [_population(unit, simulated, own) for (unit, simulated), own in kinds.items()]
+    found = [replace(_population(*kind, own), amended=amended) for kind, own in kinds.items()]
     return [one for one in found if sum(len(condition.lives) for condition in one.conditions) > 1]
+
+
+def _at_one_stress(runs: list[ReportedRun], left_out: list[str]) -> Iterator[ReportedRun]:
+    """The runs, with each amended one split by the levels that its specimens had.
+
+    A life at more than one stress is in no part, and `left_out` gets a sentence about it.
+    """
+    changes = [[one for one in parameter_changes(own.run) if one.role != "other"] for own in runs]
+    names = dict.fromkeys(one.parameter for own in changes for one in own)
+    for reported, own in zip(runs, changes, strict=True):
+        parameters = reported.about["parameters"]
+        factors = reported.factors | {name: parameters[name] for name in names if name in parameters}
+        parts: dict[tuple[tuple[str, str], ...], list[SpecimenResult]] = {}
+        mixed: Counter[str] = Counter()
+        for one in reported.tested:
+            if lived := amendments.lived_through(own, one):
+                mixed[", and ".join(change.in_words(one["unit"]) for change in lived)] += 1
+            else:
+                parts.setdefault(tuple(amendments.earlier_levels(own, one).items()), []).append(one)
+        left_out += (
+            f"Left out: {counted(count, 'specimen')} of {reported.label} that lived at more than one stress, "
+            f"because {cause}."
+            + " The lives that ended before it are kept, and make a fit too short."
+            * bool(parts)
+            for cause, count in mixed.items()
+        )
+        for levels, lives in parts.items():
+            yield replace(
+                reported, factors=factors | dict(levels), result={**reported.result, "specimens": lives}
+            )
 
 
 def _population(unit: str, simulated: bool, runs: list[ReportedRun]) -> Population:

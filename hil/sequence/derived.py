@@ -43,6 +43,12 @@ def read_derived(node: Any, scope: Scope) -> Scope:
     return replace(scope, bench=replace(scope.bench, signals=signals))
 
 
+def inputs_of(signal: AnySignal) -> list[str]:
+    """The signals and parameters that a derived signal is worked out from. Other signals have none."""
+    read = signal.read
+    return names_in(read.args[0].value) if isinstance(read, partial) and read.func is _read else []
+
+
 def _signal(derived: Derived, signals: Mapping[str, AnySignal], parameters: Mapping[str, Value]) -> AnySignal:
     sources = {}
     for name in names_in(derived.value):

@@ -6,6 +6,7 @@ from typing import Any
 
 from hil.sequence.capabilities import Capabilities
 from hil.sequence.derived import read_derived
+from hil.sequence.durations import time_sequence
 from hil.sequence.parameters import as_text, read_parameters
 from hil.sequence.plan import READ_AHEAD, Criterion, Plan, SequenceFile
 from hil.sequence.scope import Scope, Tally
@@ -43,6 +44,7 @@ def read_plan(
     sequence = validate(SequenceFile, tree, scope)
     if sequence is None or scope.bench is None:
         return None
+    time_sequence(sequence, scope)
     unjudged, tally = _unjudged_criteria(sequence, scope), scope.tally
     return Plan(
         name=sequence.name or source.path.stem,

@@ -3,6 +3,7 @@
 import inspect
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
 from typing import Annotated, Any, ClassVar, NamedTuple
@@ -92,6 +93,10 @@ class Block:
 
     def __init__(self, steps: tuple[Step, ...] = (), durations: tuple[Duration, ...] = ()) -> None:
         self.steps = steps
+        self.expect(durations)
+
+    def expect(self, durations: Sequence[Duration]) -> None:
+        """Take the duration of each step."""
         self._expected = [duration.least for duration in durations]
         self._from_index = list(accumulate(reversed(self._expected), initial=0.0))[::-1]
         self.duration = Duration(self._from_index[0], math.fsum(duration.most for duration in durations))

@@ -1,5 +1,7 @@
 """What format 1 stored still opens, exports and resumes. Never regenerate the files in format_1."""
 
+import csv
+import io
 import shutil
 from pathlib import Path
 
@@ -17,8 +19,11 @@ def stored(tmp_path):
 @pytest.mark.process
 @pytest.mark.parametrize("table", ["readings", "events", "life"])
 def test_the_run_exports_what_it_did(stored, table):
-    exported = support.hil("export", stored / "run", "--table", table).out
-    assert exported == (stored / f"{table}.csv").read_text(encoding="utf-8")
+    """Every released column holds the same values in the same place, and new columns come after them."""
+    exported = list(csv.reader(io.StringIO(support.hil("export", stored / "run", "--table", table).out)))
+    released = list(csv.reader(io.StringIO((stored / f"{table}.csv").read_text(encoding="utf-8"))))
+    assert [row[: len(released[0])] for row in exported] == released
+    assert (exported[0][-1], {row[-1] for row in exported[1:]}) == ("simulated", {"true"})
 
 
 @pytest.mark.slow

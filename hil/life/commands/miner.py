@@ -8,10 +8,11 @@ from pathlib import Path
 from hil.life.commands.answer import Answer, Json, simulation_notice
 from hil.life.commands.options import ModelValues, model_values
 from hil.life.data import histories
-from hil.life.data.from_runs import is_simulated
 from hil.life.models.catalogue import every_model, find_model
 from hil.life.models.damage import Cycle, miner
 from hil.life.models.definition import LOAD, Model, within
+from hil.record.export import says_simulated
+from hil.record.facts import is_simulated
 from hil.record.reader import Run
 from notation.display import aligned, amount
 from notation.numbers import Decimal
@@ -39,7 +40,6 @@ def run(
 ) -> Answer:
     """`texts` are the model's inputs as typed. With no model and no values, the cycles are only counted."""
     curve = _curve(model or "sn") if model or texts or constants else None
-    simulated = False
     if source.is_dir():
         record = Run(source)
         simulated = is_simulated(record.about())
@@ -54,6 +54,7 @@ def run(
         table = read_sheet(source, decimal=decimal, sheet=sheet)
         if not (curve or signal) and table.find("cycles") and table.find("life"):
             return _blocks(table)
+        simulated = any(says_simulated(table))
         counted = histories.count_table(table, signal)
     if unit and source.is_dir():
         raise InputError(
@@ -132,8 +133,10 @@ def _blocks(table: Sheet) -> Answer:
     cycles = quantities(table, table.require("cycles"), "", within("zero or more"))
     lives = quantities(table, table.require("life"), "", within("positive"))
     total, damage = math.fsum(cycles), miner(zip(cycles, lives, strict=True))
-    fields = {"simulated": False, "cycles": total, **_damage_json(damage)}
-    return Answer(fields, [f"{amount(total)} cycles", _damage_line(damage)], warnings=())
+    simulated = any(says_simulated(table))
+    fields = {"simulated": simulated, "cycles": total, **_damage_json(damage)}
+    lines = [*simulation_notice(simulated), f"{amount(total)} cycles", _damage_line(damage)]
+    return Answer(fields, lines, warnings=())
 
 
 def _damage_json(damage: float) -> Json:

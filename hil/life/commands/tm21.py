@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from hil.life.commands import options
-from hil.life.commands.answer import Answer, Json
-from hil.life.data.flux_table import project_table
+from hil.life.commands.answer import Answer, Json, simulation_notice
+from hil.life.data.flux_table import project_sheet, read_flux
 from hil.life.models.lumen import Projection, tm21_at
+from hil.record.export import says_simulated
 from notation.display import aligned, amount
 from notation.numbers import Decimal
 from notation.units import show
@@ -24,9 +25,11 @@ def run(
 ) -> Answer:
     percent = options.number(level, "%", "--level")
     wanted = options.temperature(temperature, "--temperature") if temperature else None
-    tests = project_table(table, percent=percent, units=units, decimal=decimal, sheet=sheet)
+    flux = read_flux(table, decimal, sheet)
+    tests, simulated = project_sheet(flux, percent, units), any(says_simulated(flux))
     between = None if wanted is None else tm21_at(wanted, tests)
     fields = {
+        "simulated": simulated,
         "edition": _EDITION,
         "level_percent": percent,
         "tests": [_json(one, one.temperature) for one in tests],
@@ -41,7 +44,8 @@ def run(
             warnings.append(
                 f"no test is this cool, so the coolest is used, which is for {between.temperature:g} °C"
             )
-    return Answer(fields, [f"By the method of {_EDITION}:", *aligned(rows)], list(dict.fromkeys(warnings)))
+    lines = [*simulation_notice(simulated), f"By the method of {_EDITION}:", *aligned(rows)]
+    return Answer(fields, lines, list(dict.fromkeys(warnings)))
 
 
 def _json(one: Projection, temperature: float | None) -> Json:

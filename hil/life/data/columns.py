@@ -6,9 +6,12 @@ import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hil.life.data.status_words import STATUS_NAMES, failed_flags, status_column
 from hil.life.data.table import LONGEST, MAX_COUNT, SHORTEST, LifeTable
+from hil.record.amendments import STRESS_CHANGES, cell_in_words
+from hil.record.export import SIMULATED, says_simulated
 from notation.problems import InputError, Problems
 from notation.tables.cells import Cell, text_of
 from notation.tables.headings import HeadingUnits, key_of
@@ -32,6 +35,7 @@ _LAST_OK = ("last_ok", "lastok", "last good", "last inspected", "last_ok h", "la
 _MAYBE_COUNTS = ("n", "number", "freq", "frequency", "units", "weight")
 _SUMMARIES = ("total", "sum", "mean", "average", "median")
 _NAMES = ("specimen", "run")
+MIXED = "simulated lives are mixed with others"
 KNOWN = ("time", *_TIMES, *STATUS_NAMES, *_COUNTS, *_LAST_OK, "unit", *_NAMES, "temperature_C", "stress")
 
 
@@ -76,23 +80,46 @@ def life_table(sheet: Sheet, failed: str | None = None, *, recorded: bool = Fals
             )
     problems.raise_if_any()
 
-    others = [column for column in sheet.columns if column not in (time, status, count, last_ok, unit)]
+    changes, simulated = sheet.find(STRESS_CHANGES), says_simulated(sheet)
+    used = (time, status, count, last_ok, unit, changes, sheet.find(SIMULATED) if any(simulated) else None)
+    others = [column for column in sheet.columns if column not in used]
     warnings = _overlooked(sheet, others, status=status, count=count, last_ok=last_ok)
     if failed_at_0.any():
         warnings.append(
             f"{sheet.file}: {counts[failed_at_0].sum():.0f} that had failed at age 0 are left out"
         )
+    if unjudged := counts[np.array(tested, dtype=bool) & ~failures & (times == 0)].sum():
+        warnings.append(f"{sheet.file}: {unjudged:.0f} that were not seen sound beyond age 0 are left out")
+    if any(simulated) and not all(simulated):
+        warnings.append(MIXED)
+    age_unit, kept = _unit(sheet, time, unit, last_ok), (times > 0) & (counts > 0)
+    if changes:
+        cells = np.array(changes.texts(), dtype=object)
+        warnings += _amended(sheet, cells[kept], counts[kept], age_unit)
+        kept &= cells == ""
     table = LifeTable(
         times,
         failures,
         counts,
         np.where(failures, starts, math.nan),
         {_name(column): np.array(_values(sheet, column), dtype=object) for column in others},
-        _unit(sheet, time, unit, last_ok),
+        age_unit,
+        any(simulated),
         warnings=tuple(warnings),
         places=np.array([sheet.place(row) for row in range(len(sheet))], dtype=object),
     )
-    return table.where((times > 0) & (counts > 0))
+    return table.where(kept)
+
+
+def _amended(sheet: Sheet, cells: NDArray[np.object_], counts: NDArray[np.float64], unit: str) -> list[str]:
+    """Warn of the lives that were spent at several stresses, which no model here can use."""
+    bias = "; the lives that ended before the change are kept, and alone they make a fit too short"
+    return [
+        f"{sheet.file}: {counts[cells == cell].sum():.0f} that lived at more than one stress are left out, "
+        f"because {cell_in_words(cell, unit)}{bias if '' in cells else ''}"
+        for cell in dict.fromkeys(cells)
+        if cell
+    ]
 
 
 def _time_column(sheet: Sheet) -> Column:

@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from hil.record.amendments import STRESS_CHANGES
+from hil.record.export import SIMULATED
 from hil.record.reader import LIFE_COLUMNS
 from hil.record.rows import Row
 from notation.tables.headings import HeadingUnits
@@ -11,7 +13,7 @@ from notation.units import Quantity, QuotedText, UnitError, read_value
 from notation.units.unit import TEMPERATURE
 
 _SPELLED = {"°": "", "deg": "", "Ω": "Ohm", "\u2126": "Ohm", "µ": "u", "μ": "u", "%": "percent", "/": "_per_"}
-_TAKEN = (*LIFE_COLUMNS, "run", "source")
+_TAKEN = (*LIFE_COLUMNS, "run", "source", STRESS_CHANGES, SIMULATED)
 _PREFIXED = ("V", "A", "N", "W", "Pa", "Hz", "K", "bar", "Ω", "Ohm", "m", "s")
 _SYMBOLS = (
     *(prefix + unit for prefix in ("", *"kMGmµu") for unit in _PREFIXED),
@@ -39,7 +41,7 @@ class Factor:
         return quantity.to(self.unit, difference=quantity.unit == self.unit)
 
     def cell(self, level: str) -> float | str:
-        if self.unit is None:
+        if self.unit is None or _quantity(level) is None:
             return str(level)
         number = self.number(level)
         return int(number) if number.is_integer() and abs(number) < 1e15 else number

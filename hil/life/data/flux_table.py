@@ -6,6 +6,7 @@ from statistics import fmean
 
 from hil.life.models.definition import within
 from hil.life.models.lumen import Projection, tm21
+from hil.record.export import SIMULATED
 from notation.numbers import Decimal
 from notation.problems import InputError, Place
 from notation.tables.quantities import USUAL_UNITS, quantities
@@ -27,7 +28,14 @@ def project_table(
     sheet: str | None = None,
 ) -> list[Projection]:
     """One projection for each temperature. `units` is needed only where the table holds their means."""
-    table = read_sheet(path, [*_TIME, *_TEMPERATURE, "flux", "specimen"], decimal=decimal, sheet=sheet)
+    return project_sheet(read_flux(path, decimal, sheet), percent, units)
+
+
+def read_flux(path: str | os.PathLike[str], decimal: Decimal | None, sheet: str | None) -> Sheet:
+    return read_sheet(path, [*_TIME, *_TEMPERATURE, "flux", "specimen"], decimal=decimal, sheet=sheet)
+
+
+def project_sheet(table: Sheet, percent: float, units: int | None) -> list[Projection]:
     projections = []
     for temperature, specimens in sorted(_read(table).items(), key=lambda test: test[0] or 0):
         try:
@@ -52,7 +60,7 @@ def _read(table: Sheet) -> _Tests:
     temperatures = (
         quantities(table, temperature, "°C", within("above absolute zero")) if temperature else None
     )
-    others = [column for column in table.columns if column not in (time, temperature)]
+    others = [column for column in table.columns if column not in (time, temperature, table.find(SIMULATED))]
     columns = [table.require("flux")] if flux or specimen or not others else others
     names = specimen.texts() if specimen else None
     tests: _Tests = defaultdict(lambda: defaultdict(dict))

@@ -1,20 +1,19 @@
 """The lives that runs recorded, as rows with the levels at which each was tested."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
 
 from hil.life.data.factors import Factor, factors_of, is_same_level, setting_of, with_levels
+from hil.record import amendments
 from hil.record.campaign import read_manifest, record_in
-from hil.record.facts import About
-from hil.record.reader import LIFE_COLUMNS, Run
+from hil.record.export import life_headings, marked_as_simulated
+from hil.record.facts import is_simulated
+from hil.record.reader import LIFE_COLUMNS, Run, parameter_changes
 from hil.record.rows import Row
 from hil.record.status import ENDED
 from notation.problems import InputError
-
-_SIMULATOR = re.compile(r"^hil,simulated instrument,|,SIM\d{6},")
 
 
 @dataclass
@@ -36,21 +35,15 @@ class Lives:
 
     @property
     def headings(self) -> list[str]:
-        return list(dict.fromkeys(chain(LIFE_COLUMNS, ["run"], self.levels, *self.rows)))
-
-
-def is_simulated(about: About) -> bool:
-    """Whether the run used --sim, or the instruments of `hil sim serve`."""
-    identities = (one["identity"] or "" for one in about["instruments"].values())
-    return bool(about["simulated"]) or any(map(_SIMULATOR.search, identities))
+        return list(life_headings(LIFE_COLUMNS, ["run"], self.levels, *self.rows))
 
 
 def run_lives(run: Run, factors: Mapping[str, Factor]) -> Lives:
     """The lives of one run. `factors` has a column for each of the run's parameters."""
     about = run.about()
-    levels = _cells(about["parameters"], factors)
-    (rows,) = with_levels([(_rows(run), levels)])
-    return Lives(is_simulated(about), rows, list(levels), unfinished=_unfinished(run))
+    rows = list(chain(*with_levels(_rows(run, about["parameters"], factors))))
+    levels = list(_cells(about["parameters"], factors))
+    return Lives(is_simulated(about), rows, levels, warnings=_retimed(run), unfinished=_unfinished(run))
 
 
 def campaign_lives(folder: Path) -> Lives:
@@ -64,16 +57,22 @@ def campaign_lives(folder: Path) -> Lives:
                 continue
             about = run.about()
             found.unfinished += _unfinished(run)
-            runs.append((_rows(run), _cells(entry.factors, factors)))
+            amended = {
+                name: used
+                for name, planned in entry.parameters.items()
+                if name in entry.factors
+                and not is_same_level(used := about["parameters"].get(name, planned), planned)
+            }
+            runs += _rows(run, entry.factors | amended, factors)
+            found.warnings += _retimed(run)
         except InputError as error:
             found.warnings.append(f"a run is left out of the lives: {error}")
             continue
         found.simulated |= is_simulated(about)
         found.warnings += (
-            f"{entry.folder.name} was amended to {name} {used}, but its lives count at the planned {planned}"
-            for name, planned in entry.parameters.items()
-            if name in entry.factors
-            and not is_same_level(used := about["parameters"].get(name, planned), planned)
+            f"{entry.folder.name} was amended to {name} {used} from the planned {entry.parameters[name]}; "
+            "each life counts at the level that it had"
+            for name, used in amended.items()
         )
     found.rows = list(chain(*with_levels(runs)))
     found.levels = [factor.heading for factor in factors.values()]
@@ -82,9 +81,29 @@ def campaign_lives(folder: Path) -> Lives:
     return found
 
 
-def _rows(run: Run) -> list[Row]:
-    name = run.folder.resolve().name
-    return [{**life, "run": name} for life in run.life()]
+def _rows(
+    run: Run, levels: Mapping[str, str], factors: Mapping[str, Factor]
+) -> list[tuple[list[Row], Mapping[str, float | str]]]:
+    """Each life with its levels. One that ended before an amendment keeps the levels that it had."""
+    name, changes, simulated = run.folder.resolve().name, parameter_changes(run), is_simulated(run.about())
+    tested = [one for one in run.result()["specimens"] if one["status"] != "reference"] if changes else []
+    earlier = {one["id"]: amendments.earlier_levels(changes, one) for one in tested}
+    rows: list[tuple[list[Row], Mapping[str, float | str]]] = []
+    latest = _cells(levels, factors)
+    for life in run.life():
+        row = {**life, "run": name}
+        own = {key: level for key, level in earlier.get(life["specimen"], {}).items() if key in levels}
+        rows.append(([marked_as_simulated(row) if simulated else row], latest | _cells(own, factors)))
+    return rows
+
+
+def _retimed(run: Run) -> list[str]:
+    """Warn of an amended time inside a cycle. It is no new level, but it can change the life in cycles."""
+    return [
+        f"{run.folder.name}: {change.in_words(run.about()['life_unit'])}; later lives count at the new timing"
+        for change in parameter_changes(run)
+        if change.role == "timing" and change.age
+    ]
 
 
 def _cells(levels: Mapping[str, str], factors: Mapping[str, Factor]) -> dict[str, float | str]:

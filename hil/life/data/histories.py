@@ -8,13 +8,16 @@ from itertools import pairwise
 from statistics import median
 
 from hil.life.models.damage import Cycle, rainflow
+from hil.record.export import SIMULATED
 from hil.record.reader import Run
 from hil.record.readings import list_series
+from hil.record.rows import StoredReading
 from notation import numbers
 from notation.problems import InputError, Place, suggest
 from notation.tables.cells import Cell
 from notation.tables.quantities import USUAL_UNITS
 from notation.tables.sheet import Column, Sheet
+from notation.units import UnitError, convert
 
 _TIME = USUAL_UNITS.headings("time", "elapsed", "t")
 _GAP = "a history with a gap cannot be counted"
@@ -33,7 +36,7 @@ class Counted:
 def count_table(table: Sheet, signal: str | None) -> Counted:
     """Count the column `signal`, or the only column of loads."""
     time = table.find(*_TIME)
-    others = [column for column in table.columns if column is not time]
+    others = [column for column in table.columns if column not in (time, table.find(SIMULATED))]
     others = [column for column in others if any(map(numbers.is_number, column.cells))] or others
     if signal is None and len(others) != 1:
         names = ", ".join(repr(column.heading) for column in others[:24])
@@ -103,6 +106,7 @@ def count_readings(run: Run, signal: str | None, specimen: str | None) -> Counte
     specimen = _choose(
         specimen, {one.specimen for one in series if one.signal == signal}, "--specimen", "readings", place
     )
+    unit = next(one.unit for one in series if one.signal == signal)
     loads, cycle = [], 0
     for reading in run.readings(signal=signal, specimen=specimen):
         if reading["value"] is None or not math.isfinite(reading["value"]):
@@ -110,7 +114,7 @@ def count_readings(run: Run, signal: str | None, specimen: str | None) -> Counte
             raise InputError(f"{signal} has no value at {reading['time']} ({cause}); {_GAP}", place)
         _refuse_skipped(signal, cycle, reading["cycle"], place)
         cycle = reading["cycle"]
-        loads.append(reading["value"])
+        loads.append(reading["value"] if reading["unit"] == unit else _in_unit(reading, unit, place))
     own = [one for one in result["specimens"] if one["id"] == specimen and one["unit"] == "cycles"]
     ages = [one["life"] for one in own if one["life"] is not None]
     _refuse_skipped(signal, cycle, int(min([result["cycles"], *ages])), place)
@@ -119,8 +123,17 @@ def count_readings(run: Run, signal: str | None, specimen: str | None) -> Counte
         warnings.append(f"the readings show {counted:g} of the run's {cycle} cycles, so they miss its peaks")
     if stops := sum(event["type"] in ("paused", "hold", "resumed") for event in run.events()):
         warnings.append(f"the load's swings to the safe state may be missing (interruptions: {stops})")
-    unit = next(one.unit for one in series if one.signal == signal)
     return Counted(signal, unit, cycles, tuple(warnings))
+
+
+def _in_unit(reading: StoredReading, unit: str, place: Place) -> float:
+    """The value of a reading that an amended bench gave in another unit."""
+    try:
+        return convert(reading["value"] or 0.0, reading["unit"], unit)
+    except UnitError as error:
+        raise InputError(
+            f"{reading['signal']} changes its unit at {reading['time']}: {error}", place
+        ) from None
 
 
 def _refuse_skipped(signal: str, before: int, after: int, place: Place) -> None:

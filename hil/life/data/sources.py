@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hil.life.data.columns import KNOWN, life_table, mixed_units
+from hil.life.data.columns import KNOWN, MIXED, life_table, mixed_units
 from hil.life.data.factors import factors_of, levels_of
 from hil.life.data.from_runs import Lives, campaign_lives, run_lives
 from hil.life.data.table import LifeTable
@@ -99,9 +99,11 @@ def _joined(named: list[tuple[str, LifeTable]]) -> LifeTable:
         if table.unit != unit:
             warnings.append(f"{name} names no unit, and is taken to be in {unit}")
     if not any(map(len, tables)):
-        raise InputError("no unit here has an age above 0", Place(named[0][0]))
+        left_out = [warning for warning in warnings if "left out" in warning]
+        cause = "; ".join(["no life is left to use", *left_out]) if "amended" in str(left_out) else ""
+        raise InputError(cause or "no unit here has an age above 0", Place(named[0][0]))
     if len({table.simulated for table in tables}) > 1:
-        warnings.append("simulated lives are mixed with others")
+        warnings.append(MIXED)
     headings: dict[str, str] = {}
     for table in tables:
         for heading in table.columns:
@@ -120,6 +122,6 @@ def _joined(named: list[tuple[str, LifeTable]]) -> LifeTable:
         unit,
         any(table.simulated for table in tables),
         tuple(dict.fromkeys(headings[key_of(name)] for table in tables for name in table.factors)),
-        tuple(warnings),
+        tuple(dict.fromkeys(warnings)),
         np.concatenate([table.places for table in tables if table.places is not None]),
     )

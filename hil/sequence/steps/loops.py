@@ -28,6 +28,7 @@ class Repeat(Step):
     steps: Steps
 
     def check(self, context: Scope) -> None:
+        """This sees only the first pass. `time_sequence` warns of the later ones."""
         needed = self.steps.duration.least
         if self.period and needed > self.period + EPSILON:
             context.problems.error(
@@ -37,8 +38,11 @@ class Repeat(Step):
             )
 
     def duration(self, scope: Scope) -> Duration:
-        one = self.steps.duration
-        return Duration(max(one.least, self.period or 0), max(one.most, self.period or 0)).times(self.count)
+        return self.paced(self.steps.duration).times(self.count)
+
+    def paced(self, steps: Duration) -> Duration:
+        """The duration of a pass whose steps take this long."""
+        return Duration(max(steps.least, self.period or 0), max(steps.most, self.period or 0))
 
     def remaining(self, frame: Frame, now: float, expected: float) -> float:
         if "began" not in frame:

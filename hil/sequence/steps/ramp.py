@@ -38,14 +38,14 @@ class Ramp(Step):
         if output.choices or not output.repeatable:
             raise ValueError(f"{self.output} cannot be ramped; use `set`")
 
-    def _seconds(self, start: float) -> float:
+    def seconds(self, start: float) -> float:
         return abs(self.to - start) / self.rate if self.rate else self.over or 0.0
 
     def duration(self, scope: Scope) -> Duration:
         start = scope.tally.levels.get(self.output, scope.output(self.output).safe)
         scope.tally.levels[self.output] = self.to
         scope.tally.written.append((self.output, self.to))
-        return Duration.exactly(self._seconds(start))
+        return Duration.exactly(self.seconds(start))
 
     def remaining(self, frame: Frame, now: float, expected: float) -> float:
         return max(0.0, expected - now + frame.get("began", now))
@@ -53,7 +53,7 @@ class Ramp(Step):
     async def run(self, run: RunContext, frame: Frame) -> None:
         start = frame.setdefault("from", run.level(self.output))
         began = frame.setdefault("began", run.now())
-        await ramp(run, self.output, start, self.to, began, self._seconds(start))
+        await ramp(run, self.output, start, self.to, began, self.seconds(start))
 
     def describe(self) -> str:
         return f"ramp {self.output}"

@@ -36,7 +36,6 @@ def _levels(node: Any, info: ValidationInfo) -> tuple[tuple[str, float], ...]:
             pass
         except ValueError as error:
             scope.problems.error(place_of(value, key.place), str(error))
-    scope.tally.levels.update(levels)
     scope.tally.written += levels
     return tuple(levels)
 
@@ -53,6 +52,7 @@ class Set(Step):
         return True
 
     def duration(self, scope: Scope) -> Duration:
+        scope.tally.levels.update(self.levels)
         return Duration.exactly(sum(scope.output(name).duration for name, _ in self.levels))
 
     async def run(self, run: RunContext, frame: Frame) -> None:

@@ -46,7 +46,7 @@ def stored(plan, tmp_path):
 def test_a_measured_stress_has_the_name_and_the_planned_level_stays_the_factor(stored):
     with (stored.path / "life.csv").open(encoding="utf-8") as stream:
         rows = list(csv.DictReader(stream))
-    assert list(rows[0])[6:] == ["run", "level_V", "temperature_C", "set_temperature_C"]
+    assert list(rows[0])[6:] == ["run", "level_V", "temperature_C", "set_temperature_C", "simulated"]
     heat = {(row["specimen"], row["temperature_C"]) for row in rows if row["set_temperature_C"] == "85"}
     assert heat == {("A", "94.5"), ("B", "95.5"), ("C", "85")}
 

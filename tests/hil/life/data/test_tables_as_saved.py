@@ -54,7 +54,7 @@ FORMS = {
     "thousands": EUROPEAN.replace("1412", "1.412").replace("1650", "1.650").replace("1900", "1\u00a0900"),
     "exponents": PLAIN.replace("1650", "1.65E+03"),
     "two exports in one": PLAIN.replace("A3", PLAIN.splitlines()[0] + "\nA3"),
-    "rows with no life": PLAIN + "R1,,reference,1,,25\nA4,50,failed,0,,85\nA5,0,survived,1,,85\n",
+    "rows with no life": PLAIN + "R1,,reference,1,,25\nA4,50,failed,0,,85\nA5,0,survived,0,,85\n",
 }
 
 
