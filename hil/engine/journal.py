@@ -1,13 +1,13 @@
 """The engine's way into the record."""
 
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any
 
 from hil.engine.progress import Progress
 from hil.record import memory
 from hil.record.reader import iso
 from hil.record.writer import RecordWriter
+from hil.system.open_folder import Folder
 from instruments.channels import Reading
 from notation.units import show_duration
 
@@ -22,7 +22,7 @@ class Journal:
 
     def __init__(
         self,
-        folder: Path,
+        folder: Folder,
         wall: Callable[[], float],
         hours_under_stress: Callable[[], float | None],
         save_simulation: Callable[[RecordWriter], None] | None = None,

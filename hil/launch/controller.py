@@ -12,17 +12,20 @@ from hil.bench import connections
 from hil.bench.locks import InstrumentLocks
 from hil.engine.interruption import Interruption
 from hil.engine.journal import Journal
+from hil.engine.status import Status
 from hil.engine.supervisor import Supervisor
 from hil.launch.assembly import Environment
-from hil.launch.guardian_client import Guardian
+from hil.launch.folder_watch import FolderWatch
+from hil.launch.guards import guarded
 from hil.launch.job import Job
 from hil.launch.ticker import ticking
 from hil.record import schema
 from hil.record.commands import Inbox
-from hil.record.reader import Run
+from hil.record.reader import Run, stored_setup
 from hil.record.status import RunResult
 from hil.record.writer import RecordError
 from hil.system.locks import Lock
+from hil.system.open_folder import Folder, OpenFolder
 from hil.system.os_signals import stop_signals
 from notation.problems import InputError, Place
 
@@ -30,7 +33,7 @@ _TICK = 0.05
 _TICKS_PER_REPORT = 4
 
 # Something that follows the record from a thread of its own, from the run's start until after its end.
-Observer = Callable[[Path], contextlib.AbstractContextManager[object]]
+Observer = Callable[[Folder], contextlib.AbstractContextManager[object]]
 
 
 class Opening(Protocol):
@@ -91,8 +94,8 @@ class _Controller:
         async with contextlib.AsyncExitStack() as stack:
             lock = Lock(self._folder / schema.CONTROLLER_LOCK)
             stack.callback(lock.release)
-            if not self._environment.simulated:
-                instruments = InstrumentLocks(bench)
+            instruments = None if environment.simulated else InstrumentLocks(bench)
+            if instruments:
                 instruments.acquire(self._folder)
                 stack.callback(instruments.release)
             stack.push_async_callback(connections.disconnect, bench)
@@ -100,25 +103,26 @@ class _Controller:
             await connections.set_up(bench)
             try:
                 self._opening.claim(lock)
+                folder = OpenFolder(self._folder)
+                observers.callback(folder.close)
                 journal = Journal(
-                    self._folder, environment.wall, bench.rig.hours_under_stress, environment.save_simulation
+                    folder, environment.wall, bench.rig.hours_under_stress, environment.save_simulation
                 )
                 record = journal.record
                 stack.callback(record.close)
-                inbox = Inbox(self._folder)
+                inbox = Inbox(folder)
+                watch = FolderWatch(folder, journal.event)
                 supervisor = self._open(journal)
-                result = Run(self._folder).result()
+                run = Run(folder)
+                first, setup = run.result(), stored_setup(run)
             except (OSError, RecordError) as error:
                 cause = getattr(error, "strerror", None) or error
                 raise InputError(f"cannot write the run here: {cause}", Place(str(self._folder))) from None
             for observer in self._options.observers:
-                observers.enter_context(observer(self._folder))
-            await self._supervise(supervisor, inbox)
-            record.flush_at_any_cost()
-            with contextlib.suppress(InputError):
-                result = Run(self._folder).result()
-            # Prefer the status in memory; a disk error may have kept it out of the record.
-            return {**result, **supervisor.status.as_data(), "alive": False}
+                observers.enter_context(observer(folder))
+            with guarded(supervisor, folder, setup, instruments) if instruments else contextlib.nullcontext():
+                await self._supervise(supervisor, inbox, watch)
+            return _conclude(supervisor.status, journal, watch, run, first)
 
     def _open(self, journal: Journal) -> Supervisor:
         plan, bench, environment = self._job.plan, self._job.bench, self._environment
@@ -131,9 +135,8 @@ class _Controller:
         journal.record.reserve_space()
         return supervisor
 
-    async def _supervise(self, supervisor: Supervisor, inbox: Inbox) -> None:
+    async def _supervise(self, supervisor: Supervisor, inbox: Inbox, watch: FolderWatch) -> None:
         loop, ticks = asyncio.get_running_loop(), itertools.count(1)
-        guardian = None if self._environment.simulated else Guardian(self._folder, supervisor.execution.event)
 
         def stop_if_signalled() -> None:
             if self._signal:
@@ -141,22 +144,41 @@ class _Controller:
                 self._wake = lambda: None
 
         def tick() -> None:
-            if guardian:
-                guardian.beat()
             commands = list(inbox.take())
             for command in commands:
                 supervisor.command(command)
             if commands or next(ticks) % _TICKS_PER_REPORT == 0:
+                if loss := watch.loss():
+                    supervisor.interrupt(Interruption("aborted", loss))
                 supervisor.report()
 
         self._wake = lambda: loop.call_soon_threadsafe(stop_if_signalled)
         stop_if_signalled()
-        try:
-            with ticking(_TICK, tick):
-                await supervisor.run()
-        except BaseException:
-            if guardian:
-                guardian.abandon()
-            raise
-        if guardian:
-            guardian.dismiss()
+        with ticking(_TICK, tick):
+            await supervisor.run()
+
+
+def _conclude(status: Status, journal: Journal, watch: FolderWatch, run: Run, first: RunResult) -> RunResult:
+    """Store the ending, and return the result. A run whose record does not have it all has aborted."""
+    record = journal.record
+
+    def abort(*causes: str) -> None:
+        reason = "; ".join([ending, *(cause for cause in causes if cause not in ending)])
+        status.change("aborted", reason)
+        record.set_status(status.as_data())
+        record.flush_at_any_cost()
+
+    ending = status.reason
+    if not record.flush_at_any_cost() and status.outcome == "completed":
+        abort("the ending could not be recorded; free some disk space, then use `hil resume`")
+    if loss := watch.loss():
+        watch.rescue(record, lambda rescue: abort(loss, rescue))
+    record.flush_at_any_cost()
+    try:
+        with record.reading():
+            result = run.result()
+    except RecordError as error:
+        abort(str(error))
+        result = {**first, "specimens": [], "counts": {}, "cycles": journal.progress.cycles}
+    # Prefer the status in memory; a disk error may have kept it out of the record.
+    return {**result, **status.as_data(), "alive": False, "silent": False}

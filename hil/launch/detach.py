@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hil.record.reader import Run
+from hil.system.open_folder import Folder
 from hil.system.os_signals import stop_signals
 from hil.system.processes import ChildProcess
 from notation.files import write_atomically
@@ -32,7 +33,7 @@ def is_detached() -> bool:
 
 
 @contextlib.contextmanager
-def announcing(folder: Path) -> Iterator[None]:
+def announcing(folder: Folder) -> Iterator[None]:
     """An observer for the background process. It tells the waiting command which folder the run is in."""
     # The folder for the notice is gone if the command that started us is no longer waiting.
     with contextlib.suppress(OSError), write_atomically(Path(os.environ[_NOTICE])) as draft:

@@ -14,7 +14,10 @@ from notation.sources import FileSet, Source
 
 def default_folder(name: str, parent: Path = Path("runs")) -> Path:
     slug = re.sub("[^a-z0-9]+", "-", name.lower()).strip("-")[:40]
-    stem = f"{slug or 'run'}-{time.strftime('%Y%m%d-%H%M%S')}"
+    return unused_folder(parent, f"{slug or 'run'}-{time.strftime('%Y%m%d-%H%M%S')}")
+
+
+def unused_folder(parent: Path, stem: str) -> Path:
     folder, number = parent / stem, 1
     while os.path.lexists(folder):
         number += 1

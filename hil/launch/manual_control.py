@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import os
 import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -11,21 +12,22 @@ from hil.bench import connections
 from hil.bench.bench import Bench
 from hil.bench.loader import bench_to_make_safe
 from hil.bench.locks import InstrumentLocks
-from hil.bench.safe_state import make_safe
+from hil.bench.takeover import take_over
 from hil.engine.status import latest_value
 from hil.launch.assembly import Simulation, assemble
 from hil.launch.folder import restored
 from hil.launch.job import load_bench, on_disk
-from hil.record import commands
+from hil.record import commands, schema
 from hil.record.reader import Run, stored_setup
 from hil.record.status import LatestValue
-from hil.system import processes
 from hil.system.os_signals import stop_signals
+from hil.system.process_identity import Process
 from instruments.channels import Reading, Specimen, SpecimenSignal, read_signal
 from instruments.errors import InstrumentError, LinkLost
 from notation.problems import InputError, Place, suggest
 
 _COMMAND_WAIT = 2.0
+_SIGNAL_WAIT = 50.0
 _ENDING_WAIT = 60.0
 
 
@@ -110,30 +112,47 @@ async def _read_all(bench: Bench, names: Sequence[str]) -> dict[str, LatestValue
 def make_bench_safe(bench: Bench) -> tuple[dict[str, str], list[str]]:
     """The outputs that are not confirmed, each with its cause, and the runs that had to be stopped."""
     stopped = _stop_runs(InstrumentLocks(bench))
-    with stop_signals(lambda name: None), working(bench) as runner:
-        return runner.run(make_safe(bench.drivers.values(), bench.safe_actions())), stopped
+    with stop_signals(lambda name: None):
+        return take_over(bench), stopped
 
 
 def _stop_runs(locks: InstrumentLocks) -> list[str]:
-    """Stop every run that holds one of the instruments, by force if need be. Returns their folders."""
-    stops: dict[str, tuple[Path | None, float]] = {}
+    """Stop every run that holds one of the instruments and that this user may end. Return their folders."""
+    stops: dict[Process, _Stop] = {}
     deadline = time.monotonic() + _ENDING_WAIT
-    while (holders := locks.holders()) and time.monotonic() < deadline:
-        for holder in holders:
-            if not holder:
-                # Another user holds it. Wait only briefly; taking the locks then gives the error.
-                deadline = min(deadline, time.monotonic() + _COMMAND_WAIT)
-            elif not (run := holder.get("run")):
-                continue  # a guardian or `hil read`, which both end soon or let go
-            elif run not in stops:
-                try:
-                    stops[run] = commands.send(Path(run), "stop", "hil safe"), time.monotonic()
-                except InputError:  # it is only just starting, or its folder is full or has been moved
-                    processes.terminate(holder["pid"])
-                    stops[run] = None, time.monotonic()
-            elif (
-                (sent := stops[run][0]) and sent.exists() and time.monotonic() - stops[run][1] > _COMMAND_WAIT
-            ):
-                processes.kill(holder["pid"])  # it hangs, and this cannot wait for the guardian to notice
-        time.sleep(0.02)
-    return list(stops)
+    while time.monotonic() < deadline:
+        runs = {one.process: one.run for one in locks.holders().values() if one.process and one.run}
+        if not runs:
+            break
+        for process, folder in runs.items():
+            if process in stops:
+                stops[process].insist()
+            else:
+                stops[process] = _Stop(process, folder)
+        time.sleep(0.05)
+    return [str(stop.folder) for stop in stops.values()]
+
+
+class _Stop:
+    """Stops one run: by a command, then by SIGTERM, and by force if it hangs."""
+
+    def __init__(self, process: Process, folder: Path) -> None:
+        self.folder = folder
+        self._process = process
+        self._began = time.monotonic()
+        self._command: Path | None = None
+        self._is_signalled = False
+        # Another run may have the folder's name by now, and that one must not get the command.
+        if os.path.realpath(folder / schema.CONTROLLER_LOCK) in process.open_files():
+            with contextlib.suppress(InputError):  # such as a full disk
+                self._command = commands.send(folder, "stop", "hil safe")
+        self.insist()
+
+    def insist(self) -> None:
+        waited = time.monotonic() - self._began
+        is_ignored = bool(self._command and os.path.lexists(self._command))
+        if waited > (_COMMAND_WAIT if is_ignored else _SIGNAL_WAIT):
+            self._process.kill()  # this cannot wait for the guardian to notice
+        elif not self._is_signalled and (not self._command or (is_ignored and waited > _COMMAND_WAIT / 4)):
+            self._is_signalled = True
+            self._process.terminate()

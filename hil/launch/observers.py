@@ -17,6 +17,7 @@ from hil.record import schema
 from hil.record.reader import Run, stored_setup
 from hil.record.status import RunResult
 from hil.report.writer import write_report
+from hil.system.open_folder import Folder
 from hil.system.os_signals import stop_signals
 from hil.terminal.streams import say
 from hil.terminal.view import following
@@ -44,7 +45,7 @@ def publishing(bench: Bench, options: Mapping[str, Any], *, simulated: bool = Fa
         receivers = receivers_of(alerts, bench.source.path.parent)
 
     @contextlib.contextmanager
-    def observer(folder: Path) -> Iterator[None]:
+    def observer(folder: Folder) -> Iterator[None]:
         run, alerters = Run(folder), []
         if alerts and receivers and (alerts.simulated or not run.about()["simulated"]):
             from hil.publish.alerts import Alerter

@@ -24,10 +24,14 @@ class Cursor:
 
     def __init__(self, run: Run, kind: str, receiver: str) -> None:
         digest = hashlib.sha256(receiver.encode(errors="replace")).hexdigest()[:16]
-        self.path: Path = run.folder / FOLDER / f"{kind}-{digest}.json"
+        self._name = f"{kind}-{digest}.json"
         self.seq = 0
         self._run = run
         self._saved: int | None = None
+
+    @property
+    def path(self) -> Path:
+        return self._run.folder / FOLDER / self._name
 
     def load(self) -> bool:
         """Read the stored number, and return whether there was one for this receiver."""

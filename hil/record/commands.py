@@ -14,6 +14,8 @@ from hil.record.reader import Run
 from hil.record.status import RunResult, RunStatus
 from hil.record.writer import RecordError, RecordWriter
 from hil.system.locks import Lock, is_locked
+from hil.system.open_folder import Folder
+from hil.system.shared_files import write_for_all
 from notation.files import write_atomically
 from notation.problems import InputError, Place, suggest
 
@@ -47,7 +49,8 @@ def send(folder: Path, command: str, origin: str, **details: object) -> Path:
     target = folder / _FOLDER / f"{time.monotonic_ns():020d}-{uuid.uuid4().hex[:8]}.json"
     try:
         with write_atomically(target) as draft:
-            draft.write_text(json.dumps({"command": command, "origin": origin, **details}), encoding="utf-8")
+            # The run's user must be able to read a command from root. The folder keeps others out.
+            write_for_all(draft, json.dumps({"command": command, "origin": origin, **details}))
     except PermissionError:
         raise InputError("only the user who started this run can control it", place) from None
     except OSError as error:
@@ -126,23 +129,25 @@ def add_note(folder: Path, text: str, origin: str) -> None:
 class Inbox:
     """Receives the commands for a controller. Commands left for an earlier controller are dropped."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder / _FOLDER
-        self._folder.mkdir(mode=0o700, exist_ok=True)
-        self._folder.chmod(0o700)
-        for stale in self._folder.iterdir():
+    def __init__(self, folder: Folder) -> None:
+        self._folder = folder
+        inbox = Path(folder, _FOLDER)
+        inbox.mkdir(mode=0o700, exist_ok=True)
+        inbox.chmod(0o700)
+        for stale in inbox.iterdir():
             stale.unlink(missing_ok=True)
 
     def take(self) -> Iterator[Command]:
+        inbox = Path(self._folder, _FOLDER)
         try:
-            names = sorted(name for name in os.listdir(self._folder) if name.endswith(".json"))  # noqa: PTH208
+            names = sorted(name for name in os.listdir(inbox) if name.endswith(".json"))  # noqa: PTH208
         except OSError:
             return
         for name in names:
             with contextlib.suppress(OSError, ValueError):
-                with (self._folder / name).open("rb") as stream:
+                with (inbox / name).open("rb") as stream:
                     data = stream.read(_MAX_BYTES)
-                (self._folder / name).unlink()
+                (inbox / name).unlink()
                 message = json.loads(data)
                 if isinstance(message, dict) and message.get("command") in COMMANDS:
                     yield cast("Command", message)

@@ -5,6 +5,7 @@ import json
 import os
 import sqlite3
 from collections.abc import Iterator, Mapping
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +13,15 @@ from hil.record import schema
 from notation.problems import InputError, Place
 
 _PAGE = 10_000
+_given: ContextVar[sqlite3.Connection | None] = ContextVar("given", default=None)
 
 
 @contextlib.contextmanager
 def connect(folder: Path) -> Iterator[sqlite3.Connection]:
     """One read-only transaction. Keep it short, because the writer cannot reset its log during a read."""
+    if given := _given.get():
+        yield given
+        return
     path = (folder / schema.RECORD).resolve()
     # In a read-only folder, SQLite reads a closed record only if it is told that the file cannot change.
     frozen = not os.access(path.parent, os.W_OK) and not path.with_name(f"{path.name}-wal").exists()
@@ -27,6 +32,16 @@ def connect(folder: Path) -> Iterator[sqlite3.Connection]:
             yield database
     except (sqlite3.Error, json.JSONDecodeError) as error:
         raise damaged(folder, error) from None
+
+
+@contextlib.contextmanager
+def using(database: sqlite3.Connection) -> Iterator[None]:
+    """Make the queries in this block use a connection that is open already, whatever folder they name."""
+    token = _given.set(database)
+    try:
+        yield
+    finally:
+        _given.reset(token)
 
 
 def damaged(folder: Path, cause: Exception) -> InputError:

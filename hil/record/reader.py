@@ -25,6 +25,7 @@ from hil.record.status import (
     interval_start,
 )
 from hil.system.locks import is_locked
+from hil.system.open_folder import OpenFolder
 from notation.problems import InputError, Place
 from notation.units import show
 
@@ -46,11 +47,15 @@ class Run:
     """Reads the run in a folder. Every call reads the record again, so it follows a live run."""
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
-        self.folder = Path(folder)
+        self._folder = folder if isinstance(folder, OpenFolder) else Path(folder)
         if not os.path.isfile(self.folder / schema.RECORD):  # noqa: PTH113 - Path.is_file can raise
             raise InputError(f"this is not a run: it has no {schema.RECORD}", Place(str(folder)))
         with connect(self.folder) as database:
             schema.check_format(database, self.folder)
+
+    @property
+    def folder(self) -> Path:
+        return Path(self._folder)
 
     def about(self) -> About:
         """What was run, on what, and with which versions."""

@@ -2,19 +2,21 @@
 
 import contextlib
 import json
+import os
 import sqlite3
 import struct
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from pydantic_core import to_json
 
-from hil.record import facts, schema
+from hil.record import database, facts, schema
 from hil.record.facts import About, Setup, SimState, StoredPosition
 from hil.record.status import LiveStatus
 from hil.system.disk import sync_file, sync_folder
+from hil.system.open_folder import Folder
 
 _SYNC_INTERVAL = 0.5
 _BATCH = 20_000
@@ -55,9 +57,10 @@ class RecordWriter:
     """
 
     def __init__(
-        self, folder: Path, *, batch: bool = False, before_flush: Callable[[], None] | None = None
+        self, folder: Folder, *, batch: bool = False, before_flush: Callable[[], None] | None = None
     ) -> None:
-        self.folder = folder
+        self._folder = folder
+        self._opened_in = os.path.realpath(folder)
         self.batch = batch
         self._before_flush = before_flush
         self._position: StoredPosition | None = None
@@ -70,7 +73,7 @@ class RecordWriter:
         self._unsynced = False
         self._sync_error: OSError | None = None
         try:
-            self._db = sqlite3.connect(folder / schema.RECORD, isolation_level=None, timeout=2.0)
+            self._db = sqlite3.connect(self.folder / schema.RECORD, isolation_level=None, timeout=2.0)
             self._cursor = self._db.cursor()
             self._open()
         except (sqlite3.Error, OSError) as error:
@@ -79,6 +82,10 @@ class RecordWriter:
             raise RecordError(f"cannot write the record in {folder}: {error}") from None
         self._syncer = threading.Thread(target=self._sync_often, name="record sync", daemon=True)
         self._syncer.start()
+
+    @property
+    def folder(self) -> Path:
+        return Path(self._folder)
 
     def _open(self) -> None:
         db = self._db
@@ -261,12 +268,32 @@ class RecordWriter:
                 self._db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
         return False
 
+    @contextlib.contextmanager
+    def reading(self) -> Iterator[None]:
+        """In this block, queries use the writer's connection, which can still read a deleted record."""
+        try:
+            with database.using(self._db):
+                yield
+        except sqlite3.Error as error:
+            raise RecordError(f"cannot read the record ({error})") from None
+
+    def copy_to(self, folder: Path) -> None:
+        """Copy all that is stored into a new record in `folder`. This works after a deletion too."""
+        with self.reading(), contextlib.closing(sqlite3.connect(folder / schema.RECORD)) as copy:
+            self._db.backup(copy)
+            copy.execute("PRAGMA journal_mode = DELETE")
+        sync_folder(folder)
+
     def close(self) -> None:
         self._closing.set()
         self._syncer.join()
         with contextlib.suppress(OSError, sqlite3.Error):
             (self.folder / _RESERVE).unlink(missing_ok=True)
             sync_record(self.folder)
+            if os.path.realpath(self._folder) != self._opened_in:
+                # SQLite would delete its log by the old path, which may belong to another run by now.
+                self._db.close()
+                self._db = self._connect_again()
             # Leave a single file, which can be copied and read anywhere. This fails if a reader is active.
             self._db.execute("PRAGMA busy_timeout = 0")
             self._db.execute("PRAGMA journal_mode = DELETE")
@@ -281,10 +308,15 @@ class RecordWriter:
                 except OSError as error:
                     self._sync_error = error
                 # Checkpoint in this thread, so that the steps do not wait for the disk.
-                with contextlib.suppress(sqlite3.Error):
-                    path = (self.folder / schema.RECORD).resolve().as_uri()
-                    with contextlib.closing(sqlite3.connect(f"{path}?mode=rw", uri=True, timeout=0)) as db:
-                        db.execute("PRAGMA wal_checkpoint(PASSIVE)")
+                with (
+                    contextlib.suppress(OSError, sqlite3.Error),
+                    contextlib.closing(self._connect_again()) as db,
+                ):
+                    db.execute("PRAGMA wal_checkpoint(PASSIVE)")
+
+    def _connect_again(self) -> sqlite3.Connection:
+        path = (self.folder / schema.RECORD).resolve().as_uri()
+        return sqlite3.connect(f"{path}?mode=rw", uri=True, isolation_level=None, timeout=0)
 
 
 def sync_record(folder: Path) -> None:

@@ -6,17 +6,17 @@ ends, also after `kill -9`, so a child that calls `watch_parent` always learns t
 
 import contextlib
 import os
-import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from types import TracebackType
 from typing import IO, Self
 
 # Where a child's output goes: a file, PIPE, DISCARD, or None for the parent's own stream.
 Output = IO[bytes] | int | None
 PIPE, DISCARD = subprocess.PIPE, subprocess.DEVNULL
+_PIPE_BYTES, _LARGEST_PIPE = 1 << 16, 1 << 20
 
 
 class ChildProcess:
@@ -33,8 +33,12 @@ class ChildProcess:
         stdout: Output = None,
         stderr: Output = None,
         variables: Mapping[str, str] | None = None,
+        inherited: Sequence[int] = (),
     ) -> None:
-        """Start `python -m module` with `variables` added to its environment, or raise OSError."""
+        """Start `python -m module`, or raise OSError.
+
+        `variables` are added to its environment, and the `inherited` file descriptors stay open in it.
+        """
         flags = 0
         if sys.platform == "win32":
             flags = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
@@ -46,6 +50,7 @@ class ChildProcess:
             stderr=stderr,
             env={**os.environ, **variables} if variables else None,
             bufsize=0,
+            pass_fds=inherited,
             creationflags=flags,
             start_new_session=sys.platform != "win32",
         )
@@ -71,10 +76,16 @@ class ChildProcess:
         """None while the child is running."""
         return self._process.poll()
 
-    def send(self, message: bytes) -> None:
-        """Write to the pipe. The message is dropped if the child has ended or, on POSIX, the pipe is full."""
+    def send(self, message: bytes) -> bytes:
+        """Write to the pipe. Return what is left, if the child has ended or, on POSIX, the pipe is full."""
+        if sys.platform == "linux" and len(message) > _PIPE_BYTES // 2:
+            import fcntl
+
+            with contextlib.suppress(OSError):
+                fcntl.fcntl(self._pipe, fcntl.F_SETPIPE_SZ, min(2 * len(message), _LARGEST_PIPE))
         with contextlib.suppress(OSError):
-            self._pipe.write(message)
+            return message[self._pipe.write(message) or 0 :]
+        return message
 
     def close_pipe(self) -> None:
         """Close the pipe. To the child, this looks the same as the end of its parent."""
@@ -84,6 +95,10 @@ class ChildProcess:
         """Wait for a line from a child that was started with `stdout=PIPE`. It is empty at the end."""
         assert self._process.stdout
         return self._process.stdout.readline()
+
+    def close_output(self) -> None:
+        assert self._process.stdout
+        self._process.stdout.close()
 
     def wait(self) -> int:
         return self._process.wait()
@@ -109,18 +124,6 @@ def watch_parent(
         on_closed()
 
     threading.Thread(target=read, daemon=True).start()
-
-
-def terminate(pid: int) -> None:
-    """Send SIGTERM to any process. It is no error if the process has already ended."""
-    with contextlib.suppress(OSError):
-        os.kill(pid, signal.SIGTERM)
-
-
-def kill(pid: int) -> None:
-    """End any process at once. It is no error if the process has already ended."""
-    with contextlib.suppress(OSError):
-        os.kill(pid, getattr(signal, "SIGKILL", signal.SIGTERM))
 
 
 def lower_priority(by: int) -> None:

@@ -1,9 +1,12 @@
 """Files in a folder that all users of the PC share."""
 
+import contextlib
 import os
 import sys
 import tempfile
 from pathlib import Path
+
+_MAX_BYTES = 100_000
 
 
 def shared_folder() -> Path:
@@ -13,15 +16,44 @@ def shared_folder() -> Path:
     return Path("/tmp")
 
 
-def user_suffix() -> str:
-    """A part of a file name that keeps each user's files apart, such as `.1000`. It is empty on Windows."""
+def this_user() -> int | None:
+    """The id of this process's user. It is None on Windows, where users are not told apart."""
     if sys.platform == "win32":
-        return ""
-    return f".{os.geteuid()}"
+        return None
+    return os.geteuid()
 
 
-def is_own_file(descriptor: int) -> bool:
-    """Whether an open file belongs to this user. On Windows the owner is not checked."""
+def user_name(user: int) -> str:
+    if sys.platform != "win32":
+        import pwd
+
+        with contextlib.suppress(KeyError):
+            return pwd.getpwuid(user).pw_name
+    return str(user)
+
+
+def let_all_read(descriptor: int) -> None:
+    """Make an open file readable by every user, whatever the umask. Another user's file stays as it is."""
+    if sys.platform != "win32":
+        with contextlib.suppress(OSError):
+            os.fchmod(descriptor, 0o644)
+
+
+def write_for_all(path: Path, text: str) -> None:
+    """Write a new file that every user can read. Raise OSError if it exists."""
+    with path.open("x", encoding="utf-8") as stream:
+        let_all_read(stream.fileno())
+        stream.write(text)
+
+
+def read_from_user(path: Path, user: int | None) -> bytes:
+    """Read a small file, or raise OSError unless it belongs to `user`. Anyone can put a file here."""
     if sys.platform == "win32":
-        return True
-    return os.fstat(descriptor).st_uid == os.geteuid()
+        return path.read_bytes()
+    descriptor = os.open(path, os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK)
+    try:
+        if os.fstat(descriptor).st_uid != user:
+            raise PermissionError(f"{path} belongs to another user")
+        return os.read(descriptor, _MAX_BYTES)
+    finally:
+        os.close(descriptor)

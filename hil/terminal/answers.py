@@ -9,6 +9,7 @@ from pathlib import Path
 from hil.record import commands
 from hil.record.status import Prompt
 from hil.system.console import discard_typed, is_foreground
+from hil.system.open_folder import Folder
 from hil.terminal.streams import say
 from notation.problems import InputError
 
@@ -56,7 +57,7 @@ def _read_lines() -> None:
 class Answers:
     """Shows one run's prompts in the terminal, and sends the typed answers to the run as commands."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Folder) -> None:
         self._folder = folder
         self._shown = 0
         self._answered = 0
@@ -79,7 +80,11 @@ class Answers:
             with contextlib.suppress(InputError):
                 answer = chosen[0] if len(chosen) == 1 else first
                 commands.send(
-                    self._folder, "continue", "the run's terminal", answer=answer, prompt=prompt["number"]
+                    Path(self._folder),
+                    "continue",
+                    "the run's terminal",
+                    answer=answer,
+                    prompt=prompt["number"],
                 )
         else:
             say(f"{hint}. Ctrl-C stops the run.")

@@ -6,12 +6,12 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from hil.record.events import last_seq
 from hil.record.reader import Run
 from hil.record.status import RunStatus
+from hil.system.open_folder import Folder
 from hil.terminal import status_text
 from hil.terminal.answers import Answers
 from hil.terminal.streams import printable, say
@@ -26,8 +26,8 @@ _QUIET = ("state", "safe", "prompt", "finished", "command")
 
 
 @contextlib.contextmanager
-def following(folder: Path) -> Iterator[None]:
-    view = _View(Run(folder))
+def following(folder: Folder) -> Iterator[None]:
+    view = _View(folder)
     thread = threading.Thread(target=view.follow, name="terminal view", daemon=True)
     thread.start()
     try:
@@ -38,10 +38,10 @@ def following(folder: Path) -> Iterator[None]:
 
 
 class _View:
-    def __init__(self, run: Run) -> None:
+    def __init__(self, folder: Folder) -> None:
         self.ended = threading.Event()
-        self._run = run
-        self._answers = Answers(run.folder)
+        self._run = run = Run(folder)
+        self._answers = Answers(folder)
         self._live: Any = None
         self._gap = _FIRST_LINE
         self._next_line = time.monotonic() + _FIRST_LINE
