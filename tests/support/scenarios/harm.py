@@ -21,8 +21,8 @@ class Finding(NamedTuple):
     excuse: str = ""
 
 
-def judge(run, result, case, legs, levels, player):
-    """The findings after a leg. `legs` and `levels` are those of the scenario so far."""
+def judge(run, result, case, legs, player):
+    """The findings after a leg. `legs` are those of the scenario so far."""
     events, readings = list(run.events()), list(run.readings(source="measure"))
     state = fact(run, "sim")
     interruptions = sum(event["type"] in INTERRUPTIONS for event in events) + (result["outcome"] == "crashed")
@@ -32,7 +32,7 @@ def judge(run, result, case, legs, levels, player):
         *_cycles(result, state, case, interruptions),
         *_lives(result, state, case, interruptions, legs, readings),
         *_doubles(readings, case),
-        *_stresses(run, levels),
+        *_stresses(run, case, legs),
     ]
     return [Finding(kind, text, _excuse(kind, run, result, case, legs, events)) for kind, text in found]
 
@@ -118,8 +118,14 @@ def _doubles(readings, case):
             return
 
 
-def _stresses(run, levels):
-    return ()
+def _stresses(run, case, legs):
+    """A life that clearly has a part on each side of an amended level must say so in the life table."""
+    for before in (leg.amended_at for leg in legs if leg.amended_at):
+        for row in run.life():
+            age, margin = before[row["unit"]], 1 if row["unit"] == "cycles" else 2 * case.warm_up / 3600
+            is_after = (row["last_ok"] or row["time"]) > age + margin
+            if age > margin and is_after and "stress_changes" not in row:
+                yield "two stresses", f"{row['specimen']} lived at two levels, and its row shows one"
 
 
 def _excuse(kind, run, result, case, legs, events):

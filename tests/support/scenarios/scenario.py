@@ -42,10 +42,11 @@ def _play_legs(folder, chance, case, verdict):
         write(folder / name, text)
     sequence, out = write(folder / "sequence.yaml", case.sequence + "bench: bench.yaml\n"), folder / "run"
     call = partial(hil.run, sequence, out=out, sim=True, seed=verdict.seed, parameters=case.parameters())
-    legs, levels, now, is_extended = [], [case.level], 0.0, False
+    legs, levels, now, is_extended, amended_at = [], [case.level], 0.0, False, None
     for number in range(MOST_LEGS):
         legs.append(leg := draw_leg(chance, case, legs, now))
         faults = write(folder / f"faults-{number}.yaml", f"faults: [{', '.join(leg.faults)}]")
+        leg.amended_at, amended_at = amended_at, None
         verdict.log.append(f"leg {number} from {now:.1f} s: {call.keywords}\n  {leg.faults}\n  {leg.actions}")
         player = Player(case, leg, levels)
         try:
@@ -60,7 +61,7 @@ def _play_legs(folder, chance, case, verdict):
         verdict.outcomes.append(result["outcome"] + ("" if result["safe"] else ", not safe"))
         verdict.statuses[:] = [one["status"] for one in result["specimens"]]
         verdict.log.append(f"  {verdict.outcomes[-1]} after {result['cycles']} cycles: {result['reason']}")
-        findings = judge(hil.Run(out), result, case, legs, levels, player)
+        findings = judge(hil.Run(out), result, case, legs, player)
         known = {(one.kind, one.excuse) for one in verdict.findings}
         verdict.findings.extend(
             {one.kind: one for one in findings if (one.kind, one.excuse) not in known}.values()
@@ -76,6 +77,7 @@ def _play_legs(folder, chance, case, verdict):
         if len(levels) == 1 and chance.random() < 0.15:
             case.level *= chance.choice((0.95, 1.025))
             levels.append(case.level)
+            amended_at = max((one.age() for one in player.world.exposures.values()), key=lambda age: age["h"])
             amendment["parameters"] = case.parameters()
         if case.amended_bench and chance.random() < 0.3:
             amendment["bench"] = write(folder / "amended.yaml", case.amended_bench + case.links)

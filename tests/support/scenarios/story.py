@@ -32,6 +32,7 @@ class Leg:
     disturbed_from: float = float("inf")  # from this time a fault can take the load away
     link_seconds: float = 0.0  # how long instruments are out of reach
     broken: tuple[str, float] | None = None  # a fault of a specimen, and its time
+    amended_at: dict[str, float] | None = None  # the plant's age, if the leg began with a new level
     actions: list[Action] = field(default_factory=list)
 
 
