@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from notation.units import convert
+
 
 class Criterion(NamedTuple):
     """A signal fails at `ratio` times its first reading. Noise can move a reading by the share `noise`."""
@@ -49,7 +51,7 @@ class Case:
         """What counts as being at load, when the sequence asks for this level."""
         raise NotImplementedError
 
-    def true_reading(self, world, signal, position):
+    def true_reading(self, world, signal, position, unit):
         """What the plant says that a reading is now, with its tolerance. None if it is not checked."""
 
     def wrong_state(self, world, signal, position, tag):
@@ -67,9 +69,10 @@ class Case:
         raise NotImplementedError
 
 
-def last_shown(world, signal):
+def last_shown(world, signal, unit):
     """What a declared signal's sensor last gave, to the digits of a reply."""
-    value = world.declared[signal].from_sensor.last
+    declared = world.declared[signal]
+    value = convert(declared.from_sensor.last, declared.unit, unit)
     return value, 1e-6 * abs(value)
 
 

@@ -136,8 +136,8 @@ class Generic(Case):
         level *= 1000 if world.unit("psu.drive") == "mV" else 1
         return Stress("psu.drive", 0.3 * level, 0.7 * level, {"box.enable": 1})
 
-    def true_reading(self, world, signal, position):
-        return last_shown(world, signal) if signal.startswith("dmm") else None
+    def true_reading(self, world, signal, position, unit):
+        return last_shown(world, signal, unit) if signal.startswith("dmm") else None
 
     def wrong_state(self, world, signal, position, tag):
         if signal == "box.warm" and not self.may_be_refused:

@@ -174,14 +174,14 @@ class Player:
             self.seen.append(harm)
 
     def _check_reading(self, journal, series, reading):
-        signal, specimen, tag, source, _ = series
+        signal, specimen, tag, source, unit = series
         if source != "measure" or math.isnan(reading.value) or self.last_state:
             return
         case, world = self._case, self.world
         position = next(
             (one.position for one in self._supervisor.execution.specimens if one.id == specimen), ""
         )
-        true = case.true_reading(world, signal, position)
+        true = case.true_reading(world, signal, position, unit)
         if true and not abs(reading.value - true[0]) <= true[1]:
             text = f"{signal} of {specimen} is valid as {reading.value:.5g}, but is {true[0]:.5g}"
             self.seen.append(("wrong value", f"{text} at {world.time:.1f} s"))

@@ -111,8 +111,8 @@ class PlugIn(Case):
     def stress(self, world, level):
         return Stress("wind", 0.3 * level, 0.7 * level)
 
-    def true_reading(self, world, signal, position):
-        return last_shown(world, signal)
+    def true_reading(self, world, signal, position, unit):
+        return last_shown(world, signal, unit)
 
     def wrong_state(self, world, signal, position, tag):
         return differs("the wind", world.plant.load("wind", ""), self.level, 0.01)

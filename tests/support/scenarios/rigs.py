@@ -122,7 +122,7 @@ class _BentBoard(Case):
     load_outputs = ("force",)
     criterion = Criterion("resistance", 1.2, 0.04)  # the diodes' resistance follows the temperature
 
-    def true_reading(self, world, signal, position):
+    def true_reading(self, world, signal, position, unit):
         board = world.plant.board
         if signal != "resistance" or board.is_cracked:
             return None
@@ -257,7 +257,7 @@ class ThermalShock(Case):
     def stress(self, world, level):
         return Stress("load_temperature", -25, level - 25)
 
-    def true_reading(self, world, signal, position):
+    def true_reading(self, world, signal, position, unit):
         joint = world.plant._joints.get(position)
         if not joint or "open_joint" in world.plant.active:
             return None
@@ -311,7 +311,7 @@ class LedAgeing(Case):
     def stress(self, world, level):
         return Stress("current", 0.3 * level, 0.7 * level, {"temperature": 65})
 
-    def true_reading(self, world, signal, position):
+    def true_reading(self, world, signal, position, unit):
         chain = world.plant._chain_at[position]
         lux = chain.leds[position].lux(chain.amps)
         return (lux, 0.03 * lux + 1) if signal == "light" and chain.amps else None
