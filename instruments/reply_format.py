@@ -142,7 +142,7 @@ class ReplyFormat:
         try:
             return unit_in(word, self.unit, is_declared=word == self.suffix.strip())
         except UnitError:
-            is_last_word = len(following) == 1 and not self.separator.strip()
+            is_last_word = len(following) == 1 and (len(word) > 1 or not self.separator.strip())
             if is_last_word or self._is_unit(word):
                 raise
             return None

@@ -1,6 +1,7 @@
 """Writes rows as CSV, TSV, JSON, xlsx or Parquet. Text stays text in a spreadsheet."""
 
 import csv
+import io
 import itertools
 import json
 import math
@@ -92,7 +93,10 @@ def _write_xlsx(columns: Sequence[str], rows: Rows, path: Path) -> None:
             sheet.append([cell(column) for column in columns])
         if row is not None:
             sheet.append([cell(_finite(row.get(column))) for column in columns])
-    book.save(path)
+    # If openpyxl itself meets a full disk, its clean-up prints tracebacks.
+    packed = io.BytesIO()
+    book.save(packed)
+    path.write_bytes(packed.getbuffer())
 
 
 def _write_parquet(columns: Sequence[str], rows: Rows, path: Path) -> None:

@@ -5,9 +5,10 @@ import math
 import pytest
 
 import hil
+from hil.launch.job import load_bench, on_disk
 from instruments.errors import BadReply
 from instruments.reply_format import ReplyFormat
-from support import BENCH, write_sequence
+from support import BENCH, write, write_sequence
 
 SPACES = {"field": 1, "separator": " "}
 
@@ -72,6 +73,7 @@ def test_what_is_converted(reply, unit, keys, value):
         ("1.250", "V", {"decimal": "comma"}, "expected a decimal comma"),
         ("1.2 mV", "A", {}, "cannot be converted"),
         ("1.2 mV", "A", SPACES, "cannot be converted"),
+        ("1.2,mV", "A", {"field": 1}, "cannot be converted"),
         ("1.2 MV", "V", {}, "more than one meaning"),
         ("1.2,MOHM", "Ω", {"field": 1}, "more than one meaning"),
         ("1.2 k", "Ω", SPACES, "more than one meaning"),
@@ -94,6 +96,19 @@ def test_a_simulated_instrument_answers_as_it_is_declared(simulate):
     steps = "steps: [{measure: dmm.ohms}, {set: {psu.voltage: 2.5 V}}, {measure: [psu.current, dmm.ohms]}]"
     values = [one["value"] for one in simulate(steps, bench=bench).readings() if one["source"] == "measure"]
     assert values == [math.inf, 0.25, 100]
+
+
+def test_a_read_back_is_converted_and_compared_with_what_was_sent(tmp_path):
+    bench = BENCH.replace("{value}", "{value:.1f}").replace("safe: 0 V", "safe: 0 V, tolerance: 1 mV")
+    output = load_bench(on_disk(write(tmp_path / "b.yaml", bench))).drivers["psu"].settings.outputs["voltage"]
+    replies = ("1300 mV", "1.300V", "1.26", "1.3 mV", "9.9E37")
+    assert [output.confirms(one, 1.26, ReplyFormat("V")) for one in replies] == [
+        True,
+        True,
+        False,
+        False,
+        False,
+    ]
 
 
 def test_a_suffix_of_another_kind_is_found_before_the_run(tmp_path):
