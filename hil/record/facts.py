@@ -83,7 +83,7 @@ class About(RunIdentity, JobSummary):
 
 def is_simulated(about: About) -> bool:
     """Whether the run used --sim, or the instruments of `hil sim serve`."""
-    identities = (one["identity"] or "" for one in about["instruments"].values())
+    identities = (one["identity"] or "" for one in about.get("instruments", {}).values())
     return bool(about["simulated"]) or any(map(_SIMULATOR.search, identities))
 
 

@@ -52,5 +52,6 @@ def test_a_campaign_goes_on_with_its_stopped_run_and_its_pending_one(tmp_path):
     support.hil("campaign", "campaign.yaml", "--sim", "--out", "runs", cwd=folder)
 
     lives = (folder / "runs" / "life.csv").read_text(encoding="utf-8")
-    assert lives == (folder / "life_when_finished.csv").read_text(encoding="utf-8")
+    heading, *rows = (folder / "life_when_finished.csv").read_text(encoding="utf-8").splitlines()
+    assert lives.splitlines() == [f"{heading},simulated", *(f"{row},true" for row in rows)]
     assert list(hil.Run(folder / "runs" / "01-10V").events()) == finished
