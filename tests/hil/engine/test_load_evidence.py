@@ -190,6 +190,6 @@ def test_a_source_that_stayed_on_out_of_reach_widens_the_age(simulate):
     run = simulate(
         sequence, bench=bench, faults="faults: [{fault: disconnect, instrument: psu, at: 100 s, for: 5 min}]"
     )
-    # It was on for the 10 minutes of the wait, and for the part of the 5 minutes that the wait did not count.
-    assert run.result()["specimens"][0]["life"] * 3600 == pytest.approx(600 + 300, abs=10)
+    # It was on for 100 s, then for the 5 minutes out of reach, and then for the whole wait again.
+    assert run.result()["specimens"][0]["life"] * 3600 == pytest.approx(100 + 300 + 600, abs=10)
     assert "may have stayed on" in run.result()["caveats"][0]
