@@ -44,17 +44,16 @@ class ReplyFormat:
 
     def reading(self, reply: str) -> Reading:
         """The reply's value in `unit`. A doubtful reply raises BadReply."""
-        if (
-            self.field is None
-            and self.decimal != "comma"
-            and not self.open_circuit
-            and replies.is_number(reply)
-        ):
+        if self.is_plain(reply):
             return replies.reading(reply, overload_is_open=self.overload_is_open)
         try:
             return self._reading(reply.strip())
         except UnitError as error:
             raise BadReply(f"the reply was {reply[:60]!r}, but {error}") from None
+
+    def is_plain(self, reply: str) -> bool:
+        """Whether the reply is just a number that needs no conversion. This is the usual, quick case."""
+        return not (self.field or self.open_circuit or self.decimal == "comma") and replies.is_number(reply)
 
     def suffix_unit(self) -> Unit | None:
         """The unit that `suffix` names, if any. One that cannot be converted raises UnitError."""

@@ -2,7 +2,8 @@
 
 import math
 import re
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, reduce
 from typing import Annotated, Any
 
 from pydantic import ValidationInfo
@@ -86,12 +87,11 @@ class DeclaredOutput(OutputSettings, _NamedValues):
         parts = PLACEHOLDER.split(self.write)
         return [LevelFormat(part or "") if index % 2 else part for index, part in enumerate(parts)]
 
-    def rounded(self, level: float) -> float:
-        """The level that the command sets. If it has several formats, each gets the coarsest result."""
-        for piece in self._pieces:
-            if isinstance(piece, LevelFormat):
-                level = piece.rounded(level)
-        return level
+    @cached_property
+    def rounded(self) -> Callable[[float], float]:
+        """Gives the level that the command sets. If it has several formats, each rounds the level in turn."""
+        steps = [piece.rounded for piece in self._pieces if isinstance(piece, LevelFormat)]
+        return steps[0] if len(steps) == 1 else lambda level: reduce(lambda x, step: step(x), steps, level)
 
     def command(self, level: float) -> str:
         name = self._value(level) if self.values else ""
@@ -110,7 +110,8 @@ class DeclaredOutput(OutputSettings, _NamedValues):
         span = self.max - self.min
         usual = max(0.005 * abs(sent), 0.001 * span if math.isfinite(span) else 0.001)
         tolerance = usual if self.tolerance is None else self.tolerance
-        return math.isclose(reply_format.reading(reply).value, sent, rel_tol=1e-5, abs_tol=tolerance)
+        found = float(reply) if reply_format.is_plain(reply) else reply_format.reading(reply).value
+        return math.isclose(found, sent, rel_tol=1e-5, abs_tol=tolerance)
 
 
 class DeclaredSignal(SignalSettings):
