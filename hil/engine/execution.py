@@ -131,9 +131,6 @@ class Execution:
     def suspend(self, specimen: Specimen, reason: str) -> None:
         self.criteria.suspend(specimen, reason)
 
-    def suspend_unread(self, specimen: Specimen, signal: str, reason: str) -> None:
-        self.criteria.suspend(specimen, reason)
-
     def note_stresses(self, specimen: Specimen, **columns: float) -> None:
         self.remember(memory.stresses_key(specimen.id), columns)
 
@@ -165,6 +162,12 @@ class Execution:
 
     def confirm_load(self) -> Pending[None]:
         return self.evidence.confirm_sources()
+
+    def load_grace(self, least: float) -> float:
+        return self.evidence.grace(least)
+
+    def note_missing_load(self, seconds: float) -> None:
+        self.evidence.note_loss(self._progress.hours() - seconds / 3600)
 
     def announce_cycles(self, count: int) -> None:
         self.cycle_counter.announce(count)

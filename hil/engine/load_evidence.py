@@ -42,6 +42,12 @@ class LoadEvidence:
         self.was_lost = False  # the load went missing, and has not been seen since
         self._outputs = plan.bench.outputs
         self._in_hours = plan.life_unit != "cycles"
+        # An interlock that holds must get its turn, or the run would abort where it could have gone on.
+        holding = (one for one in plan.sequence.interlocks if one.action == "hold")
+        self._least_grace = max(
+            ((one.consecutive + 1) * one.every + one.lasting + (one.over or 0) for one in holding),
+            default=0.0,
+        )
         self._rig = rig
         self._sensors = find_sensors(rig)
         self._levels = levels
@@ -60,6 +66,10 @@ class LoadEvidence:
         self._warned_of_lateness = False
         self._verified_hours = 0.0
         self._sensed_hours: dict[str, float] = {}
+
+    def grace(self, least: float) -> float:
+        """The seconds for which a load may be missing before the run aborts."""
+        return max(least, self._least_grace)
 
     def note_write(self, name: str, before: float, level: float) -> None:
         self._last_written = name
@@ -163,15 +173,15 @@ class LoadEvidence:
 
     async def _sense(self, name: str, tag: str, *, wait_for_arrival: bool = True) -> None:
         """Read the output's sensor until it shows the level. Raise Abort if that takes too long."""
-        if (sensor := self._sensors.get(name)) is None or name not in self._energised:
+        if (sensor := self._sensors.get(name)) is None or name not in self._energised or not sensor.is_due():
             return
         level, began = self._levels[name], self._loop.time()
         tolerance, due = sensor.tolerance(level), self._due[name]
         while True:
             # A reading that had to wait for its link does not show how long the load has been missing.
-            is_last = self._loop.time() >= max(due, began + sensor.grace)
+            is_last = self._loop.time() >= max(due, began + self.grace(sensor.grace))
             reading = await sensor.read()
-            if self._due[name] != due or name not in self._energised:
+            if self._due[name] != due or name not in self._energised or not sensor.is_due():
                 return  # a step has changed the level meanwhile
             if abs(reading.value - level) <= tolerance or is_last:
                 break
@@ -193,9 +203,8 @@ class LoadEvidence:
         sensor, output, progress = self._sensors[name], self._outputs[name], self._progress
         self.note_loss(self._sensed_hours.get(name, self._settling.hours_at_change(name)))
         if not self._in_hours and name not in self._unchecked:
-            when = (
-                f"up to {show_duration(_LONGEST_PERIOD + sensor.grace)} before cycle {progress.cycle} ended"
-            )
+            longest = _LONGEST_PERIOD + self.grace(sensor.grace)
+            when = f"up to {show_duration(longest)} before cycle {progress.cycle} ended"
             self._journal.caveat(
                 f"missing {name} {progress.cycle}", f"{name} was out of tolerance for {when}."
             )

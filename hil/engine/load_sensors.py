@@ -51,7 +51,7 @@ def describe_load(plan: Plan, rig: Rig) -> dict[str, LoadSummary]:
             summary["evidence"], summary["sensor"] = "measured", sensors[name].name
         elif by_steps:
             summary["evidence"], summary["sensor"] = "measured", "the rig's own steps"
-        elif name not in rig.outputs and output.reads_back:
+        elif name in rig.read_back or (name not in rig.outputs and output.reads_back):
             summary["evidence"] = "read back"
     return load
 

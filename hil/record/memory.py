@@ -24,6 +24,10 @@ DRIFT = "drift"
 CYLINDER_TRIMS = "cylinder trims"
 # Shaker: the number of bursts whose waveform was sampled.
 BURSTS_SAMPLED = "bursts sampled"
+# Shaker: whether the board has ever taken a force.
+FORCE_SEEN = "force seen"
+# Shaker: the percentage of its force per volt that a board has lost, while it is still giving way; else 0.
+SOFTENED = "softened"
 
 CRITERION_PREFIX = "criterion "
 STRESSES_PREFIX = "stresses "

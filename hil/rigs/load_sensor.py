@@ -16,3 +16,4 @@ class LoadSensor:
     settling: float  # the seconds that a new level may take to arrive
     grace: float  # the seconds that the load may be out of tolerance, so that an interlock can act first
     advice: str  # what to check if the load is missing
+    is_due: Callable[[], bool] = lambda: True  # false while a step of the rig holds the evidence itself

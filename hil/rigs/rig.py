@@ -69,6 +69,7 @@ class Rig:
         self.signals: dict[str, AnySignal] = {}
         # By output. None means that the rig's own steps hold the evidence of that load.
         self.load_sensors: dict[str, LoadSensor | None] = {}
+        self.read_back: set[str] = set()  # outputs with no sensor, whose level is their source's own setting
         self.positions: tuple[str, ...] | None = None  # where specimens go; None takes any number
 
     def protect_outputs(self) -> None:

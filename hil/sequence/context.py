@@ -109,9 +109,6 @@ class RunContext(Protocol[RigT]):
     def suspend(self, specimen: Specimen, reason: str) -> None:
         """The specimen leaves the test unfailed."""
 
-    def suspend_unread(self, specimen: Specimen, signal: str, reason: str) -> None:
-        """If `signal` could have failed it, the specimen leaves at the age of its last good reading."""
-
     def note_stresses(self, specimen: Specimen, **columns: float) -> None:
         """Give a specimen's row of the life table further columns, such as `temperature_C`."""
 
@@ -129,6 +126,12 @@ class RunContext(Protocol[RigT]):
 
     async def confirm_load(self) -> None:
         """Verify every source now, for a step that holds the evidence of its own load."""
+
+    def load_grace(self, least: float) -> float:
+        """The seconds that such a step must let its load be missing, so that an interlock can hold first."""
+
+    def note_missing_load(self, seconds: float) -> None:
+        """Such a step has found its load missing, and last saw it this long ago. That time is not proven."""
 
     def note_condition_met(self) -> None:
         """A step has waited until a signal showed that the specimens had settled."""

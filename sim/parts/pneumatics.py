@@ -85,13 +85,26 @@ class Pneumatics:
             return driving - friction
         return driving + friction if self.force > driving + friction else self.force
 
+    def _is_swinging(self) -> bool:
+        valve = self.valve
+        if valve.shape != "SQU" or not valve.is_on or self.is_stuck or valve.to_load.holds:
+            return False
+        gain = valve.to_load.gain
+        return bool(abs(self._valve_threshold - gain * valve.offset) < gain * valve.amplitude / 2)
+
+    def pulls_at(self, time: float) -> bool:
+        """Whether the rod side has the pressure. A square wave begins with its high half, which pulls."""
+        if self._is_swinging():
+            return (time - self.valve.since) * self.valve.frequency % 1 < 0.5
+        return self.pulls
+
+    def force_at(self, time: float) -> float:
+        return -self.force * self._pull / self._push if self.pulls_at(time) and not self.pulls else self.force
+
     def swing(self, seconds: float) -> tuple[float, float] | None:
         """The force's amplitude and period, while a square wave works the valve."""
         valve = self.valve
-        if valve.shape != "SQU" or not valve.is_on or self.is_stuck or valve.to_load.holds:
-            return None
-        gain = valve.to_load.gain
-        if abs(self._valve_threshold - gain * valve.offset) >= gain * valve.amplitude / 2:
+        if not self._is_swinging():
             return None
         self.swings += seconds * valve.frequency
         period = 1 / valve.frequency

@@ -70,7 +70,7 @@ class Pneumatic(Plant):
         self.board = Board(world, settings.board, terminals, _CRACK_GROWTH)
         self._circuit = DetectorCircuit(world, rig.detector, settings.detector, self.board)
         self._cell = rig.load_cell and WiredCell(
-            world, rig.load_cell, settings.load_cell, lambda: self.air.force
+            world, rig.load_cell, settings.load_cell, lambda: self.air.force_at(world.time)
         )
         self._in_place_of_sensor = -1.0
         self._joint = Joint()
@@ -84,7 +84,7 @@ class Pneumatic(Plant):
             self._wire(port, lambda function: self._sensor_ohms(port.r0, function))
         pressures: dict[str, Callable[[], float]] = {
             "pressure": lambda: self.air.pressure,
-            "pull_pressure": lambda: self.air.pressure if self.air.pulls else 0.0,
+            "pull_pressure": lambda: self.air.pressure if self.air.pulls_at(world.time) else 0.0,
             "supply_pressure": lambda: self.air.supply,
         }
         for name, bar in pressures.items():

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import cast
 
+from hil.rigs.load_sensor import LoadSensor
 from hil.rigs.wiring import Port, Wiring
 from instruments.channels import Output, SafeAction, Signal
 from instruments.roles.chamber import (
@@ -15,6 +16,11 @@ from instruments.roles.chamber import (
     resting_level,
 )
 from notation.yaml import Context, Count, Section
+
+# In kelvin: how far a temperature may be from its set point, and still count as held.
+TEMPERATURE_TOLERANCE = 5.0
+# In seconds: how long a chamber may take to reach a set point, and to recover, as from an open door.
+SETTLING, GRACE = 7200.0, 900.0
 
 
 class ChamberSettings(Section):
@@ -50,6 +56,17 @@ class ChamberControl:
             rounding=self._chamber.rounded,
         )
         self.signal = Signal("°C", partial(self._chamber.measure_temperature, settings.loop), 0.01)
+
+    def load_sensor(self, on_board: Signal | None = None) -> LoadSensor:
+        """The evidence of the temperature: a sensor on the specimens if there is one, else the chamber's."""
+        return LoadSensor(
+            "the board's sensor" if on_board else "the chamber's sensor",
+            (on_board or self.signal).read,
+            tolerance=lambda celsius: TEMPERATURE_TOLERANCE,
+            settling=SETTLING,
+            grace=GRACE,
+            advice="check the chamber, its door and the sensor",
+        )
 
     def safe_actions(self) -> list[SafeAction]:
         apply = going_safe(self._chamber, self.settings.loop, self.settings.safe)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 from calibration.records import record_file
 from calibration.records.load_cell import SUPPLY, LoadCellRecord
 from hil.rigs.wiring import Port, Wiring
+from hil.sequence.concurrency import together
 from hil.sequence.context import Abort
 from instruments.channels import Reading, SafeAction, Signal
 from instruments.errors import InstrumentError
@@ -70,7 +71,8 @@ class LoadCell:
         }
         self._tare: Sequence[float] | float = record.tare
         self._slow: dict[str, list[float]] = {}  # the latest supply and unloaded gauge
-        self.duration = sum(meter.measuring_time(how) for meter, _, how in self._inputs.values())
+        times = [meter.measuring_time(how) for meter, _, how in self._inputs.values()]
+        self.duration, self.quick_duration = sum(times), max(times, default=0.0)
         self.signals = {"force": Signal("N", self.force, self.duration)}
         if len(record.gauges) > 1:
             self.signals["bending"] = Signal("N", self.bending, self.duration)
@@ -83,6 +85,17 @@ class LoadCell:
 
     async def force(self) -> Reading:
         return (await self._read())[0]
+
+    async def quick_force(self) -> Reading:
+        """Read the gauges alone, all at once. The supply and the unloaded gauge keep their last readings."""
+        volts: dict[str, Reading] = {}
+
+        async def read(name: str) -> None:
+            meter, channel, how = self._inputs[name]
+            volts[name] = await meter.measure(channel, how)
+
+        await together([read(name) for name in self.record.columns])
+        return self._converted(volts)[0]
 
     async def bending(self) -> Reading:
         reading, forces = await self._read()
@@ -143,11 +156,10 @@ class LoadCell:
 
         The gauges are read one after another, so a step in the force can make good gauges disagree once.
         """
-        reading, forces = await self._read_once()
-        return (reading, forces) if forces else await self._read_once()
+        reading, forces = self._converted(await self.volts())
+        return (reading, forces) if forces else self._converted(await self.volts())
 
-    async def _read_once(self) -> "tuple[Reading, Forces | None]":
-        volts = await self.volts()
+    def _converted(self, volts: Mapping[str, Reading]) -> "tuple[Reading, Forces | None]":
         raw = {f"{name}_V": one.value for name, one in volts.items() if math.isfinite(one.value)}
         for name, one in volts.items():
             if one.problem:
@@ -156,5 +168,5 @@ class LoadCell:
         forces = self.convert(columns)
         if forces.problems:
             return Reading.invalid(forces.problems[0], raw), None
-        self._slow = {name: columns[name] for name in self.record.optional_columns if name in columns}
+        self._slow |= {name: columns[name] for name in self.record.optional_columns if name in columns}
         return Reading(float(forces.axial[0]), "", raw), forces

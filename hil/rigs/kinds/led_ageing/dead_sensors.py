@@ -52,14 +52,3 @@ def warn_of_unread_leds(group: ProfileGroup, results: dict[SeriesString, StringR
             "so no failure can be seen; check the sensors and their wiring"
         )
         run.event("warning", signal="light", specimens=names, message=message)
-
-
-def suspend_unread_leds(group: ProfileGroup) -> None:
-    """At the end of the step, suspend each LED whose light is still invalid.
-
-    Its failure could not have been seen, so those hours must not count as survived.
-    """
-    for leds in group.leds_by_string.values():
-        for led in leds:
-            if group.invalid_rounds[led.id] >= _MOST_INVALID_ROUNDS:
-                group.run.suspend_unread(led, "light", "its light could not be read from then on")

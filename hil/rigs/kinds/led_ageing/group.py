@@ -35,6 +35,7 @@ class ProfileGroup:
         self.profile = profile
         self.leds_by_string = leds_by_string
         self.invalid_rounds = Counter[str]()  # rounds in a row without a valid light, by LED
+        self.current_seen_at = run.now()  # when every string that was read last had its current
 
     def measured_strings(self) -> list[SeriesString]:
         """Return the strings that have an LED that is still measured."""

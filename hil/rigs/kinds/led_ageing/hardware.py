@@ -10,7 +10,8 @@ from hil.rigs.kinds.led_ageing.reference import describe_other_current, stored_r
 from hil.rigs.kinds.led_ageing.sensors import UNITS, LedSensors
 from hil.rigs.kinds.led_ageing.settings import LedAgeingSettings
 from hil.rigs.kinds.led_ageing.states import phase
-from hil.rigs.kinds.led_ageing.strings import DeclaredString, SeriesString, SupplyString
+from hil.rigs.kinds.led_ageing.strings import DeclaredString, SeriesString, SupplyString, tolerance
+from hil.rigs.load_sensor import LoadSensor
 from hil.rigs.parts.chamber import ChamberControl
 from hil.rigs.rig import Rig
 from hil.rigs.wiring import Wiring
@@ -55,6 +56,18 @@ class LedAgeingHardware(Rig):
         if self._chamber:
             self.outputs["temperature"] = self._chamber.output
             self.signals["temperature"] = self._chamber.signal
+            self.load_sensors["temperature"] = self._chamber.load_sensor()
+        if all(isinstance(string, SupplyString) for string in self.strings):
+            self.load_sensors["current"] = LoadSensor(
+                "the supplies' measurement",
+                self._read_best_current,
+                tolerance=lambda milliamps: 1000 * tolerance(milliamps / 1000),
+                settling=1.0,
+                grace=1.0,
+                advice="check the cables and `voltage_limit`, and whether an LED is open",
+            )
+        elif all(string.reads_back for string in self.strings):
+            self.read_back.add("current")
 
     def _refuse_shared_names(self, problems: Problems) -> None:
         taps = [string.source for string in self.strings]
@@ -125,6 +138,10 @@ class LedAgeingHardware(Rig):
                 cause = describe_other_current(f"the {signal} of {specimen.id}", first, level)
                 raise Abort(f"{cause}; set that `current` before the `measure` step, or give it a `tag`")
 
+    def is_stressed(self, specimen: Specimen) -> bool:
+        """An LED that has left the test is still powered while its string is."""
+        return bool(self.string_at[specimen.position].level)
+
     def safe_actions(self) -> list[SafeAction]:
         actions = [string.safe_action() for string in self.strings]
         return actions + (self._chamber.safe_actions() if self._chamber else [])
@@ -141,6 +158,18 @@ class LedAgeingHardware(Rig):
         if string.level and signal != "led_temperature" and (fault := string.fault(await string.current())):
             return Reading.invalid(fault)
         return self.sensors.convert(signal, specimen.position, raw)
+
+    async def _read_best_current(self) -> Reading:
+        """The current of the first string under test that is at its level, in mA, or else of the last one.
+
+        One dark string does not stop the test. Its LEDs' readings are invalid, so they prove no further age.
+        """
+        tested = [led for led in self.run.specimens if self.run.is_under_test(led)]
+        current = Reading(0.0)
+        for string in self.leds_by_string(tested) or self.strings:
+            if string.level and not string.fault(current := await string.current()):
+                break
+        return current._replace(value=current.value * 1000)
 
     async def _read_current(self, specimen: Specimen) -> Reading:
         current = await self.string_at[specimen.position].current()

@@ -21,13 +21,22 @@ async def take_round(group: ProfileGroup) -> None:
     invalidate_dead_sensors(group, results)
     await _record_results(group, results)
     warn_of_unread_leds(group, results)
+    _note_currents(group, {string: result.current for string, result in results.items()})
 
 
 async def check_lit_strings(group: ProfileGroup) -> None:
     """Check the currents between rounds, so that a string that has gone dark does not gain hours of life."""
     lit = [string for string in group.measured_strings() if string.level]
-    if dark := [string for string in lit if string.is_dark((await string.current()).value)]:
+    currents = {string: await string.current() for string in lit}
+    if dark := [string for string in lit if string.is_dark(currents[string].value)]:
         await _record_results(group, _off_level(await _read_confirmed(group, dark)))
+    _note_currents(group, currents)
+
+
+def _note_currents(group: ProfileGroup, currents: dict[SeriesString, Reading]) -> None:
+    stressed = [one for one in currents if any(map(group.run.is_under_test, group.leds_by_string[one]))]
+    if stressed and not any(string.fault(currents[string]) for string in stressed):
+        group.current_seen_at = group.run.now()
 
 
 def _off_level(results: dict[SeriesString, StringReading]) -> dict[SeriesString, StringReading]:
@@ -44,6 +53,7 @@ async def _record_results(group: ProfileGroup, results: dict[SeriesString, Strin
     failed_leds = {string: _failed_leds(group, string, result) for string, result in off_level.items()}
     lost = [string for string in off_level if any(map(group.run.is_under_test, group.leds_by_string[string]))]
     if lost and not any(failed_leds.values()) and not await _is_any_lit(group):
+        group.run.note_missing_load(group.run.now() - group.current_seen_at)
         raise Abort(
             f"{lost[0].fault(results[lost[0]].current)}, and no LED is the cause; "
             "check the cables and `voltage_limit`, then run `hil resume`"

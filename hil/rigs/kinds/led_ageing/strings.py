@@ -18,6 +18,11 @@ T = TypeVar("T", Output, Signal)
 _TOLERANCE, _READING_ERROR = 0.02, 0.0005
 
 
+def tolerance(amps: float) -> float:
+    """How far a measured current may be from this level, in amperes."""
+    return amps * _TOLERANCE + _READING_ERROR
+
+
 def declared(tap: Tap, offered: Mapping[str, T], unit: str) -> tuple[T, float]:
     """Return the output or signal that a tap names, and the factor that converts its unit to `unit`."""
     if tap.name not in offered:
@@ -33,6 +38,8 @@ def declared(tap: Tap, offered: Mapping[str, T], unit: str) -> tuple[T, float]:
 
 class SeriesString:
     """LEDs in series on one current source. `level` is the current that was last set, in amperes."""
+
+    reads_back = True
 
     def __init__(self, source: Tap, sockets: list[Socket], max_current: float, guard: OutputGuard) -> None:
         self.source = source
@@ -56,10 +63,10 @@ class SeriesString:
         return SafeAction(f"current ({self.source})", self.source.instrument, lambda: self.drive(0.0))
 
     def is_at_level(self, amps: float) -> bool:
-        return abs(amps - self.level) <= self.level * _TOLERANCE + _READING_ERROR
+        return abs(amps - self.level) <= tolerance(self.level)
 
     def is_dark(self, amps: float) -> bool:
-        return amps <= self.level * _TOLERANCE + _READING_ERROR
+        return amps <= tolerance(self.level)
 
     def fault(self, current: Reading) -> str:
         """Say why the measured current is not at the set level. The text is empty if it is."""
@@ -109,6 +116,7 @@ class DeclaredString(SeriesString):
         super().__init__(source, sockets, rig.max_current, guard)
         driver: Driver = wiring.instrument(source.port, Driver)
         self._output, self._amps = declared(source, driver.outputs, "A")
+        self.reads_back = self._output.reads_back
         output, error = self._output, wiring.context.problems.error
         if sockets[1:]:
             message = f"{source} cannot report an open string; give each LED its own output, or use a supply"

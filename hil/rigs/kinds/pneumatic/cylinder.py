@@ -1,17 +1,16 @@
 """The pneumatic cylinder, with its pressure regulator and its valves."""
 
 import asyncio
-import math
 from functools import partial
 
 from calibration.sensors.cylinder import Piston
+from hil.rigs.kinds.pneumatic.force_sensors import ForceSensors
 from hil.rigs.kinds.pneumatic.settings import PneumaticSettings
 from hil.rigs.machine import RigMachine
 from hil.rigs.output_guard import OutputGuard
-from hil.rigs.parts.sensors import PressureSensor
 from hil.rigs.wiring import Port, Wiring
 from hil.sequence.context import Abort
-from instruments.channels import Output, SafeAction
+from instruments.channels import Output, Reading, SafeAction
 from instruments.roles.generator import Generator, Waveform
 from instruments.roles.supply import Supply
 from notation.units import show
@@ -21,6 +20,8 @@ _POLL = 0.05
 # In bar. Above this, the sensors can tell which side of the piston has the pressure.
 _VALVE_CHECK_PRESSURE = 0.5
 _VALVE_CHECKS = 3
+# The error of a regulator and its sensor, as a share of the full scale.
+_REGULATOR_ERROR = 0.01
 
 
 class Cylinder:
@@ -46,11 +47,7 @@ class Cylinder:
         if settings.dump_valve:
             self._dump = wiring.instrument(settings.dump_valve, Supply), wiring.claim(settings.dump_valve)
             self._check_dump_level = guard.checker("dump valve", "V", settings.dump_valve.level)
-        self.sensors = {
-            name: PressureSensor(sensor, wiring)
-            for name in ("pressure", "pull_pressure", "supply_pressure")
-            if (sensor := getattr(settings, name))
-        }
+        self.sensors = ForceSensors(settings, wiring)
         self.output = Output(
             "N",
             self.set_force,
@@ -87,19 +84,49 @@ class Cylinder:
     def reset(self) -> None:
         """Take the safe state as the present one: no pressure, and the valve not energised."""
         self.force = 0.0
-        self._bar_set = 0.0
+        self._bar_set = self._highest_bar = 0.0
+        self._is_rising = True
         self._pulls = False
         self._is_vented = True
         self._valve_is_confirmed = False
 
     async def set_force(self, force: float) -> None:
-        if not self._valve_is_confirmed and self._bar_set > _VALVE_CHECK_PRESSURE:
-            await self._confirm_valve()
         if force and (force < 0) != self._pulls:
             await self._reverse()
+        elif force and not self.force and self._highest_bar and self.sensors.pressure:
+            # A regulator that holds its pressure, or a frozen sensor, would show a good peak in every cycle.
+            await self._await_venting(max(self._highest_bar / 2, self._limits.vented_below))
         if force != self.force:
             await self._regulate(self._bar(force, rising=abs(force) > abs(self.force)))
         self.force = force
+        if not self._valve_is_confirmed:
+            await self._confirm_valve()
+
+    async def read_force(self) -> Reading:
+        """The force by the load cell, or else by the pressure on the piston."""
+        if self.sensors.cell:
+            return await self.sensors.cell.force()
+        reading = await self.sensors.signed_pressure(self._pulls)
+        if reading.problem:
+            return reading
+        force = self.piston.force_at(reading.value, 1 if self._is_rising else -1)
+        return reading._replace(value=force / self.trims[self._pulls])
+
+    def tolerance(self, force: float) -> float:
+        """How far a measured force may be from this level, in newtons."""
+        gain, friction, _ = self.piston.stroke(force)
+        regulator = _REGULATOR_ERROR * self._settings.regulator.full_scale * gain
+        return self._limits.tolerance / 100 * abs(force) + abs(friction) + regulator
+
+    async def missing_pressure(self) -> str:
+        """Say why the pressure is not the one that is set. The text is empty if it is, or has no sensor."""
+        if self.sensors.pressure is None:
+            return ""
+        reading, gain = await self.sensors.pressure.read(), self.piston.push.gain
+        if abs(reading.value - self._bar_set) * gain <= self.tolerance(self._bar_set * gain):
+            return ""
+        seen = f"cannot be read ({reading.problem})" if reading.problem else f"is {reading.value:.2f} bar"
+        return f"the pressure {seen}, and should be {self._bar_set:.2f} bar; check the air and the regulator"
 
     async def trim(self, factor: float) -> None:
         """From now on, multiply every force in the present direction by `factor`."""
@@ -117,16 +144,23 @@ class Cylinder:
         await self._regulate(0.0)
         await self._await_venting()
 
-    async def alternate(self, force: float, frequency: float) -> None:
-        """Hold the pressure that pushes with `force`, and let the generator switch the valve to and fro."""
-        level = self._check_valve_level(self._settings.valve.level)
+    async def pressurise(self, force: float) -> None:
+        """Set the pressure that pushes with `force`, and give it the time to arrive."""
         await self._regulate(self._bar(force, rising=True))
+        for _ in range(round(self._limits.vent_time / _POLL)):
+            if not await self.missing_pressure():
+                return
+            await asyncio.sleep(_POLL)
+
+    async def alternate(self, frequency: float) -> None:
+        """Let the generator switch the valve to and fro."""
+        level = self._check_valve_level(self._settings.valve.level)
         await self._valve.play(self._valve_channel, Waveform("square", frequency, level, level / 2))
 
     async def rest(self) -> None:
         await self._valve.switch_off(self._valve_channel)
         await self._regulate(0.0)
-        self.force, self._pulls = 0.0, False
+        self.force, self._pulls, self._valve_is_confirmed = 0.0, False, False
 
     def pressure_off(self) -> list[SafeAction]:
         settings = self._settings
@@ -167,7 +201,9 @@ class Cylinder:
             await supply.apply(channel, self._check_dump_level(dump.level), dump.current_limit)
         self._is_vented = False
         await self._write_pressure(bar)
-        self._bar_set = bar
+        self._is_rising, self._bar_set = bar >= self._bar_set, bar
+        if bar > self._highest_bar:
+            self._highest_bar = bar
 
     async def _send_pressure(self, bar: float) -> None:
         regulator = self._settings.regulator
@@ -186,9 +222,9 @@ class Cylinder:
         await asyncio.sleep(valve.switching_time)
         self._machine.fire("reversed")
 
-    async def _await_venting(self) -> None:
+    async def _await_venting(self, below: float = 0.0) -> None:
         loop, limits = asyncio.get_running_loop(), self._limits
-        sensor = self.sensors.get("pressure")
+        sensor, self._highest_bar = self.sensors.pressure, 0.0
         if sensor is None:
             await asyncio.sleep(limits.vent_time)
             return
@@ -197,28 +233,38 @@ class Cylinder:
             # Check the time first, so that a slow link does not count as slow venting.
             is_last = loop.time() >= deadline
             reading = await sensor.read()
-            if reading.value < limits.vented_below:
+            if reading.value < (below or limits.vented_below):
                 return
             if is_last:
                 seen = reading.problem or f"it is still {reading.value:.2f} bar"
-                raise Abort(f"the cylinder has not vented within {limits.vent_time:g} s ({seen})")
+                raise Abort(
+                    f"the cylinder has not vented within {limits.vent_time:g} s ({seen}); "
+                    "check the regulator and the `pressure` sensor"
+                )
             await asyncio.sleep(_POLL)
 
     async def _confirm_valve(self) -> None:
-        if "pull_pressure" not in self.sensors:
-            self._valve_is_confirmed = True
+        """Abort if the force goes the wrong way. With no air or no reading, the next level tries again."""
+        sensors, wrong = self.sensors, 0
+        if self._valve_is_confirmed or self._bar_set <= _VALVE_CHECK_PRESSURE:
             return
-        for _ in range(_VALVE_CHECKS):
-            regulated = (await self.sensors["pressure"].read()).value
-            rod_side = (await self.sensors["pull_pressure"].read()).value
-            if not regulated > _VALVE_CHECK_PRESSURE / 2 or math.isnan(rod_side):
-                return  # there is no air or no reading, so check again at the next level
-            if (rod_side > regulated / 2) == self._pulls:
-                self._valve_is_confirmed = True
+        for _ in range(2 * _VALVE_CHECKS):
+            if sensors.rod_side:
+                bar = (await sensors.signed_pressure(self._pulls)).value
+            elif sensors.cell:
+                bar = (await sensors.cell.force()).value / self.piston.push.gain
+            else:
                 return
-            await asyncio.sleep(0.2)
-        wanted = "pull" if self._pulls else "push"
-        raise Abort(
-            f"the 5/2 valve is stuck: it should {wanted}, "
-            f"but the rod side has {rod_side:.2f} of {regulated:.2f} bar"
-        )
+            if abs(bar) > _VALVE_CHECK_PRESSURE / 2:
+                if (bar < 0) == self._pulls:
+                    self._valve_is_confirmed = True
+                    return
+                wrong += 1
+            if wrong == _VALVE_CHECKS:
+                wanted, found = ("pull", "pushes") if self._pulls else ("push", "pulls")
+                sensor = "`pull_pressure` sensor" if sensors.rod_side else "load cell"
+                raise Abort(
+                    f"the 5/2 valve is stuck: it should {wanted}, but it {found}; "
+                    f"check the valve and the {sensor}"
+                )
+            await asyncio.sleep(0.2 if wrong else _POLL)

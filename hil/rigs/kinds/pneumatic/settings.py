@@ -26,6 +26,8 @@ class CylinderSettings(Section):
     friction: Annotated[float, In("N", at_least=0)] = 0.0
     max_force: Annotated[float, In("N", above=0)]
     """The limit for sequences, in both directions."""
+    tolerance: Annotated[float, In("%", above=0, at_most=100)] = 5.0
+    """How far a measured force may be from its level, besides the friction and the regulator's own error."""
     slew: Annotated[float, In("N/s", above=0)] = 10.0
     """The rate at which the force comes back after an interruption."""
     ramp_interval: Interval = 0.5

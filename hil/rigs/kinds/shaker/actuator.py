@@ -4,6 +4,7 @@ import asyncio
 import math
 from collections.abc import Awaitable, Callable
 
+from hil.rigs.kinds.shaker.breakage import LostForce
 from hil.rigs.kinds.shaker.settings import ShakerSettings
 from hil.rigs.output_guard import OutputGuard
 from hil.rigs.parts.load_cell import LoadCell
@@ -14,7 +15,6 @@ from instruments.roles.burst_generator import BurstGenerator
 from instruments.roles.generator import Waveform
 from notation.units import show
 
-LOST_FORCE = "the board or the linkage may be broken, or the amplifier off"
 # The force counts as lost if the gain is below these shares of the bench's value or of the measured one.
 LEAST_OF_STATED_GAIN, LEAST_OF_MEASURED_GAIN = 0.25, 0.5
 
@@ -23,6 +23,7 @@ _TRIMS = 6
 _READ_TRIES, _READ_PAUSE = 5, 1.0
 # In newtons. A smaller force is too noisy to give the gain.
 _LEAST_FORCE_FOR_GAIN = 1.0
+_CHECKING_FORCE = 2.0
 _FIRST_SHARE, _GROWTH = 0.25, 3.0
 
 
@@ -69,6 +70,7 @@ class Actuator:
             await self._read_valid(self._cell.tare)
 
     async def set_force(self, force: float) -> None:
+        self.force = 0.0  # on the way, no force is held, so none can be lost
         if force == 0:
             async with self.moving:
                 await self._move_to(0.0)
@@ -82,6 +84,38 @@ class Actuator:
             await self._settle_on(force)
             self._largest_force = max(self._largest_force, abs(force))
         self.force = force
+
+    async def kept_gain(self) -> float:
+        """Measure the static gain at rest, and return it as a share of the last one, or NaN if it is unread.
+
+        A mean force near zero shows nothing, so the board is then bent a little for the reading.
+        """
+        volts = rest = self.waveform.offset
+        if abs(rest * self.gain(self.force)) < _CHECKING_FORCE:
+            force = math.copysign(min(_CHECKING_FORCE, self.settings.max_force), self.force)
+            volts = force / self.gain(force)
+        side = volts * self.settings.drive.gain > 0
+        before = self._gains.get(side)
+        async with self.moving:
+            if volts != rest:
+                await self._move_to(volts)
+            reading = await self._cell.quick_force()
+            if volts != rest:
+                await self._move_to(rest)
+        if reading.problem:
+            return math.nan
+        await self._learn_gain(volts, reading.value)
+        return self._gains[side] / before if before else 1.0
+
+    async def read_force(self) -> Reading:
+        """Read the static force that is set. Raise LostForce if most of it has gone."""
+        async with self.moving:
+            reading, force = await self._cell.force(), self.force
+        if abs(force) >= _LEAST_FORCE_FOR_GAIN and reading.value / force < LEAST_OF_MEASURED_GAIN:
+            await self.generator.is_bursting(self.channel)  # it raises if the generator is the cause
+            seen = f"the load cell shows {reading.value:.2f} N, not {show(force, 'N')}"
+            raise LostForce(f"loss of force: {seen}", sudden=True)
+        return reading
 
     def refuse_over_force(self, *forces: float) -> None:
         worst, limit = max(forces, key=abs), self.settings.trips_at
@@ -107,6 +141,10 @@ class Actuator:
         async with self.moving:
             await self._move_to(volts)
             force = await self._read_valid(self._cell.force)
+        await self._learn_gain(volts, force)
+        return force
+
+    async def _learn_gain(self, volts: float, force: float) -> None:
         self.refuse_over_force(force)
         stated, side = self.settings.drive.gain, volts * self.settings.drive.gain > 0
         expected = volts * self.gain(volts * stated)
@@ -121,9 +159,8 @@ class Actuator:
                     raise Abort(
                         f"the force goes the wrong way: {seen}; change the sign of the drive's `gain`"
                     )
-                raise Abort(f"loss of force: {seen}; {LOST_FORCE}")
+                raise LostForce(f"loss of force: {seen}", sudden=force / expected < LEAST_OF_MEASURED_GAIN)
             self._gains[side] = gain
-        return force
 
     async def _move_to(self, volts: float) -> None:
         """Move the drive to `volts` in steps that each cover half of the remaining way.
@@ -145,9 +182,9 @@ class Actuator:
         """Pass the output guard, after a check of the limit whose message names the likely causes."""
         most = self.settings.drive.max
         if volts > most + 1e-9:
-            raise Abort(
-                f"the force would need {volts:.2f} V, beyond the drive's max of {show(most, 'V')}; "
-                "the board has softened, or the amplifier's gain is too low"
+            raise LostForce(
+                f"the force would need {volts:.2f} V, beyond the drive's max of {show(most, 'V')}, "
+                "so the board has softened or the amplifier's gain is too low"
             )
         self._check_drive(volts)
 

@@ -1,7 +1,9 @@
 """Chooses each burst's drive from what the earlier ones measured."""
 
-from hil.rigs.kinds.shaker.actuator import LEAST_OF_MEASURED_GAIN, LEAST_OF_STATED_GAIN, LOST_FORCE
-from hil.sequence.context import Abort
+from collections import deque
+
+from hil.rigs.kinds.shaker.actuator import LEAST_OF_MEASURED_GAIN, LEAST_OF_STATED_GAIN
+from hil.rigs.kinds.shaker.breakage import RECENT_BURSTS, LostForce
 
 # Shares of the range. The first is small enough for a burst on a resonance with a Q of 10.
 _SOFT_START = (0.1, 0.5, 0.9)
@@ -18,6 +20,7 @@ class AmplitudeLoop:
 
     def __init__(self, static_gain: float) -> None:
         self.gain = abs(static_gain)
+        self.recent: deque[float] = deque(maxlen=RECENT_BURSTS)  # the gains of the last full bursts
         self._measured_range = 0.0
         self._trims: dict[tuple[float, float], float] = {}
 
@@ -36,8 +39,9 @@ class AmplitudeLoop:
         self._trims[low, high] = self.trim(low, high) + _MEAN_CORRECTION * ((low + high) / 2 - middle)
 
 
-def refuse_lost_force(gain: float, first: float | None, stated: float) -> None:
+def refuse_lost_force(gain: float, first: float | None, stated: float, latest: float) -> None:
     """Abort if a burst's gain is too low. `first` is that of the run's first full burst at this frequency."""
     expected, least = (first, LEAST_OF_MEASURED_GAIN) if first else (abs(stated), LEAST_OF_STATED_GAIN)
     if gain < least * expected:
-        raise Abort(f"loss of force: a burst gives {gain:.3g} N/V, not {expected:.3g} N/V; {LOST_FORCE}")
+        seen = f"a burst gives {gain:.3g} N/V, not {expected:.3g} N/V"
+        raise LostForce(f"loss of force: {seen}", sudden=gain < LEAST_OF_MEASURED_GAIN * latest)

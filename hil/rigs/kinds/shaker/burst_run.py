@@ -17,11 +17,15 @@ _OVERDUE = 2.0
 
 
 class BurstRun:
-    """Runs one burst, and tracks its cycles: at least `certain` were applied, and at most `possible`."""
+    """Runs one burst, and tracks its cycles: at least `certain` were applied, and at most `possible`.
+
+    The generator tells how many cycles it has `played`. The step sets how many of them were `loaded`.
+    """
 
     def __init__(self, actuator: Actuator, sampler: Sampler, waveform: Waveform, cycles: int) -> None:
         self.cycles = cycles
-        self.certain = 0
+        self.played = self.loaded = 0
+        self.amplitude = waveform.amplitude  # in volts, as the generator was set
         self.capture = Capture([], problem="the burst was cut short")
         self.window: Window = sampler.window(waveform.frequency, cycles)
         self._actuator = actuator
@@ -31,10 +35,14 @@ class BurstRun:
         self._earliest_start = math.inf
 
     @property
+    def certain(self) -> int:
+        return min(self.played, self.loaded)
+
+    @property
     def possible(self) -> int:
         """The most cycles that can have been applied by now."""
         seconds = max(self._clock() - self._earliest_start, 0.0)
-        return max(self.certain, min(self.cycles, math.ceil(seconds * self._waveform.frequency)))
+        return max(self.played, min(self.cycles, math.ceil(seconds * self._waveform.frequency)))
 
     async def run(
         self, check_samples: Callable[[Capture], None], announce: Callable[[], None] | None = None
@@ -44,6 +52,7 @@ class BurstRun:
         generator, channel = actuator.generator, actuator.channel
         async with actuator.moving:
             await actuator.arm(self._waveform, self.cycles)
+            self.amplitude = actuator.waveform.amplitude
             await self._sampler.expect(self.window)
             if announce:
                 announce()
@@ -66,11 +75,11 @@ class BurstRun:
                 await asyncio.sleep(min(_POLL, max(ends - self._clock(), _MARGIN)))
                 asked = self._clock()
                 if is_running := await generator.is_bursting(channel):
-                    self.certain = min(self.cycles, math.floor((asked - latest_start) * frequency))
+                    self.played = min(self.cycles, math.floor((asked - latest_start) * frequency))
                     if asked > ends + _OVERDUE:
                         raise Abort(f"{generator.name} has not ended its burst of {self.cycles} cycles")
             # A burst that ended too soon was stopped by hand, so its cycles stay uncertain.
             if has_begun and self.possible == self.cycles:
-                self.certain = self.cycles
+                self.played = self.cycles
             await asyncio.sleep(actuator.settings.drive.settling)
         return capture

@@ -29,6 +29,7 @@ class ThermalShockHardware(Rig):
         self.positions = self.fixture.positions
         self.outputs.update(self.zones.outputs)
         self.signals.update(self.zones.signals)
+        self.load_sensors.update(self.zones.load_sensors())
         self.signals[SIGNAL] = SpecimenSignal(
             "V", self._read_joint, self.fixture.reading_time, energises=True
         )

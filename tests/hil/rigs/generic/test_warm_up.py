@@ -82,7 +82,8 @@ def test_a_resumed_simulation_is_as_warm_as_it_was_left(simulate):
     steps = "[{set: {psu.voltage: 10 V}}, {wait: $time}, {measure: dmm.temperature}]"
     run = simulate(f"parameters: {{time: 100 s}}\nsteps: {steps}", bench=LAGGING)
     hil.resume(run.folder, parameters={"time": "200 s"}, report=False)
-    assert list(run.readings())[-1]["value"] == pytest.approx(20 + 100 * (1 - math.exp(-2)), abs=0.05)
+    # The whole wait is served again, so the heat has been on for 100 s and then for 200 s.
+    assert list(run.readings())[-1]["value"] == pytest.approx(20 + 100 * (1 - math.exp(-3)), abs=0.05)
 
 
 @pytest.mark.parametrize(

@@ -42,8 +42,8 @@ def test_a_dark_string_is_found_between_rare_readings(age):
     )
     assert statuses(run) == ["suspended", "failed", "suspended", *["survived"] * 3]
     found = specimens(run)
-    for name in ("A1", "A2", "A3"):
-        assert 0 <= found[name]["life"] - found["A2"]["sim_truth"] <= 5.1 / 60
+    assert 0 <= found["A2"]["life"] - found["A2"]["sim_truth"] <= 5.1 / 60
+    assert found["A1"]["life"] == found["A3"]["life"] == 0  # nothing but their reference was ever read
     assert len(measured(run, "light", "B1")) == 2
 
 
@@ -65,13 +65,13 @@ def test_a_module_whose_sensors_die_fails_nobody(age, positions, failed, unseen)
 
 
 def test_one_led_that_cannot_be_seen_is_warned_of_once_and_earns_no_more_life(age):
-    run = age("fault: stray_light, position: B-2, at: 4 min", parameters={"duration": "12 min"})
+    run = age("fault: stray_light, position: B-2, at: 6 min", parameters={"duration": "12 min"})
     [warning] = events(run, "warning")
     assert "B2 was invalid 3 times in a row (the light sensor is saturated)" in warning["message"]
     seen = [row for row in run.readings(signal="light", specimen="B2") if not row["problem"]]
     unseen, sound = specimens(run)["B2"], specimens(run)["B1"]
     assert (unseen["status"], sound["status"]) == ("suspended", "survived")
-    assert 0 < unseen["life"] * 3600 < seen[-1]["elapsed_s"] < 4 * 60
+    assert 0 < unseen["life"] * 3600 < seen[-1]["elapsed_s"] < 6 * 60
 
 
 def test_a_measure_step_in_the_dark_fails_nobody(age):

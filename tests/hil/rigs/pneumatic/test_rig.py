@@ -31,7 +31,7 @@ def test_pressure_follows_the_two_areas_and_the_valve_switches_vented(simulate):
     )
     push, pull = math.pi * 0.01**2, math.pi * (0.01**2 - 0.004**2)
     pascals = [83.5 / push, 0, 83.5 / pull, 83.5 / pull, 31.5 / push, 0]
-    assert [row["value"] * 1e5 for row in run.readings()] == pytest.approx(pascals, abs=200)
+    assert [row["value"] * 1e5 for row in run.readings(source="measure")] == pytest.approx(pascals, abs=200)
     assert plant(run)["hardest_reversal"] < 0.15
     assert plant(run)["force"] == pytest.approx(0, abs=6)
 

@@ -71,7 +71,7 @@ def test_a_bench_needs_no_detector(shake):
     bench = (support.EXAMPLES / "benches" / "shaker.yaml").read_text(encoding="utf-8")
     changes = {bench[bench.index("  leds:") : bench.index("# The simulated")]: ""}
     run = shake("steps: [{set: {force: 12 N}}, {measure: force}]", changes=changes)
-    [reading] = run.readings(signal="force")
+    [reading] = run.readings(signal="force", source="measure")
     assert reading["value"] == pytest.approx(12, abs=0.1)
 
 

@@ -9,7 +9,6 @@ from pydantic import Field
 
 from hil.record import memory
 from hil.rigs.kinds.led_ageing import calibration
-from hil.rigs.kinds.led_ageing.dead_sensors import suspend_unread_leds
 from hil.rigs.kinds.led_ageing.group import ProfileGroup
 from hil.rigs.kinds.led_ageing.hardware import LedAgeingHardware
 from hil.rigs.kinds.led_ageing.profiles import Profile
@@ -129,6 +128,7 @@ class Age(Step):
         return [share for share in assigned if share[1]]
 
     def duration(self, scope: Scope) -> Duration:
+        scope.tally.levels["current"] = 0.0
         return Duration(self.lasting, math.inf)
 
     def remaining(self, frame: Frame, now: float, expected: float) -> float:
@@ -165,6 +165,7 @@ class Age(Step):
         `due` has each group's next measuring instant, in seconds from `began`.
         """
         run, profile, end = group.run, group.profile, began + self.lasting
+        group.current_seen_at = run.now()
         key = next(iter(group.leds_by_string)).name
         due.setdefault(key, profile.instant_after(0.0, self.lasting))
         settled = profile.settled_instant(run.now() - began + self.settle)
@@ -176,7 +177,6 @@ class Age(Step):
             due[key] = profile.instant_after(max(due[key], run.now() - began), self.lasting)
             _checkpoint(group)
         await _play(group, began, end)
-        suspend_unread_leds(group)
 
 
 async def _play(group: ProfileGroup, began: float, until: float) -> None:

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from hil.record import memory
 from hil.rigs.kinds.shaker.amplitude import AmplitudeLoop, refuse_lost_force
+from hil.rigs.kinds.shaker.breakage import note_softening
 from hil.rigs.kinds.shaker.burst_run import BurstRun
 from hil.rigs.kinds.shaker.capture import Capture
 from hil.rigs.kinds.shaker.hardware import BURST_SIGNALS, ShakerHardware
@@ -18,6 +19,8 @@ from notation.yaml import Count, In, Name
 
 _LEAST_RANGE = 0.5
 _MOST_UNMEASURED = 3
+# A burst counts if it reaches this share of its range. The loop needs 12 bursts to make up for half its gain.
+_LEAST_OF_RANGE, _MOST_SHORT = 0.9, 20
 _RECENT_WAVEFORMS = 8
 
 
@@ -52,7 +55,9 @@ class Burst(Step):
 
     def duration(self, scope: Scope) -> Duration:
         scope.tally.levels["force"] = self.mean
-        return Duration.exactly(self.cycles / self.frequency + scope.rig(ShakerHardware).actuator.move_time)
+        rig, seconds = scope.rig(ShakerHardware), self.cycles / self.frequency
+        checks = math.ceil(seconds / rig.settings.drive.longest_burst) * rig.load_cell.quick_duration
+        return Duration.exactly(seconds + checks + rig.actuator.move_time)
 
     def remaining(self, frame: Frame, now: float, expected: float) -> float:
         return expected * (1 - int(frame.get("done", 0)) / self.cycles)
@@ -69,6 +74,15 @@ class Burst(Step):
         if frame.setdefault("done", 0) >= self.cycles:
             return
         await run.set("force", self.mean)
+        rig.is_in_burst_step = True
+        try:
+            async with rig.watching_for_a_break():
+                await self._run_bursts(run, frame)
+        finally:
+            rig.is_in_burst_step = False
+
+    async def _run_bursts(self, run: RunContext[ShakerHardware], frame: Frame) -> None:
+        rig = run.rig
         rest, gain = rig.actuator.waveform.offset, rig.actuator.gain(self.mean)
         loop = rig.loops.setdefault(self.frequency, AmplitudeLoop(gain))
         while (left := self.cycles - frame["done"]) > 0:
@@ -84,23 +98,45 @@ class Burst(Step):
             )
             burst = BurstRun(rig.actuator, rig.sampler, waveform, cycles)
             rig.machine.fire("start_softly" if is_soft else "vibrate")
-            update_frame = partial(self._update_frame, rig, frame, burst, "rig" if is_soft else "measure")
-            capture = await burst.run(
-                partial(self._check_samples, run, burst), partial(rig.announce, burst, update_frame)
-            )
+            update_frame = partial(self._update_frame, frame, burst, "rig" if is_soft else "measure")
+            # The soft start is what finds the gain, so its bursts have no range to reach.
+            check = partial(self._check_samples, run, burst, 0.0 if is_soft else _LEAST_OF_RANGE * asked)
+            capture = await burst.run(check, partial(rig.announce, burst, update_frame))
+            await self._check_at_rest(rig, burst)
             rig.machine.fire("rest")
-            values = self._values(rig, capture)
-            if values:
+            if values := self._values(burst):
                 loop.learn(self.min, self.max, asked, values[2], (capture.peak + capture.valley) / 2)
-                if not is_soft and run.recall(self._first_gain_key) is None:
-                    run.remember(self._first_gain_key, values[2])
+                if not is_soft:
+                    if run.recall(self._first_gain_key) is None:
+                        run.remember(self._first_gain_key, values[2])
+                    loop.recent.append(values[2])
+                    note_softening(run, run.recall(self._first_gain_key), loop.recent)
             rig.count_burst()
             self._submit_readings(run, frame)
-            rig.unmeasured_bursts = 0 if values and burst.certain == cycles else rig.unmeasured_bursts + 1
-            if rig.unmeasured_bursts >= _MOST_UNMEASURED:
-                cause = capture.problem or "the generator ends them too soon"
-                raise Abort(f"{_MOST_UNMEASURED} bursts in a row were not measured: {cause}")
             run.stop_if_done()
+            self._refuse_repeated_faults(rig, burst)
+
+    async def _check_at_rest(self, rig: ShakerHardware, burst: BurstRun) -> None:
+        """Only the start of a burst is sampled, so the rest counts if the force is still there afterwards."""
+        if burst.loaded > (sampled := burst.window.last_cycle):
+            try:
+                if not await rig.actuator.kept_gain() >= _LEAST_OF_RANGE:
+                    burst.loaded = sampled
+            except Abort:
+                burst.loaded = sampled
+                raise
+
+    def _refuse_repeated_faults(self, rig: ShakerHardware, burst: BurstRun) -> None:
+        is_measured = not burst.capture.problem and burst.played == burst.cycles
+        rig.unmeasured_bursts = 0 if is_measured else rig.unmeasured_bursts + 1
+        rig.short_bursts = 0 if burst.certain == burst.cycles else rig.short_bursts + 1
+        if rig.unmeasured_bursts >= _MOST_UNMEASURED:
+            cause = burst.capture.problem or "the generator ends them too soon"
+            raise Abort(f"{_MOST_UNMEASURED} bursts in a row were not measured: {cause}")
+        if rig.short_bursts >= _MOST_SHORT:
+            raise Abort(
+                f"{_MOST_SHORT} bursts in a row were short of their force; check the amplifier and linkage"
+            )
 
     @property
     def _first_gain_key(self) -> str:
@@ -112,25 +148,26 @@ class Burst(Step):
         most = min(max(longest, 1), rig.actuator.generator.most_cycles)
         return math.ceil(left / math.ceil(left / most))
 
-    def _values(self, rig: ShakerHardware, capture: Capture) -> list[float]:
+    def _values(self, burst: BurstRun) -> list[float]:
+        capture = burst.capture
         if capture.problem:
             return []
-        return [
-            capture.peak,
-            capture.valley,
-            (capture.peak - capture.valley) / rig.actuator.waveform.amplitude,
-        ]
+        return [capture.peak, capture.valley, (capture.peak - capture.valley) / burst.amplitude]
 
-    def _check_samples(self, run: RunContext[ShakerHardware], burst: BurstRun, capture: Capture) -> None:
+    def _check_samples(
+        self, run: RunContext[ShakerHardware], burst: BurstRun, least_range: float, capture: Capture
+    ) -> None:
         rig = run.rig
         self._keep_waveform(run, burst, capture)
-        values = self._values(rig, capture)
+        values, latest = self._values(burst), rig.loops[self.frequency].gain
         try:
             rig.actuator.refuse_over_force(*capture.samples)
-            refuse_lost_force(values[2], run.recall(self._first_gain_key), rig.settings.drive.gain)
+            refuse_lost_force(values[2], run.recall(self._first_gain_key), rig.settings.drive.gain, latest)
         except Abort:
             self._submit_readings(run, {"unreported": (values, "", "rig")})
             raise
+        if capture.peak - capture.valley >= least_range:
+            burst.loaded = burst.cycles
 
     def _keep_waveform(self, run: RunContext[ShakerHardware], burst: BurstRun, capture: Capture) -> None:
         kept = run.recall(memory.BURSTS_SAMPLED, 0)
@@ -143,11 +180,12 @@ class Burst(Step):
         for slot in slots:
             run.keep_waveform(slot, "force", "N", burst.window.sampling.interval, capture.samples, cycle)
 
-    def _update_frame(self, rig: ShakerHardware, frame: Frame, burst: BurstRun, source: str) -> None:
+    def _update_frame(self, frame: Frame, burst: BurstRun, source: str) -> None:
         """Put a burst's cycles and readings in the frame, so that they are committed together."""
-        if burst.certain:
+        if burst.played:
             frame["done"] += burst.certain
-            frame["unreported"] = self._values(rig, burst.capture), burst.capture.problem, source
+            problem = burst.capture.problem
+            frame["unreported"] = self._values(burst), problem, "rig" if problem else source
 
     def _submit_readings(self, run: RunContext[ShakerHardware], frame: Frame) -> None:
         if "unreported" in frame:

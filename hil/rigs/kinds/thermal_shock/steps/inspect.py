@@ -53,7 +53,8 @@ class Inspect(Step):
         return Duration(least, math.inf if fixture.by_hand else least + self.timeout)
 
     async def run(self, run: RunContext[ThermalShockHardware], frame: Frame) -> None:
-        await self._settle(run)
+        with run.rig.zones.own_step():
+            await self._settle(run)
         run.rig.enter("inspect")
         async with run.rig.fixture.in_use:
             await self._read_batches(run, frame)

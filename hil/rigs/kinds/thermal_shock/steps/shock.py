@@ -15,6 +15,9 @@ from instruments.roles.chamber import Celsius
 from notation.units import show
 from notation.yaml import In, Interval, Seconds
 
+# In kelvin. Boards that are further beyond the air's set point have had another load.
+_MOST_BEYOND = 10.0
+
 
 class Shock(Step):
     """Take the boards through one cycle: cold, then hot."""
@@ -61,7 +64,11 @@ class Shock(Step):
             )
 
     def duration(self, scope: Scope) -> Duration:
-        carriage = scope.rig(ThermalShockHardware).settings.carriage
+        rig = scope.rig(ThermalShockHardware)
+        carriage = rig.settings.carriage
+        scope.tally.levels.update({rig.zones.zone(side): self._set_point(side) for side in SIDES})
+        if carriage:
+            scope.tally.levels["carriage"] = SIDES.index("hot")
         span = self._set_point("hot") - self._set_point("cold")
         change = carriage.transfer if carriage else span / self.rate * 60 if self.rate else 0.0
         least = 2 * (self.dwell + change)
@@ -74,12 +81,13 @@ class Shock(Step):
             frame["left"] = max(0.0, frame.pop("until") - run.now())
             message = "a dwell was interrupted; the rest of it follows once the temperature is back"
             run.event("dwell_interrupted", left_s=frame["left"], message=message)
-        if zones.has_carriage:
-            await self._precondition(run, frame)
-        run.rig.enter("cycle")
-        while (done := frame.get("done", 0)) < len(SIDES):
-            await self._dwell(run, frame, SIDES[done])
-            frame["done"] = done + 1
+        with zones.own_step():
+            if zones.has_carriage:
+                await self._precondition(run, frame)
+            run.rig.enter("cycle")
+            while (done := frame.get("done", 0)) < len(SIDES):
+                await self._dwell(run, frame, SIDES[done])
+                frame["done"] = done + 1
 
     def _set_point(self, side: str) -> float:
         return self.cold - self.offset if side == "cold" else self.hot + self.offset
@@ -125,14 +133,17 @@ class Shock(Step):
         await run.sleep_until(frame["until"])
         celsius = await valid_value(run, zones.load(side))
         # Without this check, a jammed carriage would add cycles that the boards never had.
-        if not self._is_there(side, celsius):
+        beyond = (celsius - level) * (1 if side == "hot" else -1)
+        if (is_short := not self._is_there(side, celsius)) or beyond > max(self.within, _MOST_BEYOND):
             await run.read(zone)  # if the cause is a power cut, this shows it and the run recovers
             await run.sources_held()
             del frame["until"]
-            raise Abort(
-                f"{self.at()}: {zones.load(side)} is {show(celsius, '°C', digits=4)} after the {side} dwell, "
-                f"short of {show(getattr(self, side), '°C')}; check the chamber and its carriage, "
-                "or lengthen `dwell`"
+            seen = (
+                f"{self.at()}: {zones.load(side)} is {show(celsius, '°C', digits=4)} after the {side} dwell"
             )
+            if is_short:
+                advice = "check the chamber and its carriage, and the sensor, or lengthen `dwell`"
+                raise Abort(f"{seen}, short of {show(getattr(self, side), '°C')}; {advice}")
+            raise Abort(f"{seen}, far beyond the set point of {show(level, '°C')}; check both sensors")
         del frame["until"]
         run.submit(zones.load(side), None, side, Reading(celsius), "dwell")
