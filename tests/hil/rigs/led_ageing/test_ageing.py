@@ -118,7 +118,8 @@ def test_each_profile_has_its_own_current_and_instant(age):
             assert milliamps == pytest.approx(120 * (time % 100 < 40), abs=0.2)
     for time, milliamps in flowing("B1"):
         assert milliamps == pytest.approx(100 - abs(time % 60 - 30) * 80 / 30, abs=4)
-    assert specimens(run)["A1"]["life"] == pytest.approx((600 + 75) / 3600, abs=0.001)
+    # Its last reading is at 530 s, and the reference run took 75 s.
+    assert specimens(run)["A1"]["life"] == pytest.approx((530 + 75) / 3600, abs=0.001)
 
 
 def own_sources(sensor, illuminance="1500 lx"):

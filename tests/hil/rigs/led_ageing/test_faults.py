@@ -93,7 +93,8 @@ def test_when_every_string_goes_dark_the_run_waits_for_a_repair(age):
     assert (run.result()["outcome"], statuses(run)) == ("aborted", ["survived"] * 6)
     assert states(run)[-3] == "running_test_error"
     hil.resume(run.folder, report=False)
-    assert_all_failed_in_time(run, 3 / 60)
+    # The 2 min before the dark round are uncertain, and a failure's age is the most that it can be.
+    assert_all_failed_in_time(run, (3 + 2) / 60)
 
 
 def test_broken_sensors_give_invalid_readings_and_fail_nobody(age):
@@ -187,9 +188,10 @@ def test_link_faults_give_no_false_failure_and_no_wrong_value(age, instrument, s
         "disconnect, for: 4 s",
         "power_cycle, for: 2 s",
     )
+    # A source that loses its settings every few minutes ends the run, so the power cuts are rarer.
     faults = [
         f"fault: {kind}, instrument: {instrument}, at: {chance.uniform(150, 500):.2f} s, "
-        f"every: {chance.uniform(400, 700):.2f} s"
+        f"every: {chance.uniform(400, 700) * (3 if 'power' in kind else 1):.2f} s"
         for kind in kinds
     ]
     run = age(*faults, seed=seed)
