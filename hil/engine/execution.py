@@ -4,6 +4,7 @@ from collections.abc import Awaitable, Callable, Coroutine, Mapping, Sequence
 from typing import Any, TypeVar
 
 from hil.engine.cycles import Cycles
+from hil.engine.evidence_log import EvidenceLog
 from hil.engine.failure_criteria import FailureCriteria
 from hil.engine.journal import Journal
 from hil.engine.load_evidence import LoadEvidence
@@ -52,6 +53,9 @@ class Execution:
         self.levels = Outputs(self.outputs, present, rig.output_guard, journal, self.evidence, settling)
         self.cycle_counter = Cycles(journal)
         self.runner = StepRunner(self, plan, journal, self.statuses)
+        self.log = EvidenceLog(plan, rig, self.runner, journal)
+        journal.on_reading, self.levels.on_write = self.log.note_reading, self.log.note_write
+        self._tracer = self.log.tracer
         self._journal = journal
         self._progress = journal.progress
         self._prompts = prompts
@@ -70,7 +74,7 @@ class Execution:
         return self.runner.clock.read()
 
     def sleep_until(self, deadline: float) -> Pending[None]:
-        return self.runner.sleep_until(deadline)
+        return (self._tracer if self._tracer.trace else self.runner).sleep_until(deadline)
 
     def spawn(self, work: Pending[None]) -> None:
         self._spawn(work)
@@ -151,6 +155,8 @@ class Execution:
         if not self._progress.in_cycle:
             self.evidence.begin_cycle()
             self._settling.note_cycle()
+        if self._tracer.trace or not self._tracer.is_done:
+            self._tracer.begin(self.levels.present)
         self.cycle_counter.begin()
 
     @property
@@ -173,6 +179,8 @@ class Execution:
         self.cycle_counter.announce(count)
 
     def count_cycles(self, count: int, *, uncertain: int = 0) -> None:
+        if self._tracer.trace:
+            self._tracer.counted()
         self.cycle_counter.count(count, uncertain)
 
     # The record
@@ -187,6 +195,8 @@ class Execution:
         self, slot: str, signal: str, unit: str, interval: float, samples: Sequence[float], cycle: int
     ) -> None:
         self._journal.waveform(slot, signal, unit, interval, samples, cycle)
+        if not self._tracer.is_done:
+            self._tracer.sampled(signal, unit, interval, samples, cycle)
 
     def remember(self, key: str, value: Any) -> None:
         self._journal.remember(key, value)

@@ -5,6 +5,7 @@ import math
 
 from hil.engine.execution import Execution
 from hil.engine.interruption import Interrupted, Interruption
+from hil.engine.totals import widen
 from hil.sequence.condition import EPSILON, Streak
 from hil.sequence.plan import Interlock
 from hil.sequence.steps.measure import channels
@@ -25,8 +26,9 @@ class InterlockMonitor:
         self._due = self._loop.time()
         self._warned = False
         self._is_relative = interlock.is_relative
+        range_of = run.log.totals.interlock_range
         self._channels = [
-            (name, specimen, Streak(interlock))
+            (name, specimen, Streak(interlock), range_of(interlock, name, run.signals[name].unit))
             for name, specimen in channels(interlock.signal, run.signals, run.specimens)
         ]
 
@@ -60,7 +62,7 @@ class InterlockMonitor:
         every = self.interlock.every
         self._due = self._due + every if now - self._due < every else now + every
         clear = True
-        for name, specimen, streak in self._channels:
+        for name, specimen, streak, seen in self._channels:
             if specimen and not run.is_under_test(specimen) and not self._is_still_watched(name, specimen):
                 continue
             try:
@@ -76,6 +78,9 @@ class InterlockMonitor:
                 reading, tripped, clear = Reading.invalid(cause), True, False
             else:
                 now = self._loop.time()
+                ends = seen["warm_up"] if run.preparing else seen["in_steps"]
+                if not (ends and ends[0] <= reading.value <= ends[1]):
+                    widen(seen, ends, reading.value)
                 if reading.problem:
                     tripped = streak.count(True, now)
                 else:

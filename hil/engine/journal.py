@@ -37,6 +37,7 @@ class Journal:
         # When an earlier controller last watched a real bench that it did not leave safe.
         last = record.stored_status()
         self.left_unsafe_at = None if save_simulation or not last or last["safe"] else last.get("heard")
+        self.on_reading: Callable[[tuple[str, str, str, str, str], Reading], None] | None = None
         self.has_written = False  # whether a step has set an output since the last commit
 
     def event(self, kind: str, /, **details: Any) -> None:
@@ -47,6 +48,8 @@ class Journal:
         progress = self.progress
         cycle = progress.cycles + (progress.in_cycle and not progress.preparing)
         self.record.add_reading(series, self.wall(), progress.elapsed.read(), cycle, reading)
+        if self.on_reading:
+            self.on_reading(series, reading)
 
     def waveform(
         self, slot: str, signal: str, unit: str, interval: float, samples: Sequence[float], cycle: int

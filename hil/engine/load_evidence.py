@@ -147,7 +147,7 @@ class LoadEvidence:
                 await self._readings.sources_held()
                 self._verified_hours = hours
             for name in sorted(self._energised):
-                await self._sense_standing(name)
+                await self._sense_standing(name, in_background=True)
 
     def note_loss(self, since_hours: float | None = None) -> None:
         """The load has been missing since some time after its last check. Call it before the clock stops."""
@@ -166,12 +166,14 @@ class LoadEvidence:
             known.clear()
         self._cycle_is_checked = False
 
-    async def _sense_standing(self, name: str) -> None:
+    async def _sense_standing(self, name: str, *, in_background: bool = False) -> None:
         """Check a level outside a turning point. One that is still on its way is left for a later check."""
         if self._rig.load_sensors.get(name) and self._rig.machine.allows(name):
-            await self._sense(name, "held", wait_for_arrival=False)
+            await self._sense(name, "held", wait_for_arrival=False, in_background=in_background)
 
-    async def _sense(self, name: str, tag: str, *, wait_for_arrival: bool = True) -> None:
+    async def _sense(
+        self, name: str, tag: str, *, wait_for_arrival: bool = True, in_background: bool = False
+    ) -> None:
         """Read the output's sensor until it shows the level. Raise Abort if that takes too long."""
         if (sensor := self._sensors.get(name)) is None or name not in self._energised or not sensor.is_due():
             return
@@ -191,7 +193,9 @@ class LoadEvidence:
             if not self._rig.machine.allows(name):
                 return  # a step of the rig has taken the output over
         raw = {**(reading.raw or {}), "commanded": level, "tolerance": tolerance}
-        self._readings.record_load(name, tag, self._outputs[name].unit, reading._replace(raw=raw))
+        # A level that has only just been set, as in a ramp, is on its way and is no stress held.
+        if is_last or not in_background or began >= due:
+            self._readings.record_load(name, tag, self._outputs[name].unit, reading._replace(raw=raw))
         if not abs(reading.value - level) <= tolerance:
             self._refuse(name, level, reading)
         self._due[name] = min(due, self._loop.time())

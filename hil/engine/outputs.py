@@ -1,6 +1,6 @@
 """Sets outputs for the steps, and brings their levels back after an interruption."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from hil.engine.journal import Journal
 from hil.engine.load_evidence import LoadEvidence
@@ -25,6 +25,9 @@ class Outputs:
         settling: Settling,
     ) -> None:
         self.present = present  # an output that is not listed is at its safe level
+        self.on_write: Callable[[str, float, float], None] | None = (
+            None  # the name, the old and the new level
+        )
         self._evidence = evidence
         self._settling = settling
         self._outputs = outputs
@@ -44,6 +47,8 @@ class Outputs:
         if is_change and settling.is_pending and settling.must_precede(name, before):
             await settling.serve_wait_again()
         self._journal.has_written = True
+        if self.on_write:
+            self.on_write(name, before, level)
         try:
             await self._guard.write(name, level)
         except Unanswered as error:

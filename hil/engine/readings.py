@@ -39,6 +39,8 @@ class Readings:
         settling: Settling,
     ) -> None:
         self.latest: dict[str, Reading] = {}
+        self.read_at: dict[str, float] = {}  # the time stamp of each of `latest`
+        self._wall = journal.wall
         self._signals = plan.bench.signals
         # Interlocks take millions of readings, so the choice between the two kinds of signal is made once.
         self._shared = {name: one.read for name, one in self._signals.items() if isinstance(one, Signal)}
@@ -58,6 +60,7 @@ class Readings:
         """Take a reading that is neither recorded nor judged."""
         read = self._shared.get(signal)
         reading = self.latest[signal] = await (read() if read else self._read_own(signal, specimen))
+        self.read_at[signal] = self._wall()
         if signal in self._baseline_lengths:
             self._add_to_baseline(signal, specimen, reading)
         return reading
@@ -147,7 +150,7 @@ class Readings:
     ) -> None:
         owner = specimen.id if specimen else self._only_specimen
         self._journal.reading((signal, owner, tag, source, self._signals[signal].unit), reading)
-        self.latest[signal] = reading
+        self.latest[signal], self.read_at[signal] = reading, self._wall()
         if signal in self._baseline_lengths:
             self._add_to_baseline(signal, specimen, reading)
         if source != "measure" or self._progress.preparing:

@@ -7,9 +7,12 @@ import time
 from hil.engine.execution import Execution
 from hil.engine.journal import Journal
 from hil.engine.prompts import Prompts
+from hil.record.memory import CAVEATS
 from hil.record.status import LatestValue, LiveStatus, Outcome
 from hil.sequence.plan import Plan
 from instruments.channels import Reading
+
+_MOST_CAVEATS = 20
 
 
 class Status:
@@ -29,6 +32,7 @@ class Status:
         self.outcome, self.reason = outcome, reason
 
     def write(self) -> None:
+        self._run.log.save()
         self._journal.record.set_status(self.as_data())
         self._journal.record.flush()
 
@@ -52,12 +56,20 @@ class Status:
             "progress": 1.0 if ended else round(in_steps / (in_steps + remaining or 1), 6),
             "prompt": self._prompts.open,
             "outputs": {name: run.outputs[name].show(level) for name, level in run.levels.present.items()},
-            "values": {
-                name: latest_value(reading, run.signals[name].unit)
-                for name, reading in run.readings.latest.items()
-            },
+            "values": self._values(),
+            "caveats": list(self._journal.memory.get(CAVEATS, {}).values())[:_MOST_CAVEATS],
             "heard": time.time(),
             "pid": os.getpid(),
+        }
+
+    def _values(self) -> dict[str, LatestValue]:
+        readings, now = self._run.readings, self._journal.wall()
+        return {
+            name: {
+                **latest_value(reading, self._run.signals[name].unit),
+                "age_s": round(max(now - readings.read_at[name], 0.0), 3),
+            }
+            for name, reading in readings.latest.items()
         }
 
 

@@ -36,3 +36,10 @@ def main_events(run: Run) -> Iterator[Event]:
         yield from map(event_from, paged(run.folder, query, {}))
     except json.JSONDecodeError as error:
         raise damaged(run.folder, error) from None
+
+
+def first_events(run: Run, kind: str, count: int) -> list[Event]:
+    """The first `count` events of one type, oldest first."""
+    query = "SELECT * FROM events WHERE type = ? ORDER BY seq LIMIT ?"
+    with connect(run.folder) as database:
+        return [event_from(row) for row in database.execute(query, (kind, count))]

@@ -1,7 +1,9 @@
 """Named queries about a run's readings. `hil.record.thinning` has those that feed a plot."""
 
+import json
 import math
 import sqlite3
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -77,13 +79,17 @@ def select_series(
     return [Series(*row) for row in database.execute(query, (signal, specimen))]
 
 
-def signal_units(run: Run, specimen: str | None = None) -> dict[str, str]:
-    """The unit of each signal that has readings. Signals that a `measure` step reads come first."""
+def signal_units(run: Run, specimen: str | None = None, without: Sequence[str] = ()) -> dict[str, str]:
+    """The unit of each signal that has readings. Signals that a `measure` step reads come first.
+
+    Readings from the sources in `without` do not count.
+    """
     query = """
-        SELECT signal, unit FROM series WHERE coalesce(specimen = ?, 1)
+        SELECT signal, unit FROM series
+        WHERE coalesce(specimen = ?, 1) AND source NOT IN (SELECT value FROM json_each(?))
         GROUP BY signal ORDER BY max(source = 'measure') DESC, min(id)"""
     with connect(run.folder) as database:
-        return dict(database.execute(query, (specimen,)))
+        return dict(database.execute(query, (specimen, json.dumps(without))))
 
 
 def series_totals(run: Run) -> list[SeriesTotals]:

@@ -26,6 +26,8 @@ class LatestValue(TypedDict):
     value: float | Literal["inf"] | None
     unit: str
     problem: str
+    # The seconds from the reading to this status. In a simulated run they are simulated seconds.
+    age_s: NotRequired[float]
 
 
 class _LiveDetails(TypedDict, total=False):
@@ -41,6 +43,7 @@ class _LiveDetails(TypedDict, total=False):
     prompt: Prompt | None
     outputs: dict[str, str]  # each output's level, as text with its unit
     values: dict[str, LatestValue]
+    caveats: list[str]  # sentences that limit what the lives mean; only a result is sure to have them all
     heard: float  # the wall time at which the controller stored this
     pid: int
 
@@ -100,7 +103,6 @@ class RunResult(RunStatus):
     """What `Run.result` returns: the status with every specimen."""
 
     specimens: list[SpecimenResult]
-    caveats: list[str]  # sentences that limit what the lives mean
     report: NotRequired[str]  # added by the command that wrote the report
 
 

@@ -96,6 +96,12 @@ def drawing(
     plot.svg = _inline(stream.getvalue())
 
 
+def time_unit(seconds: float) -> tuple[float, str]:
+    """The unit for an axis of that many seconds, with its length in seconds."""
+    units = ((7200, 3600.0, "h"), (300, 60.0, "min"), (2, 1.0, "s"), (2e-3, 1e-3, "ms"), (1e-9, 1e-6, "µs"))
+    return next(((per, unit) for least, per, unit in units if seconds >= least), (1.0, "s"))
+
+
 def plain_log_ticks(axis: "Axis") -> None:
     """Label a log axis with plain numbers, also within one decade. Set the axis limits first."""
     from matplotlib import ticker

@@ -7,6 +7,7 @@ from importlib.metadata import PackageNotFoundError, version
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from hil.record.reader import iso
+from hil.report.evidence_plots import evidence_plot
 from hil.report.inputs import ReportInputs
 from hil.report.life_analysis import analyse_lives
 from hil.report.life_section import CONFIDENCE
@@ -53,7 +54,7 @@ def _environment() -> Environment:
     )
     for function in (display.number, display.quantity, display.age, display.counted, display.moment):
         environment.filters[function.__name__] = function
-    environment.filters["duration"] = show_duration
+    environment.filters.update(duration=show_duration, evidence_plot=evidence_plot)
     return environment
 
 

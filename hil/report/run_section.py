@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from hil.evidence.gather import Evidence, gather
+from hil.record.evidence import LOAD_SOURCES
 from hil.record.status import SpecimenResult
 from hil.report.charts import Chart, ChartSeries, read_series, sort_into_charts
 from hil.report.figures import COLOURS, Plot
@@ -40,6 +42,7 @@ class RunSection:
     reported: ReportedRun
     summary: Summary
     history: History
+    evidence: Evidence
     plots: list[Plot]
     plots_left_out: int
     totals: list[SignalTotals]
@@ -67,14 +70,27 @@ def run_section(reported: ReportedRun, most_plots: int, *, alone: bool) -> RunSe
     if alone:
         plots += waveform_plots(reported.run)
     left_out = max(len(charts) - most_plots, 0)
-    summary, totals = run_summary(reported, history), _totals(series)
+    evidence = gather(reported.run, reported.about, reported.result, series, most_plots)
+    summary, totals = run_summary(reported, history, evidence), _totals(series)
     return RunSection(
-        reported, summary, history, plots, left_out, totals, _listed(reported), specimen_map(reported)
+        reported,
+        summary,
+        history,
+        evidence,
+        plots,
+        left_out,
+        totals,
+        _listed(reported),
+        specimen_map(reported),
     )
 
 
 def _worth_plotting(series: list[ChartSeries]) -> list[ChartSeries]:
-    """Leave out a rig's trial readings, such as contact checks, which would look like measurements."""
+    """Leave out a rig's trial readings, such as contact checks, which would look like measurements.
+
+    The checks of the load have their own plots, under the stress held.
+    """
+    series = [one for one in series if one.source not in LOAD_SOURCES]
     measured = {one.signal for one in series if one.source == "measure" and one.count > 1}
     return [one for one in series if one.source in ("measure", "monitor") or one.signal not in measured]
 

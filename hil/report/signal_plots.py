@@ -10,7 +10,7 @@ from hil.record.readings import first_problem, readings_up_to
 from hil.record.rows import Event
 from hil.record.status import SpecimenLife
 from hil.report.charts import Chart
-from hil.report.figures import AMBER, COLOURS, GREY, INK, PALE, RED, Plot, drawing, plain_log_ticks
+from hil.report.figures import AMBER, COLOURS, GREY, INK, PALE, RED, Plot, drawing, plain_log_ticks, time_unit
 from hil.report.history import History
 from hil.report.inputs import ReportedRun
 from hil.report.traces import Line, Traces, finite, is_crowded, lines_of, read_traces
@@ -176,7 +176,7 @@ class SignalPlots:
 
 
 def time_axis(seconds: float) -> tuple[float, str]:
-    per, unit = (3600.0, "h") if seconds >= 7200 else (60.0, "min") if seconds >= 300 else (1.0, "s")
+    per, unit = time_unit(max(seconds, 2))
     return per, f"Running time, {unit}"
 
 

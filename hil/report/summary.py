@@ -3,6 +3,8 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
+from hil.evidence.assumptions import UNKNOWN_LOAD, outputs_with
+from hil.evidence.gather import Evidence
 from hil.record.status import Outcome
 from hil.report.history import History
 from hil.report.inputs import ReportedRun, ReportInputs
@@ -32,12 +34,14 @@ class Summary:
     cautions: list[str] = field(default_factory=list)
 
 
-def run_summary(reported: ReportedRun, history: History) -> Summary:
+def run_summary(reported: ReportedRun, history: History, evidence: Evidence) -> Summary:
     result, outcome = reported.result, reported.result["outcome"]
     unsafe = not result["safe"] and outcome != "running"
     bad = unsafe or outcome in ("check_failed", "aborted", "crashed")
     tone = "bad" if bad else "done" if outcome == "completed" else "open"
     summary = Summary(tone, OUTCOMES[outcome], _headline(reported, history))
+    if reported.about["failure"] and outputs_with(reported.about, "assumed"):
+        summary.headline += ", with the load assumed"
     if len(reported.tested) == 1 and reported.failed:
         one = reported.failed[0]
         summary.lines.append(f"Cause: {one['reason']}. Last good at {age(one['last_ok'], one['unit'])}.")
@@ -58,7 +62,11 @@ def run_summary(reported: ReportedRun, history: History) -> Summary:
         summary.cautions.append("The safe state was NOT confirmed" + (f" for {outputs}." if outputs else "."))
     elif result["safe"] and not reported.is_live:
         summary.lines.append("The bench was left in its safe state.")
-    summary.cautions += cautions(reported, history)
+    if "load" not in reported.about:
+        summary.lines.append(UNKNOWN_LOAD)
+    elif read_back := ", ".join(outputs_with(reported.about, "read back")):
+        summary.lines.append(f"Confirmed by the instrument, but not measured: {read_back}.")
+    summary.cautions += [*evidence.assumed.cautions, *evidence.stress.cautions, *cautions(reported, history)]
     return summary
 
 
@@ -68,9 +76,6 @@ def cautions(reported: ReportedRun, history: History) -> list[str]:
         found.append("The run has not ended, so these results are provisional.")
     if result.get("silent"):
         found.append("The controller has stopped reporting; these are its last results.")
-    if result["cycles_at_most"] > result["cycles"] and not reported.is_live:
-        least, most = number(result["cycles"]), number(result["cycles_at_most"])
-        found.append(f"The cycle count is uncertain: between {least} and {most} cycles were applied.")
     if history.breaks.count:
         found.append(f"The test had {counted(history.breaks.count, 'interruption')}.")
     if history.counts["amended"]:
@@ -115,6 +120,14 @@ def _headline(reported: ReportedRun, history: History) -> str:
         verb = "failed" if failed else "was suspended"
         return f"{tested[0]['id']} {verb} at {age(tested[0]['life'], unit)}"
     oldest = max((one["life"] for one in tested), default=0)
+    # Nothing is known of a specimen beyond its own life, so "within" needs all the others to be that old.
+    youngest = min((one["life"] for one in tested if one["status"] != "failed"), default=oldest)
+    if age(youngest, unit) != age(oldest, unit) and (failed or reported.about["failure"]):
+        lives = [age(youngest, unit), age(max(o["life"] for o in tested if o["status"] != "failed"), unit)]
+        seen = f"were seen intact for {' to '.join(dict.fromkeys(lives))}"
+        if not failed:
+            return f"None of {counted(len(tested), 'specimen')} was seen to fail; they {seen}"
+        return f"{number(len(failed))} of {counted(len(tested), 'specimen')} failed; the rest {seen}"
     if failed:
         share = "All" if len(failed) == len(tested) else f"{number(len(failed))} of"
         return f"{share} {counted(len(tested), 'specimen')} failed within {age(oldest, unit)}"
@@ -122,6 +135,8 @@ def _headline(reported: ReportedRun, history: History) -> str:
         if checks:
             return f"{counted(sum(check.passed for check in checks), 'check')} passed, and none failed"
         return "No failure criterion was set, so nothing was judged"
+    if not oldest and (reported.result["cycles"] or any(one["reason"] for one in tested)):
+        return "No specimen has been judged"
     if not oldest:
         return "The test has not begun" if reported.is_live else "The run ended before the test began"
     if len(tested) == 1:

@@ -5,7 +5,7 @@ import numpy as np
 from hil.record.reader import Run
 from hil.record.thinning import sample_extremes
 from hil.record.waveforms import WaveformSeries, list_waveform_series, waveforms_at
-from hil.report.figures import COLOURS, Plot, drawing
+from hil.report.figures import COLOURS, Plot, drawing, time_unit
 from hil.report.traces import finite
 from notation.display import counted, number
 
@@ -21,10 +21,10 @@ def _plot(run: Run, series: WaveformSeries) -> Plot:
     indexes = sorted({round(step * (count - 1) / (_SHOWN - 1)) for step in range(_SHOWN)})
     shown = waveforms_at(run, series, indexes)
     longest = max((one["interval_s"] * len(one["samples"]) for one in shown), default=0)
-    per, time_unit = (1.0, "s") if longest >= 2 else (1e-3, "ms") if longest >= 2e-3 else (1e-6, "µs")
+    per, x_unit = time_unit(longest)
     plot = Plot(f"Waveforms of {signal}", f"{len(shown)} of {counted(count, 'waveform')} in the record.")
     cycles = [one["cycle"] for one in shown]
-    with drawing(plot, f"Time, {time_unit}", f"{signal}, {unit}", 2.2) as axes:
+    with drawing(plot, f"Time, {x_unit}", f"{signal}, {unit}", 2.2) as axes:
         for one, colour in zip(shown, COLOURS, strict=False):
             samples = np.array([finite(value) for value in one["samples"]])
             kept = np.union1d(*sample_extremes(samples, len(samples) // _BINS + 1))

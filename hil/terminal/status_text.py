@@ -1,9 +1,12 @@
 """A run's status and result in words."""
 
+from hil.evidence.assumptions import short_lives
 from hil.record.status import LIVE, LatestValue, RunResult, RunStatus
 from notation.units import show, show_duration
 
 _LISTED_SPECIMENS = 20
+# A reading that is older than this many seconds is shown with its age.
+_RECENT = 60
 
 
 def value_text(value: LatestValue) -> str:
@@ -27,7 +30,11 @@ def progress_line(status: RunStatus) -> str:
 
 
 def values_line(status: RunStatus) -> str:
-    return ", ".join(f"{name} {value_text(value)}" for name, value in status.get("values", {}).items())
+    def age(value: LatestValue) -> str:
+        seconds = value.get("age_s", 0)
+        return f" ({show_duration(round(seconds))} ago)" if seconds > _RECENT else ""
+
+    return ", ".join(f"{name} {value_text(one)}{age(one)}" for name, one in status.get("values", {}).items())
 
 
 def result_text(result: RunResult) -> str:
@@ -51,6 +58,7 @@ def result_text(result: RunResult) -> str:
     if prompt := result.get("prompt"):
         lines.append(f"  waiting for `hil continue`: {prompt['text']}")
     lines += (f"  {line}" for line in _specimen_lines(result, live))
+    lines += (f"  caveat: {text}" for text in (*result.get("caveats", ()), *short_lives(result)))
     lines += (f"  {key}: {path}" for key in ("run", "report") if (path := result.get(key)))
     return "\n".join(lines)
 

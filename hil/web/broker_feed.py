@@ -10,7 +10,7 @@ from typing import Any
 from hil.publish import topics
 from hil.publish.connection import RETRY_EVERY, broker_at, connected, explain
 from hil.record.reader import SILENT_AFTER
-from hil.record.status import LIVE
+from hil.record.status import ENDED, LIVE
 from hil.web.cards import Card, EventLine, cause_of, error_card, event_line, status_card
 from notation.problems import InputError
 
@@ -154,10 +154,13 @@ def _take_status(
     # A last will has few fields, so take the others from the same run's previous status.
     earlier = bench.card or {}
     if status.get("state") == "offline" and status.get("run_id") in (None, earlier.get("run_id")):
+        if earlier.get("state") in ENDED and status.get("run_id"):
+            return  # the connection broke after the run had reported its ending, which still holds
         status = {**earlier, "reason": "", "safe": False, "prompt": None, **status}
     card = status_card(key, {**status, "bench": source.bench, "simulated": source.simulated})
     # A retained status can be days old. A fresh one is timed by this PC, since the clocks may differ.
-    age = max(time.time() - card["heard"], 0.0) if retained and card["heard"] else 0.0
+    # A retained one that is dated in the future comes from a wrong clock, and is not taken as live either.
+    age = abs(time.time() - card["heard"]) if retained and card["heard"] else 0.0
     bench.card, bench.heard = card, time.monotonic() - age
 
 

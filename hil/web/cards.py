@@ -34,6 +34,7 @@ class _Value(_Checked):
     value: float | Literal["inf"] | None
     unit: str = ""
     problem: str | None = None
+    age_s: float | None = None
 
 
 class _Event(_Checked):
@@ -62,6 +63,8 @@ class _Status(_Checked):
     remaining_s: float | None = None
     elapsed_s: float | None = None
     cycles: int = 0
+    cycles_at_most: int = 0
+    caveats: list[_Message] = []
     counts: dict[str, int] = {}
     prompt: _Prompt | None = None
     outputs: dict[str, str] = {}

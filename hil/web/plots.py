@@ -7,6 +7,7 @@ from typing import NamedTuple, TypedDict
 
 import numpy as np
 
+from hil.record.evidence import LOAD_SOURCES
 from hil.record.reader import Run
 from hil.record.readings import signal_units
 from hil.record.thinning import sample_extremes, span_reader
@@ -51,7 +52,7 @@ class PlotData(TypedDict):
 def signals(run: Run, specimen: str | None = None) -> list[dict[str, str]]:
     """The signals that have readings: first those with a failure criterion, then those that are measured."""
     judged = [name for criterion in run.about().get("failure", ()) for name in criterion["signal"]]
-    units = signal_units(run, specimen)
+    units = signal_units(run, specimen, without=LOAD_SOURCES)
     names = sorted(units, key=lambda name: [*judged, name].index(name))
     return [{"signal": name, "unit": units[name]} for name in names]
 
@@ -60,7 +61,9 @@ def plot(run: Run, view: View) -> PlotData:
     about, deadline = run.about(), time.monotonic() + _BUDGET
     drawn: list[LineData] = []
     with span_reader(run) as reader:
-        lines = into_lines(reader.series(view.signal, view.specimen))
+        lines = into_lines(
+            [one for one in reader.series(view.signal, view.specimen) if one.source not in LOAD_SOURCES]
+        )
         caches = [_cache(run.folder, about["run_id"], view.signal, view.specimen, one.key) for one in lines]
         if view.start is not None and view.end is not None:
             start, end = view.start, view.end

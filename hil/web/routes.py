@@ -4,6 +4,7 @@ import asyncio
 import json
 import math
 from collections.abc import Callable, Collection
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,9 +13,11 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 from pydantic import ValidationError
 
+from hil.evidence.gather import gather
 from hil.record import export, schema
 from hil.record.events import SELECTIONS, latest_events
 from hil.record.reader import Run
+from hil.record.readings import series_totals
 from hil.record.thinning import AXES
 from hil.web import commands, downloads, plots
 from hil.web.access import AccessControl, add_headers
@@ -46,6 +49,7 @@ def application(root: Path, access: AccessControl, feed: BrokerFeed | None = Non
     for read in (routes.access, routes.about, routes.signals, routes.plot, routes.waveform, routes.specimens):
         app.router.add_get(f"/api/{read.__name__}", read)
     app.router.add_get("/api/events", routes.events)
+    app.router.add_get("/api/evidence", routes.evidence)
     app.router.add_post("/api/command", routes.command)
     app.router.add_get("/report", routes.report)
     app.router.add_get("/export", routes.export, allow_head=False)
@@ -85,6 +89,9 @@ class _Routes:
 
     async def specimens(self, request: web.Request) -> web.Response:
         return await self._read(request, lambda run: run.result()["specimens"])
+
+    async def evidence(self, request: web.Request) -> web.Response:
+        return await self._read(request, _evidence)
 
     async def events(self, request: web.Request) -> web.Response:
         kind = _choice(request, "kind", SELECTIONS)
@@ -143,6 +150,10 @@ async def _explain(request: web.Request, handler: Handler) -> web.StreamResponse
         raise
     except Exception as error:
         return web.Response(status=409 if isinstance(error, InputError) else 500, text=cause_of(error))
+
+
+def _evidence(run: Run) -> list[dict[str, Any]]:
+    return [asdict(part) for part in gather(run, run.about(), run.result(), series_totals(run))]
 
 
 def _static(path: Path) -> Handler:

@@ -26,7 +26,7 @@ function show() {
     last = [cards, change];
     draw(cards, { ...change, reconnected: !inContact });
     inContact = true;
-    fill(byId("contact"), h("span.dot"), "Live");
+    fill(byId("contact"), icon("tick"), "Connected");
     fill(byId("trouble"));
   }
 

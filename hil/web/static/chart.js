@@ -20,7 +20,10 @@ const FEW_READINGS = 60;
 const dark = matchMedia("(prefers-color-scheme: dark)");
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
-/** `show` takes {start, end, axis, unit, lines, guides}; `onZoom` gets the stretch that was dragged over. */
+/**
+ * `show` takes {start, end, axis, unit, lines, guides}; `onZoom` gets the stretch that was dragged over.
+ * A line may choose its own `label`, `tone`, `dash` and dot `size`, and be only `dots` or a `plain` line.
+ */
 export function chart(title, { height = 190, onZoom } = {}) {
   const [heading, readout, canvas, legend] = [
     h("h3", title),
@@ -63,11 +66,13 @@ export function chart(title, { height = 190, onZoom } = {}) {
       ticks: { show: false },
     };
     const series = data.lines.flatMap((line, index) => {
-      const stroke = () => colour(toneOf(index));
+      const stroke = () => colour(toneOf(line, index));
       const aside = isAside(line, data.lines);
-      const show = () => aside || data.lines[index].x.length <= (isRange(line) ? 1 : FEW_READINGS);
-      const edge = { stroke, width: 1.4, spanGaps: true, pxAlign: 0, ...(aside && { paths: () => null }) };
-      return [1, 2].map(() => ({ ...edge, points: { show, size: aside ? 4 : 5, stroke, fill: stroke } }));
+      const few = line.plain ? 0 : isRange(line) ? 1 : FEW_READINGS;
+      const show = () => aside || data.lines[index].x.length <= few;
+      const edge = { stroke, width: line.plain ? 1 : 1.4, dash: line.dash, spanGaps: true, pxAlign: 0 };
+      const points = { show, size: line.size ?? (aside ? 4 : 5), stroke, fill: stroke };
+      return [1, 2].map(() => ({ ...edge, ...(aside && { paths: () => null }), points }));
     });
     const space = (_, __, from, to) =>
       data.axis === "time" ? 45 + 6 * elapsed(tickNear(from, to)).length : 80;
@@ -96,13 +101,14 @@ export function chart(title, { height = 190, onZoom } = {}) {
           // A label that does not fit loses its first character, which can be the minus sign.
           size: (_, labels) => Math.max(58, ...(labels ?? []).map((label) => 10 + 6.5 * label.length)),
           space: 20,
-          values: (_, ticks) => ticks.map((y) => number(y / scale.factor, 7)),
+          values: (_, ticks) =>
+            ticks.map((y) => (data.choices?.length ? (data.choices[y] ?? "") : number(y / scale.factor, 7))),
         },
       ],
       series: [{}, ...series],
-      bands: data.lines.map((_, index) => ({
+      bands: data.lines.map((line, index) => ({
         series: [2 * index + 1, 2 * index + 2],
-        fill: () => `${colour(toneOf(index))}40`,
+        fill: () => `${colour(toneOf(line, index))}40`,
       })),
       hooks: { draw: [(self) => decorate(self, data)], setCursor: [tell], setSelect: [zoom] },
     };
@@ -136,11 +142,11 @@ export function chart(title, { height = 190, onZoom } = {}) {
   return { element, show, close };
 }
 
-const toneOf = (index) => `line-${index % 8}`;
+const toneOf = (line, index) => line.tone ?? `line-${index % 8}`;
 const shapeOf = ({ axis, lines }) =>
-  JSON.stringify([axis, lines.map((line) => [line.source, isRange(line)])]);
+  JSON.stringify([axis, lines.map((line) => [line.source, isRange(line), line.label, line.tone])]);
 /** Readings taken while waiting or calibrating are dots, since a line would suggest values between. */
-const isAside = (line, lines) => line.source !== lines[0].source;
+const isAside = (line, lines) => line.dots ?? line.source !== lines[0].source;
 const isRange = (line) => line.specimen === null || line.tag === null;
 
 /** A sample tick whose label is as long as the labels of this range will be. */
@@ -199,6 +205,7 @@ function decorate(plot, { lines, guides }) {
 }
 
 function nameOf(line, lines) {
+  if (line.label) return line.label;
   const isOnly = lines.every((other) => other.specimen === null || other.specimen === line.specimen);
   const whose =
     line.specimens > 1 && !isAside(line, lines)
@@ -213,7 +220,9 @@ function keys({ lines, guides, unit }) {
   return [
     lines.map(
       (line, index) =>
-        nameOf(line, lines) && key(toneOf(index), nameOf(line, lines), isAside(line, lines) && "●"),
+        nameOf(line, lines) &&
+        !(line.label && lines.findIndex((other) => other.label === line.label) < index) &&
+        key(toneOf(line, index), nameOf(line, lines), isAside(line, lines) && "●"),
     ),
     guides.map(({ kind, text, low, high }) => {
       const whose = low < high && lines.some((line) => line.specimens > 1) ? ", each specimen its own" : "";

@@ -4,6 +4,7 @@ import { address, get, loader } from "./api.js";
 import { controls } from "./controls.js";
 import { facts, fill, h, icon, panel, problem, refusalsIn } from "./dom.js";
 import { eventList } from "./events.js";
+import { cautions, evidence } from "./evidence.js";
 import { moment, reading, sentence, words } from "./format.js";
 import { plots, waveform } from "./plots.js";
 import { fitsList, specimenMap } from "./specimens.js";
@@ -62,12 +63,14 @@ function build(first) {
   ].map((name) => h(name));
   const [steering, events] = [controls(run), eventList(run, { remote: first.remote })];
   const main = [];
-  const side = [panel("Now", null, now), panel("Events", events.filter, steering.note, events.element)];
+  const nowPanel = panel("Now", null, now);
+  const side = [nowPanel, panel("Events", events.filter, steering.note, events.element)];
   const followers = [events];
   let about = {};
   let card = first;
 
-  if (first.remote) main.push(side.pop());
+  const caveats = h("div");
+  if (first.remote) main.push(caveats, side.pop());
   else {
     const [charts, specimens] = [plots(run), specimenMap(run)];
     const wave = waveform(run, () => (wavePanel.hidden = false));
@@ -76,6 +79,9 @@ function build(first) {
     if (fitsList(first)) side.splice(1, 0, specimenPanel);
     else main.push(specimenPanel);
     main.push(wavePanel, panel("Signals", charts.tools, charts.element));
+    const shown = evidence(run, caveats);
+    main.unshift(caveats);
+    main.push(shown.element);
     main.push(h("div.pair", panel("Report and data", null, files), panel("Set-up", null, setup)));
     const describing = loader(
       async () => {
@@ -86,7 +92,7 @@ function build(first) {
       refusalsIn(setup),
     );
     // A resume can amend the parameters.
-    followers.push(charts, specimens, wave, {
+    followers.push(charts, specimens, wave, shown, {
       update: () => describing.want(card.state),
       close: describing.close,
     });
@@ -106,9 +112,12 @@ function build(first) {
     fill(title, h("h1", state.titleOf(card)), state.badge(card));
     fill(where, state.whereabouts(card));
     fill(notices, state.notices(card));
+    const heading = state.isLive(card) ? "Now" : state.hasEnded(card) ? "At the end" : "Last known";
+    fill(nowPanel.querySelector("h2"), heading);
     fill(summary, facts(state.figures(card)), h("div.alarms", state.lastAlarm(card)), state.progress(card));
     fill(now, present(card, about));
     fill(files, links(card));
+    if (card.remote) fill(caveats, cautions(card.caveats.map(sentence)));
     steering.update(card, reconnected);
     for (const follower of followers) follower.update(card);
   }
@@ -125,8 +134,11 @@ function present(card, about) {
     h(
       "table.values",
       h("caption", heading),
-      rows.map(([name, text]) => h("tr", h("th", name), h("td", text))),
+      rows.map(([name, ...cells]) => h("tr", h("th", name), cells)),
     );
+  const value = ([name, one]) => [name, h("td", reading(one)), h("td.age", state.readingAge(card, one))];
+  const clock = card.simulated ? ", with ages in simulated time" : "";
+  const until = card.heard ? `, up to ${moment(card.heard * 1000)}` : "";
   const isFew = about.states?.length <= MOST_STATES;
   const states = isFew ? about.states : card.rig_state ? [card.rig_state] : [];
   const step = card.step && [card.preparing && h("span.tag", "Preparing"), sentence(card.step)];
@@ -134,10 +146,10 @@ function present(card, about) {
     h("ul.states", { "aria-label": "The rig's states" }, states.map(chip)),
     card.state === "running" &&
       h("p.step", h("b", step || "Between steps"), h("small", card.step_at.split(/[\\/]/).pop())),
-    table(isCurrent ? "Outputs" : "Last outputs", Object.entries(card.outputs)),
+    table(isCurrent ? "Outputs" : "Last outputs", Object.entries(card.outputs).map(([name, level]) => [name, h("td", level)])),
     table(
-      isCurrent ? "Signals" : "Last readings",
-      Object.entries(card.values).map(([name, value]) => [name, reading(value)]),
+      (isCurrent ? "Signals" : `Last readings${until}`) + clock,
+      Object.entries(card.values).map(value),
     ),
   ];
 }

@@ -85,13 +85,25 @@ export function progress(card) {
   return h("div.progress", bar, h("span", `${percent} %`, what && h("small.quiet", ` ${what}`)));
 }
 
+/** A live run's upper bound includes the cycles that are under way, so only a final one is shown. */
+const cycles = (card) =>
+  whole(card.cycles) +
+  (card.cycles_at_most > card.cycles && !isLive(card) ? ` to ${whole(card.cycles_at_most)}` : "");
+
+/** How old a reading is. Only a live run's ages are from now; the others are from its last status. */
+export function readingAge(card, { age_s: age }) {
+  if (age == null) return "age not known";
+  if (isLive(card)) return age < 1 ? "now" : `${duration(age)} ago`;
+  return age < 1 ? "at that time" : `${duration(age)} earlier`;
+}
+
 export function figures(card) {
   const { failed, tested } = tally(card);
   const failures = `${whole(failed)} of ${whole(tested)}`;
   return [
     card.elapsed_s != null && ["Elapsed", duration(card.elapsed_s)],
     isLive(card) && card.remaining_s > 0 && ["Left in the plan", duration(card.remaining_s)],
-    card.cycles > 0 && ["Cycles", whole(card.cycles)],
+    card.cycles > 0 && ["Cycles", cycles(card)],
     tested > 0 && ["Failed", failed ? h("span.failures", icon("cross"), failures) : failures],
   ];
 }

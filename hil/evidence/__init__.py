@@ -1,0 +1,1 @@
+"""Builds the evidence behind a result from its record, once for both the report and the dashboard."""
