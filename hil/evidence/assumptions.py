@@ -32,10 +32,9 @@ def assumptions(about: About, result: RunResult) -> Part:
         )
     for name in outputs_with(about, "measured"):
         sensor = about["load"][name]["sensor"]
-        by = f" (sensor: {sensor})" if sensor and sensor != name else ""
-        part.notes.append(f"The bench measures {name}{by}. Between readings, it is assumed to hold.")
+        part.notes.append(f"The {name} is checked by {sensor}. Between checks, it is assumed to hold.")
     if not part.notes and not part.cautions:
-        part.notes.append("The sequence drives no output, so any load came from outside this bench.")
+        part.notes.append("No step sets an output of which the bench has evidence, so the load is assumed.")
     return part
 
 

@@ -39,7 +39,7 @@ def interlock_ranges(about: About, totals: Totals | None) -> Part:
         part.notes.append(f"The range of each signal {NOT_RECORDED}")
         return part
     part.notes.append(
-        "The least and the most are of every poll while the steps ran. "
+        "The least and the most are of the polls while the steps ran, so they miss a peak between polls. "
         "The margin is how near they came to the limit, and is negative if they passed it."
     )
     if totals["since_s"]:
@@ -56,4 +56,6 @@ def _margin(one: InterlockRange) -> float | None:
 
 
 def _span(ends: Sequence[float], unit: str) -> str:
-    return f"{number(ends[0])} to {quantity(ends[1], unit, 4)}" if ends else "–"
+    if not ends or number(ends[0]) == number(ends[1]):
+        return quantity(ends[0] if ends else None, unit, 4)
+    return f"{number(ends[0])} to {quantity(ends[1], unit, 4)}"

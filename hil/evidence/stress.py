@@ -116,7 +116,9 @@ def _drawing(run: Run, groups: dict[_Level, list[SeriesTotals]], levels: Sequenc
     drawing.caption = counted(sum(one.count for one in series), "reading")
     if invalid := sum(one.invalid + one.opens for one in series):
         drawing.caption += f", of which {invalid} had no value"
-    drawing.caption += ". A trace spans the lowest and the highest reading of each short stretch."
+    drawing.caption += "."
+    if any(line.role == "measured" and line.low != line.high for line in drawing.lines):
+        drawing.caption += " A trace spans the lowest and the highest reading of each short stretch."
     return drawing
 
 

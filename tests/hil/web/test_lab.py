@@ -109,3 +109,13 @@ def test_without_the_broker_no_state_is_claimed_and_an_old_status_is_silent(root
             broker.start()
             broker.publish("hil/old/status", {"state": "running", "heard": time.time()}, retain=True)
             card(lab, "/hil/old", state="running")
+
+
+def test_a_last_will_does_not_undo_an_ending(lab, broker):
+    broker.publish("hil/done/status", {"state": "completed", "run_id": "a", "safe": True, "caveats": ["Why"]})
+    broker.publish("hil/done/status", {"state": "offline", "run_id": "a"})
+    broker.publish("hil/after/status", {"state": "running"})
+    card(lab, "/hil/after", state="running")
+    assert card(lab, "/hil/done").items() >= {"state": "completed", "safe": True, "caveats": ["Why"]}.items()
+    broker.publish("hil/done/status", {"state": "offline", "run_id": "b"})
+    assert not card(lab, "/hil/done", state="offline")["safe"]

@@ -249,3 +249,22 @@ def test_without_the_token_a_page_only_looks(page, server, root):
         expect(page.get_by_label("Note")).to_be_hidden()
     finally:
         lock.release()
+
+
+def test_a_finished_run_shows_its_evidence_and_the_age_of_each_reading(page, server, root, tmp_path):
+    steps = (
+        "[set: {psu.voltage: 5 V}, measure: dmm.ohms, wait: 30 min, set: {psu.voltage: 0 V}, wait: 30 min]"
+    )
+    text = f"# {MARKUP}\ninterlocks: [{{signal: dmm.volts, above: 11 V, every: 10 s}}]\nsteps: {steps}"
+    with started(
+        "run", write_sequence(tmp_path, text), "--sim", "--no-report", "--out", root / "aged"
+    ) as run:
+        assert run.wait() == 0
+    page.goto(server.page_of("aged"))
+    expect(page.get_by_role("heading", name="At the end")).to_be_visible()
+    expect(page.get_by_role("row", name="dmm.ohms")).to_contain_text("1 h 0 min earlier")
+    expect(page.get_by_role("region", name="Method")).to_contain_text("nothing measured psu.voltage")
+    cells = page.get_by_role("region", name="Interlocks").get_by_role("cell")
+    expect(cells).to_contain_text(["above 11 V", "0 V", "5 V", "6 V"])
+    expect(page.locator("pre")).to_contain_text(MARKUP)
+    expect(page.get_by_text("Live", exact=True)).to_have_count(0)
