@@ -23,9 +23,7 @@ def evidence_plot(source: Drawing) -> Plot:
         if source.choices:
             axes.set_yticks(range(len(source.choices)), [shortened(one, 9) for one in source.choices])
         if source.notice:
-            axes.text(
-                1, 1.02, shortened(source.notice, 120), color=AMBER, ha="right", transform=axes.transAxes
-            )
+            axes.text(0.015, 1.02, shortened(source.notice, 120), color=AMBER, transform=axes.transAxes)
         axes.set_xlim(-0.015 * source.end / per, 1.015 * source.end / per or 1)
     return plot
 
