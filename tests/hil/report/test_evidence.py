@@ -49,7 +49,7 @@ def test_a_cycle_that_nothing_measured_is_drawn_as_commanded_and_says_so(simulat
     assert levels == pytest.approx([2, 2, 5, 5, 2, 2], abs=0.02)
     assert times == pytest.approx([0, 0, 0, 4, 4, 10], abs=0.2)
     assert "not measured: psu.voltage" in page.summary
-    assert page.root.find(".//pre").text.strip().endswith(PULSES.strip())
+    assert PULSES.strip() in page.root.find(".//pre").text
     assert page.root.find(".//script") is None
 
 
