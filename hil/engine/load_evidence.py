@@ -1,6 +1,7 @@
 """Decides whether the load was really applied. Only then does a cycle, or an hour, count."""
 
 import asyncio
+import math
 from collections.abc import Mapping
 
 from hil.engine.failure_criteria import FailureCriteria
@@ -84,7 +85,9 @@ class LoadEvidence:
         self._energised.add(name)
         self._unchecked.add(name)
         if sensor := self._sensors.get(name):
-            self._due[name] = self._loop.time() + sensor.settling
+            # Nobody knows how slow a load is whose rig states no sensor. In hours, it may take any time.
+            is_open = self._in_hours and name not in self._rig.load_sensors
+            self._due[name] = math.inf if is_open else self._loop.time() + sensor.settling
             self._sensed_hours.pop(name, None)
 
     def is_turning_point(self, name: str, before: float, level: float) -> bool:
@@ -98,6 +101,7 @@ class LoadEvidence:
             await self._sense(name, "peak" if is_peak else "valley")
         else:
             await self._sense_standing(name)
+            self._note_unseen(name)
         self._unchecked.discard(name)
         self._cycle_is_checked = True
 
@@ -162,14 +166,22 @@ class LoadEvidence:
 
     def forget(self) -> None:
         """Note that every output is going to its safe level."""
+        for name in self._energised:
+            self._note_unseen(name)
         for known in (self._is_rising, self._energised, self._unchecked):
             known.clear()
         self._cycle_is_checked = False
 
     async def _sense_standing(self, name: str, *, in_background: bool = False) -> None:
         """Check a level outside a turning point. One that is still on its way is left for a later check."""
-        if self._rig.load_sensors.get(name) and self._rig.machine.allows(name):
+        if (self._in_hours or name in self._rig.load_sensors) and self._rig.machine.allows(name):
             await self._sense(name, "held", wait_for_arrival=False, in_background=in_background)
+
+    def _note_unseen(self, name: str) -> None:
+        """Say so if a level ends before its sensor has ever shown it."""
+        if self._due.get(name) == math.inf:
+            text = f"{name} was set for a time in which its signal never showed it, so that load is assumed."
+            self._journal.caveat(f"unseen {name}", text)
 
     async def _sense(
         self, name: str, tag: str, *, wait_for_arrival: bool = True, in_background: bool = False

@@ -117,7 +117,9 @@ def press(simulate, monkeypatch):
           count: 9
           steps: [{set: {force: 80 N}}, {wait: 1 s}, {measure: dmm.volts}, {set: {force: 0 N}}]
     """
-    return lambda faults=None: simulate(sequence, bench=BENCH + "rig: {kind: press}", faults=faults)
+    return lambda faults=None, text=sequence: simulate(
+        text, bench=BENCH + "rig: {kind: press}", faults=faults
+    )
 
 
 def test_a_plug_in_rig_s_load_is_read_at_every_peak(press):
@@ -140,6 +142,16 @@ def test_a_plug_in_rig_counts_no_cycle_whose_load_is_missing_and_goes_on_after_a
         run.folder, faults=support.write(run.folder.parent / "none.yaml", "faults: []"), report=False
     )
     assert (result["outcome"], result["cycles"], result["specimens"][0]["life"]) == ("completed", 9, 9)
+
+
+@pytest.mark.parametrize(
+    ("dead_from", "outcome", "caveats"), [(999, "completed", 0), (100, "aborted", 0), (0, "completed", 1)]
+)
+def test_a_plug_in_rig_s_standing_load_is_watched_in_a_test_in_hours(press, dead_from, outcome, caveats):
+    faults = f"faults: [{{fault: dead_output, output: psu.voltage, at: {dead_from} s}}]"
+    result = press(faults, "steps: [{set: {psu.enable: on, force: 80 N}}, {wait: 300 s}]").result()
+    assert (result["outcome"], sum("never showed" in one for one in result["caveats"])) == (outcome, caveats)
+    assert result["specimens"][0]["life"] * 3600 == pytest.approx(100 if outcome == "aborted" else 300, abs=2)
 
 
 @pytest.mark.process
