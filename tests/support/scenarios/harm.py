@@ -136,6 +136,8 @@ def _excuse(kind, run, result, case, legs, events):
     if kind in OF_THE_LOAD:
         if "assumed" in evidence and faults & {"load", "trip"}:
             return "the load is assumed"
+        if "load" in faults and any("never showed it" in caveat for caveat in result["caveats"]):
+            return "a caveat says that the load was never seen"
         if "read back" in evidence and "load" in faults:
             return "the load is only read back"
     if kind == "other level" and any("too few digits" in event.get("message", "") for event in events):

@@ -109,7 +109,8 @@ class PlugIn(Case):
         self.seconds = 32 * self.length
 
     def stress(self, world, level):
-        return Stress("wind", 0.3 * level, 0.7 * level)
+        """The manual's tolerance for a plug-in's sensor is half of the level."""
+        return Stress("wind", 0.3 * level, 0.48 * level)
 
     def true_reading(self, world, signal, position, unit):
         return last_shown(world, signal, unit)
