@@ -67,7 +67,7 @@ def sequence(run: Run, about: About) -> Part:
     part = Part("Sequence")
     if about.get("parameters"):
         values = "; ".join(f"{name} {value}" for name, value in about["parameters"].items())
-        part.notes.append(f"The parameters in force, which replace those in the text: {values}.")
+        part.notes.append(f"The run used these parameters last, whatever the text says: {values}.")
     if amendments := first_events(run, "amended", _MOST_AMENDMENTS + 1):
         part.table = Table("amendments", ["Running time", "Cycle", "Amendment"], [0, 1])
         for one in amendments[:_MOST_AMENDMENTS]:

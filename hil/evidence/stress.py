@@ -42,6 +42,9 @@ def stress_held(run: Run, about: About, series: Sequence[SeriesTotals], totals: 
             table.add(*_old_row(key, members))
     elif levels:
         part.notes.append("These readings leave out the warm-up and the approach to each level.")
+        listed = {one["output"] for one in levels}
+        if absent := ", ".join(name for name in about.get("load", ()) if name not in listed):
+            part.notes.append(f"No measurement at a commanded level is on record for {absent}.")
         if totals["since_s"]:
             since = show_duration(totals["since_s"])
             part.notes.append(f"The table begins at {since} of running time. Before that it {NOT_RECORDED}")
