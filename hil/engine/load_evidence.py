@@ -62,6 +62,7 @@ class LoadEvidence:
         self._energised: set[str] = set()
         self._unchecked: set[str] = set()  # energised outputs that have changed since their last check
         self._due: dict[str, float] = {}  # when each sensor must show its level, on the loop's clock
+        self._missed: set[str] = set()  # outputs whose level a standing check has looked for in vain
         self._last_written = ""
         self._cycle_is_checked = False
         self._warned_of_lateness = False
@@ -89,6 +90,7 @@ class LoadEvidence:
             is_open = self._in_hours and name not in self._rig.load_sensors
             self._due[name] = math.inf if is_open else self._loop.time() + sensor.settling
             self._sensed_hours.pop(name, None)
+            self._missed.discard(name)
 
     def is_turning_point(self, name: str, before: float, level: float) -> bool:
         """Whether a change of level would remove a load that must be checked first."""
@@ -179,7 +181,7 @@ class LoadEvidence:
 
     def _note_unseen(self, name: str) -> None:
         """Say so if a level ends before its sensor has ever shown it."""
-        if self._due.get(name) == math.inf:
+        if name in self._missed and self._due[name] == math.inf:
             text = f"{name} was set for a time in which its signal never showed it, so that load is assumed."
             self._journal.caveat(f"unseen {name}", text)
 
@@ -200,8 +202,14 @@ class LoadEvidence:
             if abs(reading.value - level) <= tolerance or is_last:
                 break
             if not wait_for_arrival and self._loop.time() < due:
+                self._missed.add(name)
                 return
-            await asyncio.sleep(min(max(sensor.grace / 20, 0.05), 10.0))
+            try:
+                await asyncio.sleep(min(max(sensor.grace / 20, 0.05), 10.0))
+            except asyncio.CancelledError:
+                if self._in_hours:  # an interruption must not turn the time of grace into proven age
+                    self.note_loss(self._seen_at(name))
+                raise
             if not self._rig.machine.allows(name):
                 return  # a step of the rig has taken the output over
         raw = {**(reading.raw or {}), "commanded": level, "tolerance": tolerance}
@@ -215,9 +223,12 @@ class LoadEvidence:
         if wait_for_arrival and (waited := self._loop.time() - began) > _LATE_ARRIVAL:
             self._warn_of_lateness(name, level, waited)
 
+    def _seen_at(self, name: str) -> float:
+        return self._sensed_hours.get(name, self._settling.hours_at_change(name))
+
     def _refuse(self, name: str, level: float, reading: Reading) -> None:
         sensor, output, progress = self._sensors[name], self._outputs[name], self._progress
-        self.note_loss(self._sensed_hours.get(name, self._settling.hours_at_change(name)))
+        self.note_loss(self._seen_at(name))
         if not self._in_hours and name not in self._unchecked:
             longest = _LONGEST_PERIOD + self.grace(sensor.grace)
             when = f"up to {show_duration(longest)} before cycle {progress.cycle} ended"

@@ -159,6 +159,7 @@ async def _reference_run(
     await together([take(group) for group in groups])
     rig.stress.switch(False)
     if faults:
+        run.note_missing_load(run.now() - origin)
         raise _abort_with_faults("the reference run failed", faults)
     return results
 
