@@ -7,6 +7,7 @@ python benchmarks/fault_study.py 0 300 --without settling  with one protection o
 
 import argparse
 import contextlib
+import gc
 import multiprocessing
 import os
 import sys
@@ -54,7 +55,7 @@ def main() -> int:
     seeds = range(1000) if flags.first is None else range(flags.first, flags.end or flags.first + 1)
     rigs: dict[str, Counter[str]] = defaultdict(Counter)
     tallies: dict[str, Counter[str]] = {title: Counter() for title in ("Endings", "Excused", "Harms")}
-    with multiprocessing.Pool(flags.processes) as pool:
+    with multiprocessing.Pool(flags.processes, initializer=gc.freeze) as pool:
         verdicts = pool.imap(partial(one, owner=flags.without, keep=flags.keep), seeds, chunksize=4)
         for done, (verdict, seconds) in enumerate(verdicts, start=1):
             excused = [f"{found.kind}: {found.excuse}" for found in verdict.findings if found.excuse]

@@ -40,6 +40,7 @@ class Case:
     interval: float = 1  # between two readings, in the unit of the life
     warm_up = 0.0  # the seconds at load that a start or a continuation can add before the age counts
     cycles_per_swing = 1  # the cycles that a return from the safe state can add
+    counts_whole_cycles = False  # the plant leaves out a cycle that a fault has cut short
 
     def parameters(self):
         return {

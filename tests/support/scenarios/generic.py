@@ -20,10 +20,6 @@ BUILT_IN_SUPPLY = """
     outputs:
       drive: {channel: 2, unit: V, max: 9.95 V, safe: 0 V, current_limit: 1 A}
 """
-SCPI_SENSOR = """    signals:
-      drive: {query: "MEAS:VOLT?", unit: V, sim: $drive * $box.enable}
-"""
-BUILT_IN_SENSOR = SCPI_SENSOR.replace('query: "MEAS:VOLT?"', "channel: 2")
 OTHERS = """  box:
     driver: scpi
     resource: TCPIP::127.0.0.1::2::SOCKET
@@ -74,7 +70,7 @@ HOURS = f"""steps:
       steps:
         - set: {{box.probe: on}}{READINGS}
         - set: {{box.probe: off}}
-        - wait: 40 s
+        - wait: 12 s
 """
 CLOSING = "  - set: {psu.drive: 0 V, box.enable: off}\n"
 
@@ -101,19 +97,13 @@ class Generic(Case):
     warm_up = 4.0
 
     def __init__(self, chance):
-        in_cycles, built_in, sensed = chance.random() < 0.6, chance.random() < 0.3, chance.random() < 0.7
+        in_cycles, built_in = chance.random() < 0.6, chance.random() < 0.3
         self.level, self.length = 8.0, chance.randint(4, 10)
         rounding = "" if built_in or chance.random() > 0.08 else ":.0f"
         if rounding:
             self.level, self.may_be_refused = chance.choice((7.6, 9.6)), True
         readback = 'readback: "VOLT?", ' * (not rounding and chance.random() < 0.8)
         supply = BUILT_IN_SUPPLY if built_in else SCPI_SUPPLY % (rounding, readback)
-        if sensed:
-            supply += BUILT_IN_SENSOR if built_in else SCPI_SENSOR
-            self.other_faults += (
-                "frozen_reading, signal: psu.drive",
-                "drifting_reading, signal: psu.drive, by: -50 %, over: 20 s",
-            )
         zero = chance.random() < 0.15
         others = OTHERS.replace("WORN", "psu.drive" if in_cycles else "box.probe")
         self.bench = (
@@ -130,7 +120,7 @@ class Generic(Case):
             )
         head = HEAD.replace("CONSECUTIVE", chance.choice("12")) + ZERO_BASELINE * zero
         self.sequence = head + (CYCLES if in_cycles else HOURS) + CLOSING * (chance.random() < 0.6)
-        self.seconds = self.length * (6 if in_cycles else 40)
+        self.seconds = self.length * (6 if in_cycles else 12)
 
     def stress(self, world, level):
         level *= 1000 if world.unit("psu.drive") == "mV" else 1

@@ -29,7 +29,7 @@ def judge(run, result, case, legs, player):
     found = [
         *player.seen,
         *_ending(result, state, case, player, legs[-1]),
-        *_cycles(result, state, case, interruptions),
+        *_cycles(result, state, case, interruptions, legs),
         *_lives(result, state, case, interruptions, legs, readings),
         *_doubles(readings, case),
         *_stresses(run, case, legs),
@@ -49,18 +49,22 @@ def _ending(result, state, case, player, leg):
         yield "exception", result["reason"]
 
 
-def _cycles(result, state, case, interruptions):
+def _cycles(result, state, case, interruptions, legs):
     if result["specimens"][0]["unit"] != "cycles":
         return
     seen = state["exposure"][""]
     begun, whole = max(seen["peaks"], seen["valleys"]), min(seen["peaks"], seen["valleys"])
-    if result["cycles"] > begun:
+    if result["cycles"] > begun + _cut_short(case, legs):
         yield "too many cycles", f"at least {result['cycles']} cycles, but the plant saw {begun} at load"
     if result["cycles_at_most"] + interruptions * case.cycles_per_swing < whole:
         yield (
             "too few cycles",
             f"at most {result['cycles_at_most']} cycles, but the plant saw {whole} at load",
         )
+
+
+def _cut_short(case, legs):
+    return case.counts_whole_cycles * sum(bool(leg.kinds & {"load", "trip"}) for leg in legs)
 
 
 def _lives(result, state, case, interruptions, legs, readings):
@@ -71,7 +75,11 @@ def _lives(result, state, case, interruptions, legs, readings):
             (state["truth_at_load"][at][unit] for at in places if at in state["truth_at_load"]), default=None
         )
         if unit == "cycles":
-            age, less, more = max(seen["peaks"], seen["valleys"]), 0, interruptions * case.cycles_per_swing
+            age, less, more = (
+                max(seen["peaks"], seen["valleys"]),
+                _cut_short(case, legs),
+                interruptions * case.cycles_per_swing,
+            )
         else:
             out_of_reach = sum(leg.link_seconds for leg in legs)
             age, less = seen["seconds"] / 3600, interruptions * SWITCHING / 3600

@@ -159,7 +159,7 @@ class Pneumatic(_BentBoard):
 
     def __init__(self, chance):
         self.level, self.length, heated = 80.0, chance.randint(3, 5), chance.random() < 0.3
-        self.bench = PNEUMATIC_BENCH.replace("STRENGTH", "0.0002" if heated else "0.00001")
+        self.bench = PNEUMATIC_BENCH.replace("STRENGTH", "0.0008" if heated else "0.00003")
         self.sequence = PNEUMATIC_HEAD + PNEUMATIC_HEATING * heated + PNEUMATIC_STEPS
         self.seconds = 15 * self.length + 30 * heated
 
@@ -204,6 +204,7 @@ class Shaker(_BentBoard):
     breaks = ("broken_board",)
     interval = 100
     cycles_per_swing = 0
+    counts_whole_cycles = True
 
     def __init__(self, chance):
         self.level, self.length = 20.0, chance.randint(3, 5)
@@ -274,7 +275,7 @@ class LedAgeing(Case):
         "rate: 60 K/min, time_constant: 5 s", "rate: 600 K/min, time_constant: 2 s"
     ).replace(
         "life: 1 h\n  time_constant: 5 s",
-        "life: 6 min\n  time_constant: 2 s\n  failure_free: 30 %\n  opens: 15 %",
+        "life: 4 min\n  time_constant: 2 s\n  failure_free: 30 %\n  opens: 15 %",
     )
     sequence = LED_SEQUENCE
     level_unit, length_unit = "mA", "min"
@@ -305,7 +306,7 @@ class LedAgeing(Case):
     warm_up = 20.0
 
     def __init__(self, chance):
-        self.level, self.length = 100.0, chance.randint(3, 6)
+        self.level, self.length = 100.0, chance.randint(2, 4)
         self.seconds = 60 + 60 * self.length
 
     def stress(self, world, level):
