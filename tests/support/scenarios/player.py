@@ -147,6 +147,11 @@ class Player:
         self._loop.now += action.lasting
         self._supervisor.unwatched(action.lasting, True)
 
+    def _sleep(self, action):
+        """As a stall, but the controller's clock stands still too."""
+        self.world._offset += action.lasting
+        self._supervisor.unwatched(action.lasting, False)
+
     def _kill(self, action):
         record = self._supervisor._journal.record
         self._supervisor.report()

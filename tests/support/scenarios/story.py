@@ -14,9 +14,9 @@ MOST_LEGS = 4
 
 
 class Action(NamedTuple):
-    """A `pause`, `stall`, `stop` or `kill`, `after` so many seconds of the leg.
+    """A `pause`, `stall`, `sleep`, `stop` or `kill`, `after` so many seconds of the leg.
 
-    `lasting` is how long a pause or a stall takes, or how long the outputs outlive a killed controller.
+    `lasting` is how long it takes, or how long the outputs outlive a killed controller.
     """
 
     kind: str
@@ -78,8 +78,8 @@ def draw_leg(chance, case, earlier, now):
         passes = kind != "trip" and chance.random() < 0.25
         add(fault, chance.uniform(0.3, 0.6) * span * passes, kind)
     for _ in range(chance.choice((0, 0, 1) if number else (0, 0, 1, 1, 2))):
-        kind = "stall" if chance.random() < 0.2 else "pause"
-        lasting = chance.uniform(40, 200) if kind == "stall" else chance.uniform(5, 40)
+        kind = chance.choices(("stall", "sleep", "pause"), (1, 1, 8))[0]
+        lasting = chance.uniform(5, 40) if kind == "pause" else chance.uniform(40, 200)
         leg.actions.append(Action(kind, chance.uniform(0, span), lasting, chance.random() < 0.5))
     if chance.random() < (0.1 if number else 0.35):
         leg.actions.append(
