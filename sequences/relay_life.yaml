@@ -8,7 +8,8 @@ parameters:
   operations: 20000
 
 interlocks:
-  - {signal: psu.coil_current, above: 100 mA, action: abort}
+  # A period of 1 s would always read at the same point of the cycle, perhaps with the coil off.
+  - {signal: psu.coil_current, above: 100 mA, every: 0.9 s, action: abort}
 
 failure:
   - {signal: dmm.contact, rise: 100 %, baseline: 10, consecutive: 5}

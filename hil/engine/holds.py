@@ -17,7 +17,7 @@ _SAME_HOLD = 60.0
 _RETRY_PAUSE = 1.0
 _MAX_LOSSES = 5
 # A source has recovered once it has held its settings for this many cycles, or for this many seconds.
-_SOUND_CYCLES, _SOUND_TIME, _SOUND_TIME_IN_CYCLES = 10, 3600.0, 6 * 3600.0
+_SOUND_CYCLES, _SOUND_TIME, _SOUND_TIME_IN_CYCLES = 10, 300.0, 6 * 3600.0
 
 
 class Holds:

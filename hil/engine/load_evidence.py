@@ -19,6 +19,8 @@ _LONGEST_PERIOD = 60.0
 # A test in hours is checked at this share of its age so far, so that one gap in the evidence costs little.
 _SHARE_OF_AGE, _SHORTEST_PERIOD = 0.01, 1.0
 _LATE_ARRIVAL = 2.0
+# The safe level may only mean "off", so a load need not reach it. This share of the peak may be left.
+_LEFT_AT_RETURN = 0.75
 
 
 class LoadEvidence:
@@ -63,6 +65,7 @@ class LoadEvidence:
         self._unchecked: set[str] = set()  # energised outputs that have changed since their last check
         self._due: dict[str, float] = {}  # when each sensor must show its level, on the loop's clock
         self._missed: set[str] = set()  # outputs whose level a standing check has looked for in vain
+        self._peaks: dict[str, float] = {}  # the last turning point of outputs whose return is checked
         self._last_written = ""
         self._cycle_is_checked = False
         self._warned_of_lateness = False
@@ -79,13 +82,16 @@ class LoadEvidence:
             return
         if not self._progress.preparing:
             self._is_rising[name] = level > before
+        sensor = self._sensors.get(name)
         if level == self._outputs[name].safe:
+            if sensor and sensor.shows_return and name in self._peaks:
+                self._due[name] = self._loop.time() + sensor.settling
             self._energised.discard(name)
             self._unchecked.discard(name)
             return
         self._energised.add(name)
         self._unchecked.add(name)
-        if sensor := self._sensors.get(name):
+        if sensor:
             # Nobody knows how slow a load is whose rig states no sensor. In hours, it may take any time.
             is_open = self._in_hours and name not in self._rig.load_sensors
             self._due[name] = math.inf if is_open else self._loop.time() + sensor.settling
@@ -94,13 +100,19 @@ class LoadEvidence:
 
     def is_turning_point(self, name: str, before: float, level: float) -> bool:
         """Whether a change of level would remove a load that must be checked first."""
-        is_counted = self._progress.in_cycle or self._in_hours
-        return is_counted and name in self._energised and self._is_rising.get(name) != (level > before)
+        in_cycle = self._progress.in_cycle
+        is_loaded = name in self._energised or (in_cycle and name in self._peaks)
+        return (in_cycle or self._in_hours) and is_loaded and self._is_rising.get(name) != (level > before)
 
     async def check_turning_point(self, name: str, is_peak: bool) -> None:
+        if name not in self._energised:
+            await self._sense_return(name)
+            return
         await self.confirm_sources()
         if self._progress.in_cycle:
             await self._sense(name, "peak" if is_peak else "valley")
+            if (sensor := self._sensors.get(name)) and sensor.shows_return:
+                self._peaks[name] = self._levels[name]
         else:
             await self._sense_standing(name)
             self._note_unseen(name)
@@ -170,7 +182,7 @@ class LoadEvidence:
         """Note that every output is going to its safe level."""
         for name in self._energised:
             self._note_unseen(name)
-        for known in (self._is_rising, self._energised, self._unchecked):
+        for known in (self._is_rising, self._energised, self._unchecked, self._peaks):
             known.clear()
         self._cycle_is_checked = False
 
@@ -178,6 +190,19 @@ class LoadEvidence:
         """Check a level outside a turning point. One that is still on its way is left for a later check."""
         if (self._in_hours or name in self._rig.load_sensors) and self._rig.machine.allows(name):
             await self._sense(name, "held", wait_for_arrival=False, in_background=in_background)
+
+    async def _sense_return(self, name: str) -> None:
+        """Check that a load has left its last peak for the safe level, and is not stuck there."""
+        sensor, safe, peak = self._sensors[name], self._outputs[name].safe, self._peaks.pop(name)
+        began = self._loop.time()
+        deadline = max(self._due[name], began + self.grace(sensor.grace))
+        while not abs((reading := await sensor.read()).value - safe) <= _LEFT_AT_RETURN * abs(peak - safe):
+            if self._loop.time() >= deadline:
+                self._unchecked.add(name)
+                self._refuse(name, safe, reading)
+            await asyncio.sleep(min(max(sensor.grace / 20, 0.05), 10.0))
+        if (waited := self._loop.time() - began) > _LATE_ARRIVAL:
+            self._warn_of_lateness(name, safe, waited)
 
     def _note_unseen(self, name: str) -> None:
         """Say so if a level ends before its sensor has ever shown it."""

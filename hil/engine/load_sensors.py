@@ -36,7 +36,15 @@ def _default_sensor(rig: Rig, name: str) -> LoadSensor | None:
         return _DEFAULT_SHARE * largest
 
     advice = "check the rig, or give the level more time"
-    return LoadSensor(f"the signal {name}", signal.read, tolerance, _DEFAULT_SETTLING, _DEFAULT_GRACE, advice)
+    return LoadSensor(
+        f"the signal {name}",
+        signal.read,
+        tolerance,
+        _DEFAULT_SETTLING,
+        _DEFAULT_GRACE,
+        advice,
+        shows_return=True,
+    )
 
 
 def describe_load(plan: Plan, rig: Rig) -> dict[str, LoadSummary]:

@@ -17,3 +17,4 @@ class LoadSensor:
     grace: float  # the seconds that the load may be out of tolerance, so that an interlock can act first
     advice: str  # what to check if the load is missing
     is_due: Callable[[], bool] = lambda: True  # false while a step of the rig holds the evidence itself
+    shows_return: bool = False  # in a cycle, also check that the load goes back towards the safe level

@@ -66,6 +66,7 @@ class ChamberControl:
             settling=SETTLING,
             grace=GRACE,
             advice="check the chamber, its door and the sensor",
+            shows_return=True,
         )
 
     def safe_actions(self) -> list[SafeAction]:

@@ -188,10 +188,9 @@ def test_link_faults_give_no_false_failure_and_no_wrong_value(age, instrument, s
         "disconnect, for: 4 s",
         "power_cycle, for: 2 s",
     )
-    # A source that loses its settings every few minutes ends the run, so the power cuts are rarer.
     faults = [
         f"fault: {kind}, instrument: {instrument}, at: {chance.uniform(150, 500):.2f} s, "
-        f"every: {chance.uniform(400, 700) * (3 if 'power' in kind else 1):.2f} s"
+        f"every: {chance.uniform(400, 700):.2f} s"
         for kind in kinds
     ]
     run = age(*faults, seed=seed)
