@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from hil.engine.failure_criteria import FailureCriteria
 from hil.engine.journal import Journal
-from hil.engine.load_sensors import find_sensors
+from hil.engine.load_sensors import find_sensors, must_vanish, stays_on
 from hil.engine.readings import Readings
 from hil.engine.settling import Settling
 from hil.rigs.rig import Rig
@@ -66,6 +66,8 @@ class LoadEvidence:
         self._due: dict[str, float] = {}  # when each sensor must show its level, on the loop's clock
         self._missed: set[str] = set()  # outputs whose level a standing check has looked for in vain
         self._peaks: dict[str, float] = {}  # the last turning point of outputs whose return is checked
+        # For the loads that only `loads_left_on` watches: the largest since it last saw them go.
+        self._largest = {name: 0.0 for name in self._sensors if must_vanish(rig, name)}
         self._last_written = ""
         self._cycle_is_checked = False
         self._warned_of_lateness = False
@@ -90,6 +92,8 @@ class LoadEvidence:
             self._unchecked.discard(name)
             return
         self._energised.add(name)
+        if name in self._largest:
+            self._largest[name] = max(self._largest[name], abs(level - self._outputs[name].safe))
         self._unchecked.add(name)
         if sensor:
             # Nobody knows how slow a load is whose rig states no sensor. In hours, it may take any time.
@@ -106,7 +110,8 @@ class LoadEvidence:
 
     async def check_turning_point(self, name: str, is_peak: bool) -> None:
         if name not in self._energised:
-            await self._sense_return(name)
+            if (waited := await self._sense_return(name)) > _LATE_ARRIVAL:
+                self._warn_of_lateness(name, self._outputs[name].safe, waited)
             return
         await self.confirm_sources()
         if self._progress.in_cycle:
@@ -125,7 +130,7 @@ class LoadEvidence:
     @property
     def cycle_has_evidence(self) -> bool:
         """Whether the cycle under way can be counted with no further check."""
-        if self._unchecked:
+        if self._unchecked or (self._peaks and self._peaks.keys() - self._energised):
             return False
         # One output alone that was written in this cycle has just been read back.
         is_read_back = len(self._energised) == 1 and self._last_written in self._energised
@@ -136,6 +141,8 @@ class LoadEvidence:
         for name in sorted(self._unchecked & self._is_rising.keys()):
             await self._sense(name, "held")
         self._unchecked.clear()
+        for name in sorted(self._peaks.keys() - self._energised):
+            await self._sense_return(name)
 
     async def check_end(self) -> None:
         """At the end of the steps, confirm the hours since the last check."""
@@ -178,6 +185,16 @@ class LoadEvidence:
             progress.doubt(max(progress.hours() - since, 0.0) * 3600)
         self._criteria.limit_ages(progress.hours() if self._in_hours else progress.cycles)
 
+    async def loads_left_on(self) -> dict[str, str]:
+        """After the safe state, the outputs whose sensor still shows a load, each with what it shows."""
+        left_on = {}
+        for name, largest in self._largest.items():
+            if largest and (seen := await stays_on(self._sensors[name], self._outputs[name], largest)):
+                left_on[name] = seen
+            else:
+                self._largest[name] = 0.0
+        return left_on
+
     def forget(self) -> None:
         """Note that every output is going to its safe level."""
         for name in self._energised:
@@ -191,8 +208,8 @@ class LoadEvidence:
         if (self._in_hours or name in self._rig.load_sensors) and self._rig.machine.allows(name):
             await self._sense(name, "held", wait_for_arrival=False, in_background=in_background)
 
-    async def _sense_return(self, name: str) -> None:
-        """Check that a load has left its last peak for the safe level, and is not stuck there."""
+    async def _sense_return(self, name: str) -> float:
+        """Wait until a load has left its last peak for the safe level, and return the seconds that it took."""
         sensor, safe, peak = self._sensors[name], self._outputs[name].safe, self._peaks.pop(name)
         began = self._loop.time()
         deadline = max(self._due[name], began + self.grace(sensor.grace))
@@ -201,8 +218,7 @@ class LoadEvidence:
                 self._unchecked.add(name)
                 self._refuse(name, safe, reading)
             await asyncio.sleep(min(max(sensor.grace / 20, 0.05), 10.0))
-        if (waited := self._loop.time() - began) > _LATE_ARRIVAL:
-            self._warn_of_lateness(name, safe, waited)
+        return self._loop.time() - began
 
     def _note_unseen(self, name: str) -> None:
         """Say so if a level ends before its sensor has ever shown it."""

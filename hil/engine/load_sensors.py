@@ -1,15 +1,22 @@
 """Finds the sensor of each output, and says what a run can know about its load."""
 
+import asyncio
+import contextlib
 from collections.abc import Mapping
 
 from hil.record.facts import LoadSummary
 from hil.rigs.load_sensor import LoadSensor
 from hil.rigs.rig import Rig
 from hil.sequence.plan import Plan
-from instruments.channels import Signal
+from instruments.channels import Output, Signal
+from instruments.errors import InstrumentError
+from notation.units import show
 
 # For a rig that states no sensor, so that nothing is known of its accuracy or its speed.
 _DEFAULT_SHARE, _DEFAULT_SETTLING, _DEFAULT_GRACE = 0.5, 60.0, 3.0
+# A load has gone if it is below this share of the largest, and is going if below this share of what it was.
+_NO_LOAD, _FALLING, _FALL_POLLS = 0.25, 0.9, 240
+_TEMPERATURES = ("°C", "degC", "K", "°F", "degF")
 
 
 def find_sensors(rig: Rig) -> dict[str, LoadSensor]:
@@ -45,6 +52,30 @@ def _default_sensor(rig: Rig, name: str) -> LoadSensor | None:
         advice,
         shows_return=True,
     )
+
+
+def must_vanish(rig: Rig, name: str) -> bool:
+    """Whether the engine confirms that this load ends with the safe state.
+
+    A rig that states its sensors does that itself. Heat and humidity may linger in a safe bench.
+    """
+    unit = rig.outputs[name].unit
+    return name not in rig.load_sensors and "%" not in unit and unit not in _TEMPERATURES
+
+
+async def stays_on(sensor: LoadSensor, output: Output, largest: float) -> str:
+    """Say what the sensor shows if the load does not begin to fall. Only a valid reading can show that."""
+    first = None
+    with contextlib.suppress(InstrumentError):
+        for _ in range(_FALL_POLLS):
+            reading = await sensor.read()
+            load = abs(reading.value - output.safe)
+            first = first or load
+            if not (load > _NO_LOAD * largest and load > _FALLING * first):
+                return ""
+            await asyncio.sleep(sensor.settling / _FALL_POLLS)
+        return f"{sensor.name} still shows {show(reading.value, output.unit, digits=3)}"
+    return ""
 
 
 def describe_load(plan: Plan, rig: Rig) -> dict[str, LoadSummary]:

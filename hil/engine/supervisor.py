@@ -253,6 +253,7 @@ class Supervisor:
     async def _make_safe(self) -> bool:
         status = self.status
         unconfirmed = await make_safe(self._bench.drivers.values(), self._bench.safe_actions())
+        unconfirmed = unconfirmed or await self.execution.evidence.loads_left_on()
         if unconfirmed and unconfirmed.keys() != status.unconfirmed.keys():
             self._journal.event(
                 "unsafe", outputs=list(unconfirmed), message=describe_unconfirmed(unconfirmed)
@@ -260,7 +261,7 @@ class Supervisor:
         elif not unconfirmed and not status.safe:
             self._journal.event("safe", message="the bench is safe")
         status.safe, status.unconfirmed = not unconfirmed, unconfirmed
-        if status.safe and self._unsafe_since is not None:
+        if self._unsafe_since is not None and (status.safe or not self._bench.rig.can_age(unconfirmed)):
             seconds, self._unsafe_since = self._journal.wall() - self._unsafe_since, None
             if seconds > _USUAL_SAFING:
                 self._journal.progress.uncertain_seconds += seconds

@@ -1,6 +1,6 @@
 """The base of every rig."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any, ClassVar
 
@@ -113,6 +113,10 @@ class Rig:
 
     def is_stressed(self, specimen: Specimen) -> bool:
         """Return whether a specimen that has left the test is still powered, so interlocks must watch it."""
+        return True
+
+    def can_age(self, unconfirmed: Collection[str]) -> bool:
+        """Return whether the specimens may go on ageing while these outputs are not confirmed safe."""
         return True
 
     def hours_under_stress(self) -> float | None:

@@ -1,7 +1,7 @@
 """The LED-ageing rig's outputs, signals, start and safe state."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -141,6 +141,10 @@ class LedAgeingHardware(Rig):
     def is_stressed(self, specimen: Specimen) -> bool:
         """An LED that has left the test is still powered while its string is."""
         return bool(self.string_at[specimen.position].level)
+
+    def can_age(self, unconfirmed: Collection[str]) -> bool:
+        """Dark LEDs do not age, whatever the chamber does."""
+        return any(name != "temperature" for name in unconfirmed)
 
     def safe_actions(self) -> list[SafeAction]:
         actions = [string.safe_action() for string in self.strings]

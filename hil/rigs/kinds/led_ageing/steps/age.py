@@ -180,11 +180,18 @@ class Age(Step):
 
 
 async def _play(group: ProfileGroup, began: float, until: float) -> None:
-    while (soon := group.run.now() + _CURRENT_CHECK_INTERVAL) < until - EPSILON:
+    while (soon := group.run.now() + _check_interval(group)) < until - EPSILON:
         await group.play(began, soon)
         await check_lit_strings(group)
         _checkpoint(group)
     await group.play(began, until)
+
+
+def _check_interval(group: ProfileGroup) -> float:
+    """A young test is checked more often, so that an interruption can hide only a small share of its age."""
+    if group.profile.constant is None:
+        return _CURRENT_CHECK_INTERVAL  # a check would delay the edges of the profile
+    return min(max(group.rig.stress.seconds() / 100, 1.0), _CURRENT_CHECK_INTERVAL)
 
 
 def _checkpoint(group: ProfileGroup) -> None:
