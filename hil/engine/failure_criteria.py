@@ -194,7 +194,8 @@ class FailureCriteria:
         readings = f"{name.signal} ({name.tag})" if name.tag else name.signal
         message = (
             f"{criterion.at()}: the baseline of {readings} is zero within its noise, so a percentage of "
-            "it is not judged; give an amount, or a `tag` whose readings are not zero"
+            "it is not judged; take it before the stress changes it, or give an amount, or a `tag` "
+            "whose readings are not zero"
         )
         key = f"void {name.number} {readings}"
         if key not in self._journal.memory.get(memory.CAVEATS, {}):
@@ -240,6 +241,9 @@ class FailureCriteria:
             "baseline": baseline,
         }
         if criterion.action == "fail":
+            if value == math.inf and "limit" not in state:
+                text = f"{signal} was open from its first reading of {specimen.id}, so check the wiring."
+                self._journal.caveat(f"open {signal}", text)
             self._specimens.end(specimen, "failed", state["first"], state["last_ok"], reason, **details)
             return
         state["met"] = True

@@ -65,11 +65,13 @@ class LoadEvidence:
         self._unchecked: set[str] = set()  # energised outputs that have changed since their last check
         self._due: dict[str, float] = {}  # when each sensor must show its level, on the loop's clock
         self._missed: set[str] = set()  # outputs whose level a standing check has looked for in vain
-        self._peaks: dict[str, float] = {}  # the last turning point of outputs whose return is checked
+        self._peaks = journal.progress.peaks
         # For the loads that only `loads_left_on` watches: the largest since it last saw them go.
         self._largest = {name: 0.0 for name in self._sensors if must_vanish(rig, name)}
         self._last_written = ""
         self._cycle_is_checked = False
+        self._cycle_is_still = False  # no output has changed since the last cycle began
+        self._drives_outputs = bool(plan.driven)
         self._warned_of_lateness = False
         self._verified_hours = 0.0
         self._sensed_hours: dict[str, float] = {}
@@ -81,7 +83,9 @@ class LoadEvidence:
     def note_write(self, name: str, before: float, level: float) -> None:
         self._last_written = name
         if level == before:
+            self._cycle_is_still &= self._outputs[name].repeatable  # such a write is a trigger
             return
+        self._cycle_is_still = False
         if not self._progress.preparing:
             self._is_rising[name] = level > before
         sensor = self._sensors.get(name)
@@ -125,7 +129,11 @@ class LoadEvidence:
         self._cycle_is_checked = True
 
     def begin_cycle(self) -> None:
-        self._cycle_is_checked, self._last_written = False, ""
+        if self._cycle_is_still and self._drives_outputs:
+            self._drives_outputs = False  # once is enough
+            text = f"No step changed an output in cycle {self._progress.cycles}, so the cycling is assumed."
+            self._journal.caveat("still cycle", text)
+        self._cycle_is_checked, self._cycle_is_still, self._last_written = False, True, ""
 
     @property
     def cycle_has_evidence(self) -> bool:
@@ -181,9 +189,14 @@ class LoadEvidence:
             return
         self.was_lost = True
         if self._in_hours:
-            since = self._verified_hours if since_hours is None else since_hours
-            progress.doubt(max(progress.hours() - since, 0.0) * 3600)
-        self._criteria.limit_ages(progress.hours() if self._in_hours else progress.cycles)
+            self._doubt_since(self._verified_hours if since_hours is None else since_hours)
+        else:
+            self._criteria.limit_ages(progress.cycles)
+
+    def _doubt_since(self, hours: float) -> None:
+        self._progress.doubt(max(self._progress.hours() - hours, 0.0) * 3600)
+        self._verified_hours = min(self._verified_hours, hours)
+        self._criteria.limit_ages(self._progress.hours())
 
     async def loads_left_on(self) -> dict[str, str]:
         """After the safe state, the outputs whose sensor still shows a load, each with what it shows."""
@@ -199,9 +212,9 @@ class LoadEvidence:
         """Note that every output is going to its safe level."""
         for name in self._energised:
             self._note_unseen(name)
-        for known in (self._is_rising, self._energised, self._unchecked, self._peaks):
+        for known in (self._is_rising, self._energised, self._unchecked):
             known.clear()
-        self._cycle_is_checked = False
+        self._cycle_is_checked = self._cycle_is_still = False
 
     async def _sense_standing(self, name: str, *, in_background: bool = False) -> None:
         """Check a level outside a turning point. One that is still on its way is left for a later check."""
@@ -209,15 +222,16 @@ class LoadEvidence:
             await self._sense(name, "held", wait_for_arrival=False, in_background=in_background)
 
     async def _sense_return(self, name: str) -> float:
-        """Wait until a load has left its last peak for the safe level, and return the seconds that it took."""
-        sensor, safe, peak = self._sensors[name], self._outputs[name].safe, self._peaks.pop(name)
+        """Wait until a load has left its last peak for the safe level. Return the seconds that this took."""
+        sensor, safe, peak = self._sensors[name], self._outputs[name].safe, self._peaks[name]
         began = self._loop.time()
-        deadline = max(self._due[name], began + self.grace(sensor.grace))
+        deadline = max(self._due.get(name, began + sensor.settling), began + self.grace(sensor.grace))
         while not abs((reading := await sensor.read()).value - safe) <= _LEFT_AT_RETURN * abs(peak - safe):
             if self._loop.time() >= deadline:
                 self._unchecked.add(name)
                 self._refuse(name, safe, reading)
             await asyncio.sleep(min(max(sensor.grace / 20, 0.05), 10.0))
+        del self._peaks[name]
         return self._loop.time() - began
 
     def _note_unseen(self, name: str) -> None:
@@ -244,6 +258,9 @@ class LoadEvidence:
                 break
             if not wait_for_arrival and self._loop.time() < due:
                 self._missed.add(name)
+                if self._in_hours and due < math.inf:
+                    self._doubt_since(self._seen_at(name))  # the time on the way is not time at the level
+                    self._sensed_hours[name] = self._progress.hours()
                 return
             try:
                 await asyncio.sleep(min(max(sensor.grace / 20, 0.05), 10.0))

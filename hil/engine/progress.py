@@ -48,6 +48,7 @@ class Progress:
         self.in_steps = Stopwatch(stored.get("steps_s", 0.0))
         self.unproven_seconds = stored.get("unproven_s", 0.0)
         self.uncertain_seconds = stored.get("uncertain_s", 0.0)
+        self.peaks = stored.get("peaks", {})
         self.settling = stored.get("settling", {})
         self.quiet_since = stored.get("quiet_since", self.in_steps.read())
         self._hours_under_stress = hours_under_stress
@@ -82,6 +83,7 @@ class Progress:
             "hours": self.hours(),
             "unproven_s": self.unproven_seconds,
             "uncertain_s": self.uncertain_seconds,
+            "peaks": self.peaks,
             "settling": self.settling,
             "quiet_since": self.quiet_since,
         }

@@ -260,10 +260,11 @@ class Supervisor:
             )
         elif not unconfirmed and not status.safe:
             self._journal.event("safe", message="the bench is safe")
+        could_age = self._bench.rig.can_age(status.unconfirmed) if status.unconfirmed else not unconfirmed
         status.safe, status.unconfirmed = not unconfirmed, unconfirmed
         if self._unsafe_since is not None and (status.safe or not self._bench.rig.can_age(unconfirmed)):
             seconds, self._unsafe_since = self._journal.wall() - self._unsafe_since, None
-            if seconds > _USUAL_SAFING:
+            if could_age and seconds > _USUAL_SAFING:
                 self._journal.progress.uncertain_seconds += seconds
                 self._journal.note_unwatched(seconds)
         return status.safe

@@ -181,4 +181,6 @@ def _conclude(status: Status, journal: Journal, watch: FolderWatch, run: Run, fi
         abort(str(error))
         result = {**first, "specimens": [], "counts": {}, "cycles": journal.progress.cycles}
     # Prefer the status in memory; a disk error may have kept it out of the record.
-    return {**result, **status.as_data(), "alive": False, "silent": False}
+    live = status.as_data()
+    caveats = list(dict.fromkeys([*result["caveats"], *live.get("caveats", ())]))
+    return {**result, **live, "caveats": caveats, "alive": False, "silent": False}

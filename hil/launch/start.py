@@ -94,6 +94,8 @@ def keep_files(
     }
     journal.record.set_setup(setup)
     run_folder.write_copies(folder, job, faults)
+    for caveat in job.plan.caveats:
+        journal.caveat(caveat, caveat)
     for warning in job.warnings:
         journal.event("warning", message=str(warning))
 

@@ -134,5 +134,6 @@ class StoredPosition(TypedDict, total=False):
     hours: float  # the least age in hours
     unproven_s: float  # time in the steps with no evidence of the load, which `hours` leaves out
     uncertain_s: float  # time that may have been under load, beyond `hours`
+    peaks: dict[str, float]  # the last turning point of each load that has not been seen to leave it
     settling: dict[str, SettlingState]  # by output
     quiet_since: float  # the steps' time at the last reading or change of level

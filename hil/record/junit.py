@@ -42,7 +42,7 @@ def write_junit(result: RunResult, path: Path) -> None:
         "run",
         result["name"],
         problem if result["safe"] else "error",
-        f"{result['outcome']}: {result['reason']}",
+        "\n".join([f"{result['outcome']}: {result['reason']}", *result.get("caveats", ())]),
     )
     # A check in a loop is one case, shown by its first failure.
     checks: dict[tuple[str, str], Event] = {}

@@ -288,7 +288,7 @@ def _specimen(row: tuple[Any, ...], age: float, about: About) -> SpecimenResult:
         life, unit = age if life is None else min(life, age), about["life_unit"]
         if life < (age if unit == "cycles" else age * _SAME_AGE):
             reason = f"the test ran to {show(age, unit, digits=9 if unit == 'cycles' else 6)}, but "
-            reason += "no later reading showed it to be sound" if life else "no reading could be judged"
+            reason += f"no {'later ' if life else ''}reading showed it to be sound"
     specimen = {
         "id": name,
         "status": status or "survived",

@@ -46,6 +46,7 @@ def read_plan(
         return None
     time_sequence(sequence, scope)
     unjudged, tally = _unjudged_criteria(sequence, scope), scope.tally
+    _warn_of_unmeasured_specimens(sequence, scope)
     return Plan(
         name=sequence.name or source.path.stem,
         sequence=sequence,
@@ -56,6 +57,7 @@ def read_plan(
         driven=frozenset(tally.levels.keys() & scope.bench.outputs.keys()),
         judged=frozenset((signal, specimen) for signal, _, specimen in _measurements(tally)),
         takes_readings=bool(tally.measured) or tally.has_checks or tally.has_plug_in_steps,
+        caveats=(*tally.caveats, *(f"{one}." for one in unjudged.values() if not tally.has_plug_in_steps)),
         unjudged=tuple(unjudged),
         errors_for_check=() if tally.has_plug_in_steps else tuple(unjudged.values()),
         baseline_readings=scope.tally.baseline_readings,
@@ -79,6 +81,14 @@ def _unjudged_criteria(sequence: SequenceFile, scope: Scope) -> dict[int, Proble
             if len(missing) == len(criterion.signal):
                 unjudged[number] = Problem(criterion.at(), message)
     return unjudged
+
+
+def _warn_of_unmeasured_specimens(sequence: SequenceFile, scope: Scope) -> None:
+    signals = {name for criterion in sequence.failure for name in criterion.signal}
+    measured = {specimen for signal, _, specimen in _measurements(scope.tally) if signal in signals}
+    if measured and None not in measured and not scope.tally.has_plug_in_steps:
+        for one in [one for one in scope.specimens if not one.reference and one.id not in measured][:5]:
+            scope.problems.warn(one.place, f"no step measures {one.id}, so it can neither fail nor survive")
 
 
 def _is_measured(name: str, criterion: Criterion, tally: Tally) -> bool:

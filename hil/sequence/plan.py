@@ -121,6 +121,7 @@ class Plan:
     driven: frozenset[str]  # the outputs that steps are known to set
     judged: frozenset[tuple[str, str | None]]  # the signals that steps measure, and for whom (None is all)
     takes_readings: bool
+    caveats: tuple[str, ...]  # what is known before the run to limit the meaning of its lives
     unjudged: tuple[int, ...]  # the numbers of the failure criteria that no step is known to judge
     errors_for_check: tuple[Problem, ...]  # `hil check` refuses these; a run only warns, as it always has
     levels: tuple[tuple[str, float], ...]  # every output and level that a step names

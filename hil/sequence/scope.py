@@ -31,6 +31,7 @@ class Tally:
     measured: set[tuple[str, str]] = field(default_factory=set)  # (signal, tag)
     # Whose readings those are. None stands for every specimen, and so does a missing entry.
     measured_specimens: dict[tuple[str, str], set[str | None]] = field(default_factory=dict)
+    caveats: list[str] = field(default_factory=list)  # for the result
     has_checks: bool = False  # a `check` or an `if` acts on a reading
     has_plug_in_steps: bool = False  # they may measure without saying so
     levels: dict[str, float] = field(default_factory=dict)
@@ -110,6 +111,7 @@ class Scope(Context):
         if (key := (place := place_of(node, Place()), id(output))) not in self.tally.rounded:
             self.tally.rounded.add(key)
             self.problems.warn(place, f"{change}; {advice}")
+            self.tally.caveats.append(f"{place}: {change}, so that is the level of the test.")
         return sent
 
 

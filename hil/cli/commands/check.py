@@ -49,3 +49,5 @@ def register(app: typer.Typer) -> None:
         output.show(f"  expected duration: {least} if no specimen fails{longer}")
         if assumed := assumption(result["load"]):
             output.show(f"  {assumed}")
+        if read_back := [name for name, one in result["load"].items() if one["evidence"] == "read back"]:
+            output.show(f"  read back from the source, but not measured: {', '.join(read_back)}")

@@ -10,7 +10,7 @@ from hil.record import amendments
 from hil.record.campaign import read_manifest, record_in
 from hil.record.export import life_headings, marked_as_simulated
 from hil.record.facts import is_simulated
-from hil.record.reader import LIFE_COLUMNS, Run, parameter_changes
+from hil.record.reader import LIFE_COLUMNS, Run, parameter_changes, stored_caveats
 from hil.record.rows import Row
 from hil.record.status import ENDED
 from notation.problems import InputError
@@ -43,7 +43,7 @@ def run_lives(run: Run, factors: Mapping[str, Factor]) -> Lives:
     about = run.about()
     rows = list(chain(*with_levels(_rows(run, about["parameters"], factors))))
     levels = list(_cells(about["parameters"], factors))
-    return Lives(is_simulated(about), rows, levels, warnings=_retimed(run), unfinished=_unfinished(run))
+    return Lives(is_simulated(about), rows, levels, warnings=_caveats(run), unfinished=_unfinished(run))
 
 
 def campaign_lives(folder: Path) -> Lives:
@@ -64,7 +64,7 @@ def campaign_lives(folder: Path) -> Lives:
                 and not is_same_level(used := about["parameters"].get(name, planned), planned)
             }
             runs += _rows(run, entry.factors | amended, factors)
-            found.warnings += _retimed(run)
+            found.warnings += _caveats(run)
         except InputError as error:
             found.warnings.append(f"a run is left out of the lives: {error}")
             continue
@@ -97,9 +97,9 @@ def _rows(
     return rows
 
 
-def _retimed(run: Run) -> list[str]:
-    """Warn of an amended time inside a cycle. It is no new level, but it can change the life in cycles."""
-    return [
+def _caveats(run: Run) -> list[str]:
+    """What limits the meaning of a run's lives. An amended time inside a cycle can change them too."""
+    return [f"{run.folder.name}: {caveat}" for caveat in stored_caveats(run)] + [
         f"{run.folder.name}: {change.in_words(run.about()['life_unit'])}; later lives count at the new timing"
         for change in parameter_changes(run)
         if change.role == "timing" and change.age

@@ -155,7 +155,8 @@ def test_a_plug_in_rig_s_standing_load_is_watched_in_a_test_in_hours(press, dead
 
 
 def test_a_plug_in_rig_that_is_stuck_at_its_peak_counts_no_more_cycles_and_is_not_called_safe(press):
-    result = press("faults: [{fault: stuck_output, output: psu.voltage, at: 4.5 s}]").result()
+    stuck = [f"{{fault: stuck_output, output: psu.{name}, at: 4.5 s}}" for name in ("voltage", "enable")]
+    result = press(f"faults: [{', '.join(stuck)}]").result()
     assert (result["outcome"], result["cycles"]) == ("aborted", 4)
     assert (result["safe"], result["unconfirmed"]) == (False, ["force"])
     assert "force is set to 0 N, but the signal force shows 80 N" in result["reason"]

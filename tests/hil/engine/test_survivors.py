@@ -142,3 +142,29 @@ def test_an_led_whose_string_opens_is_suspended_at_its_last_reading(simulate):
     opened, neighbour, *_ = run.result()["specimens"]
     assert (opened["status"], neighbour["status"]) == ("failed", "suspended")
     assert neighbour["life"] == pytest.approx(opened["last_ok"], abs=1e-4)
+
+
+def test_a_specimen_that_no_step_measures_is_named_before_the_run(tmp_path):
+    text = "specimens: [A, B]\n" + sequence(measure="{measure: {signal: dmm.ohms, specimen: A}}")
+    [warning] = hil.check(support.write_sequence(tmp_path, text))["warnings"]
+    assert "no step measures B" in warning["message"]
+
+
+def test_a_specimen_that_never_conducted_fails_with_a_caveat(simulate):
+    run = simulate(sequence(), faults="faults: [{fault: overload, instrument: dmm, at: 0 s}]")
+    assert "open from its first reading" in run.result()["caveats"][0]
+
+
+def test_a_rounded_level_and_a_cycle_that_changes_nothing_are_caveats_of_the_fit(simulate):
+    swing = f"{{set: {{psu.voltage: 9.6 V}}}}, {{set: {{psu.voltage: 10.4 V}}}}, {OHMS}"
+    run = simulate(sequence(measure=swing), bench=BENCH.replace("{value}", "{value:.0f}"))
+    warned = " ".join(hil.life.read(run.folder).warnings)
+    assert "sends 10 V" in warned
+    assert "No step changed an output in cycle 2" in warned
+
+
+def test_a_resume_returns_the_caveat_of_its_own_amendment(simulate):
+    steps = "[{cycle: {count: $count, steps: [{set: {psu.voltage: $level}}, {set: {psu.voltage: 0 V}}]}}]"
+    run = simulate(f"parameters: {{count: 3, level: 8 V}}\nsteps: {steps}")
+    result = hil.resume(run.folder, parameters={"count": 6, "level": "4 V"}, report=False)
+    assert "two stresses" in result["caveats"][0]

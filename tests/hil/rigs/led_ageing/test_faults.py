@@ -179,6 +179,7 @@ def test_a_resume_at_another_current_fails_nobody(age):
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("instrument", ["psu", "daq", "chamber"])
 def test_link_faults_give_no_false_failure_and_no_wrong_value(age, instrument, seed):
+    """The power cuts are rarer than the rest, since a source that keeps losing its settings ends the run."""
     chance = random.Random(f"{instrument} {seed}")
     kinds = (
         "timeout",
@@ -190,7 +191,7 @@ def test_link_faults_give_no_false_failure_and_no_wrong_value(age, instrument, s
     )
     faults = [
         f"fault: {kind}, instrument: {instrument}, at: {chance.uniform(150, 500):.2f} s, "
-        f"every: {chance.uniform(400, 700):.2f} s"
+        f"every: {chance.uniform(400, 700) * (3 if 'power' in kind else 1):.2f} s"
         for kind in kinds
     ]
     run = age(*faults, seed=seed)

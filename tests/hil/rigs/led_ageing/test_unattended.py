@@ -92,4 +92,5 @@ def test_the_truth_follows_a_reference_that_was_taken_again(age):
         "fault: stray_light, position: B-2, for: 210 s", text=sequence("{constant: $current, period: 20 s}")
     )
     hil.resume(run.folder, yes=True, report=False)
-    assert_all_failed_in_time(run, 20 / 3600)
+    # The 30 s of the refused reference run may have aged the LEDs, so they widen each interval.
+    assert_all_failed_in_time(run, (20 + 30) / 3600)
