@@ -61,10 +61,11 @@ class RunningTotals:
             self._count(series, signal, tag, commanded, allowed, reading.value)
         elif (held := rig_level(self._rig, signal, tag, source)) and hasattr(step, held.key):
             commanded, within = getattr(step, held.key), getattr(step, "within", None)
-            # A dwell may go beyond its temperature, but may fall short of it only by `within`.
+            # A dwell or a burst may go beyond its level, but may fall short of it only by `within`.
             allowed = (None, None)
             if within is not None:
-                allowed = (None, commanded + within) if held.key == "cold" else (commanded - within, None)
+                is_low = held.key in ("cold", "min")
+                allowed = (None, commanded + within) if is_low else (commanded - within, None)
             self._count(series, held.output, held.level, commanded, allowed, reading.value)
 
     def _count(

@@ -88,6 +88,8 @@ def test_a_burst_is_drawn_on_its_commanded_sine(tmp_path, report):
     assert [y for _, y in points] == pytest.approx([-7 + 13 * sin(tau * x / 50) for x, _ in points], abs=0.5)
     bursts = {row[1]: row for row in page.rows("stress")}
     assert (bursts["burst peak"][2], bursts["burst valley"][2]) == ("6 N", "−20 N")
+    limits = [bursts[level][3].split() for level in ("burst peak", "burst valley")]
+    assert limits == [["≥", "4.7", "N"], ["≤", "−18.7", "N"]]  # 90 % of the range of 26 N
     assert amount(bursts["burst valley"][6]) == pytest.approx(-20, abs=0.5)  # so no soft start is in it
 
 

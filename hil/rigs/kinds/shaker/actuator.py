@@ -23,7 +23,7 @@ _TRIMS = 6
 _READ_TRIES, _READ_PAUSE = 5, 1.0
 # In newtons. A smaller force is too noisy to give the gain.
 _LEAST_FORCE_FOR_GAIN = 1.0
-_CHECKING_FORCE = 2.0
+_CHECKING_FORCE, _LEAST_OF_MOVE = 2.0, 0.5
 _FIRST_SHARE, _GROWTH = 0.25, 3.0
 
 
@@ -40,6 +40,7 @@ class Actuator:
         self.channel = wiring.claim(settings.drive)
         self.moving = asyncio.Lock()
         self.move_time = (_HALVINGS + 1) * settings.drive.settling + cell.duration
+        self.overshoot = 0.0  # the newtons by which a move may ring past its end
         self._cell = cell
         self._check_drive = guard.checker("shaker drive", "V", settings.drive.max)
         self.reset()
@@ -86,26 +87,45 @@ class Actuator:
         self.force = force
 
     async def kept_gain(self) -> float:
-        """Measure the static gain at rest, and return it as a share of the last one, or NaN if it is unread.
+        """After a burst, move the force a little and back. The caller must hold `moving`.
 
-        A mean force near zero shows nothing, so the board is then bent a little for the reading.
+        Return the static gain as a share of the last one: 0 if the force did not follow, NaN if it is unread.
+        A reading at rest would not do, because a drive that is stuck there gives the right force.
         """
-        volts = rest = self.waveform.offset
-        if abs(rest * self.gain(self.force)) < _CHECKING_FORCE:
-            force = math.copysign(min(_CHECKING_FORCE, self.settings.max_force), self.force)
-            volts = force / self.gain(force)
-        side = volts * self.settings.drive.gain > 0
-        before = self._gains.get(side)
-        async with self.moving:
-            if volts != rest:
-                await self._move_to(volts)
-            reading = await self._cell.quick_force()
-            if volts != rest:
-                await self._move_to(rest)
-        if reading.problem:
+        rest, force = self.waveform.offset, self._checking_force()
+        gain, side = self.gain(force), force > 0
+        volts, before = force / gain, self._gains.get(side)
+        at_rest, move = rest * self.gain(self.force), (volts - rest) * gain
+        await self._move_to(volts)
+        moved = await self._cell.quick_force()
+        await self._move_to(rest)
+        if moved.problem:
             return math.nan
-        await self._learn_gain(volts, reading.value)
-        return self._gains[side] / before if before else 1.0
+        has_followed = True
+        if not before or (moved.value - at_rest) / move < _LEAST_OF_MOVE:
+            # The force at rest was only predicted, and the gain may have changed.
+            if (back := await self._cell.quick_force()).problem:
+                return math.nan
+            self.refuse_over_force(moved.value, back.value)
+            has_followed = (moved.value - back.value) / move >= _LEAST_OF_MOVE
+        if not has_followed:
+            return 0.0
+        await self._learn_gain(volts, moved.value)
+        return self.gain(force) / before if before else 1.0
+
+    def _checking_force(self) -> float:
+        """A force near the one that is set, and large enough to give the gain.
+
+        It is the smaller one if possible, so that a board that softens cannot hide a stuck drive.
+        """
+        size, most = abs(self.force), self.settings.max_force
+        if size >= _CHECKING_FORCE + _LEAST_FORCE_FOR_GAIN:
+            size = max(size - _CHECKING_FORCE, _CHECKING_FORCE)
+        elif (larger := max(size + _LEAST_FORCE_FOR_GAIN, _CHECKING_FORCE)) <= most:
+            size = larger
+        else:
+            size = -min(_CHECKING_FORCE, most)
+        return size * math.copysign(1.0, self.force)
 
     async def read_force(self) -> Reading:
         """Read the static force that is set. Raise LostForce if most of it has gone."""
@@ -156,6 +176,11 @@ class Actuator:
                 await self.generator.is_bursting(self.channel)  # it raises if the generator is the cause
                 seen = f"{volts:.2f} V gives {force:.2f} N, not {expected:.2f} N"
                 if gain / stated < -LEAST_OF_STATED_GAIN:
+                    if self._gains:  # the force has gone the right way, so the sign is right
+                        raise Abort(
+                            f"the force does not follow the drive: {seen}; "
+                            "check whether the amplifier or the generator is stuck"
+                        )
                     raise Abort(
                         f"the force goes the wrong way: {seen}; change the sign of the drive's `gain`"
                     )
@@ -165,13 +190,14 @@ class Actuator:
     async def _move_to(self, volts: float) -> None:
         """Move the drive to `volts` in steps that each cover half of the remaining way.
 
-        The ringing after a step is no larger than the step, so the force never overshoots.
+        The ringing after a step is no larger than the step, so the force stays within `overshoot`.
         """
         drive = self.settings.drive
         self._require_drive(abs(volts) + self.generator.least_amplitude / 2)
         start = self.waveform.offset
         gaps = [(volts - start) / 2**halving for halving in range(1, _HALVINGS + 1)]
-        for gap in [*(gap for gap in gaps if abs(2 * gap * drive.gain) > drive.tolerance), 0.0]:
+        allowed = max(drive.tolerance, self.overshoot)
+        for gap in [*(gap for gap in gaps if abs(2 * gap * drive.gain) > allowed), 0.0]:
             # The idle amplitude is kept if it fits, because a change switches the attenuator's relays.
             room = max(2 * (drive.max - abs(volts - gap)) - 0.004, 0.0)
             amplitude = min(self.waveform.amplitude, room)

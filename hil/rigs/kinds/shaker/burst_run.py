@@ -10,21 +10,25 @@ from hil.sequence.context import Abort
 from instruments.errors import Unanswered
 from instruments.roles.generator import Waveform
 
-# No query gives the cycles done so far. An interrupted burst is known only to this many seconds.
+# No query gives the cycles done so far. The generator is asked at this interval whether it has ended.
 _POLL = 0.5
 _MARGIN = 0.03
 _OVERDUE = 2.0
+# The cycles after the samples count if the static gain afterwards is still this share of what it was.
+_LEAST_OF_GAIN = 0.9
 
 
 class BurstRun:
     """Runs one burst, and tracks its cycles: at least `certain` were applied, and at most `possible`.
 
-    The generator tells how many cycles it has `played`. The step sets how many of them were `loaded`.
+    The generator tells how many cycles it has `played`. The step sets `loaded` to those that the
+    samples vouch for. The rest join them only when the force has followed the drive after the burst.
     """
 
     def __init__(self, actuator: Actuator, sampler: Sampler, waveform: Waveform, cycles: int) -> None:
         self.cycles = cycles
         self.played = self.loaded = 0
+        self.is_interrupted = False
         self.amplitude = waveform.amplitude  # in volts, as the generator was set
         self.capture = Capture([], problem="the burst was cut short")
         self.window: Window = sampler.window(waveform.frequency, cycles)
@@ -41,6 +45,8 @@ class BurstRun:
     @property
     def possible(self) -> int:
         """The most cycles that can have been applied by now."""
+        if self.is_interrupted:
+            return self.cycles  # the clock stands still while a PC sleeps, but the generator goes on
         seconds = max(self._clock() - self._earliest_start, 0.0)
         return max(self.played, min(self.cycles, math.ceil(seconds * self._waveform.frequency)))
 
@@ -81,5 +87,8 @@ class BurstRun:
             # A burst that ended too soon was stopped by hand, so its cycles stay uncertain.
             if has_begun and self.possible == self.cycles:
                 self.played = self.cycles
-            await asyncio.sleep(actuator.settings.drive.settling)
+            if not 0 < self.loaded < self.cycles:
+                await asyncio.sleep(actuator.settings.drive.settling)
+            elif await actuator.kept_gain() >= _LEAST_OF_GAIN:  # its moves wait for the lever to settle
+                self.loaded = self.cycles
         return capture

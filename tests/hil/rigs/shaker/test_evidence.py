@@ -15,6 +15,7 @@ HELD = "steps: [{set: {force: -15 N}}, {wait: 3 min}]"
 BENCH = (support.EXAMPLES / "benches" / "shaker.yaml").read_text(encoding="utf-8")
 NO_DETECTOR = {re.search(r"(?s)  leds:.*channel: 104}\n", BENCH)[0]: ""}
 DEAD_AMPLIFIER = "dead_output, instrument: generator, channel: 1"
+STUCK_DRIVE = "stuck_output, instrument: generator, channel: 1"
 
 
 @pytest.mark.parametrize("text", [BURSTS, ABOUT_ZERO], ids=["mean force", "no mean force"])
@@ -25,6 +26,24 @@ def test_no_cycle_counts_after_the_amplifier_died_in_mid_burst(shake, text, at):
     assert (result["outcome"], result["specimens"][0]["status"]) == ("aborted", "survived")
     assert "cannot tell a broken board" in result["reason"]
     assert result["cycles"] <= run.plant["cycles"] <= result["cycles_at_most"]
+
+
+@pytest.mark.parametrize(("low", "high"), [(-20, 6), (-6, 6), (-4, 8), (-9, 2), (18, 20)])
+@pytest.mark.parametrize("at", [17.3, 39])
+def test_no_cycle_counts_after_the_drive_stuck_in_mid_burst(shake, low, high, at):
+    text = BURSTS.replace("-20 N", f"{low} N").replace("max: 6 N", f"max: {high} N")
+    run = shake(text, faults=f"{{fault: {STUCK_DRIVE}, at: {at} s}}")
+    result = run.result()
+    assert result["outcome"] == "aborted"
+    assert result["specimens"][0]["life"] <= result["cycles"] <= run.plant["cycles"]
+    assert run.plant["cycles"] <= result["cycles_at_most"]
+
+
+def test_a_stuck_drive_is_not_blamed_on_the_sign_of_the_gain(shake):
+    text = "steps: [{set: {force: -7 N}}, {wait: 20 s}, {set: {force: 6 N}}]"
+    reason = shake(text, faults=f"{{fault: {STUCK_DRIVE}, at: 15 s}}").result()["reason"]
+    assert "the amplifier or the generator is stuck" in reason
+    assert "sign" not in reason
 
 
 @pytest.mark.parametrize("fault", ["slipping_linkage", "lost_sync"])

@@ -30,7 +30,9 @@ def commands(monkeypatch):
 def assert_finished_with_two_soft_starts(run):
     result = run.result()
     assert (result["outcome"], result["safe"], run.hazards) == ("completed", True, [])
-    assert 600 == result["cycles"] <= run.plant["cycles"] <= result["cycles_at_most"] <= 612
+    assert (
+        600 == result["cycles"] <= run.plant["cycles"] <= result["cycles_at_most"] <= 600 + 200
+    )  # one burst
     assert result["cycles_at_most"] > 600  # so it was cut in mid-burst
     assert len(run.values("force_peak", "rig")) == 6
     assert run.values("force_valley") == pytest.approx([-20] * (run.plant["bursts"] - 6), abs=0.2)
@@ -38,7 +40,8 @@ def assert_finished_with_two_soft_starts(run):
 
 
 def test_a_pause_in_mid_burst_stops_the_motion_until_continue(shake, commands):
-    commands += [(10.2, "pause"), (100, "continue")]
+    # A cut near the valley makes the lever ring, which would hide an overshoot of the second soft start.
+    commands += [(10.235, "pause"), (100, "continue")]
     run = shake(LONG_BURST)
     assert [event["safe"] for event in run.of_type("paused")] == [True]
     assert_finished_with_two_soft_starts(run)
@@ -49,9 +52,18 @@ def test_a_stop_in_mid_burst_can_be_resumed(shake, commands):
     run = shake(LONG_BURST)
     result = run.result()
     assert (result["outcome"], result["safe"], run.hazards) == ("stopped", True, [])
-    assert 100 < result["cycles"] <= run.plant["cycles"] <= result["cycles_at_most"] < 200
+    assert 0 < result["cycles"] < 100 < run.plant["cycles"] <= result["cycles_at_most"]
+    # The generator may have finished the burst, as it does while a PC sleeps.
+    assert 200 <= result["cycles_at_most"] < 300
     hil.resume(run.folder, report=False)
     assert_finished_with_two_soft_starts(run)
+
+
+@pytest.mark.parametrize("fault", ["broken_linkage", "stuck_output, instrument: generator, channel: 1"])
+def test_an_interruption_does_not_count_the_cycles_after_the_samples(shake, commands, fault):
+    commands.append((10.2, "stop"))
+    run = shake(LONG_BURST, faults=f"{{fault: {fault}, at: 8 s}}")
+    assert 0 < run.result()["cycles"] <= run.plant["cycles"] <= run.result()["cycles_at_most"]
 
 
 def test_a_force_that_stays_with_the_generator_off_is_not_safe(shake):

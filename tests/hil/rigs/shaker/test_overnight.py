@@ -136,7 +136,9 @@ def test_a_hold_in_mid_burst_stops_the_motion_and_bounds_the_cycles(shake):
     )
     result = run.result()
     assert len(run.of_type("hold")) == 1
-    assert 4000 == result["cycles"] <= run.plant["cycles"] <= result["cycles_at_most"] <= 4012
+    assert (
+        4000 == result["cycles"] <= run.plant["cycles"] <= result["cycles_at_most"] <= 4000 + 200
+    )  # one burst
     assert len(run.values("force_peak", "rig")) == 6  # a soft start each time
     assert len(run.values("force_peak")) == run.plant["bursts"] - 6
 

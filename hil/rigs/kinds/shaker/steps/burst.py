@@ -1,5 +1,6 @@
 """`burst`: force cycles that the generator counts."""
 
+import asyncio
 import math
 from functools import partial
 from typing import Annotated
@@ -22,6 +23,8 @@ _MOST_UNMEASURED = 3
 # A burst counts if it reaches this share of its range. The loop needs 12 bursts to make up for half its gain.
 _LEAST_OF_RANGE, _MOST_SHORT = 0.9, 20
 _RECENT_WAVEFORMS = 8
+# A move to the mean, or near it, may ring by this share of the range. That is far from the peak and valley.
+_OVERSHOOT = 0.25
 
 
 class Burst(Step):
@@ -40,6 +43,11 @@ class Burst(Step):
     def mean(self) -> float:
         return (self.min + self.max) / 2
 
+    @property
+    def within(self) -> float:
+        """How far both the peak and the valley may fall short, for a burst that still counts."""
+        return (1 - _LEAST_OF_RANGE) / 2 * (self.max - self.min)
+
     def check(self, context: Scope) -> None:
         for key in ("min", "max"):
             try:
@@ -56,7 +64,8 @@ class Burst(Step):
     def duration(self, scope: Scope) -> Duration:
         scope.tally.levels["force"] = self.mean
         rig, seconds = scope.rig(ShakerHardware), self.cycles / self.frequency
-        checks = math.ceil(seconds / rig.settings.drive.longest_burst) * rig.load_cell.quick_duration
+        drive = rig.settings.drive
+        checks = math.ceil(seconds / drive.longest_burst) * (rig.load_cell.quick_duration + drive.settling)
         return Duration.exactly(seconds + checks + rig.actuator.move_time)
 
     def remaining(self, frame: Frame, now: float, expected: float) -> float:
@@ -73,13 +82,14 @@ class Burst(Step):
         self._submit_readings(run, frame)
         if frame.setdefault("done", 0) >= self.cycles:
             return
-        await run.set("force", self.mean)
-        rig.is_in_burst_step = True
+        rig.actuator.overshoot = _OVERSHOOT * (self.max - self.min)
         try:
+            await run.set("force", self.mean)
+            rig.is_in_burst_step = True
             async with rig.watching_for_a_break():
                 await self._run_bursts(run, frame)
         finally:
-            rig.is_in_burst_step = False
+            rig.is_in_burst_step, rig.actuator.overshoot = False, 0.0
 
     async def _run_bursts(self, run: RunContext[ShakerHardware], frame: Frame) -> None:
         rig = run.rig
@@ -101,8 +111,11 @@ class Burst(Step):
             update_frame = partial(self._update_frame, frame, burst, "rig" if is_soft else "measure")
             # The soft start is what finds the gain, so its bursts have no range to reach.
             check = partial(self._check_samples, run, burst, 0.0 if is_soft else _LEAST_OF_RANGE * asked)
-            capture = await burst.run(check, partial(rig.announce, burst, update_frame))
-            await self._check_at_rest(rig, burst)
+            try:
+                capture = await burst.run(check, partial(rig.announce, burst, update_frame))
+            except asyncio.CancelledError:
+                burst.is_interrupted = True
+                raise
             rig.machine.fire("rest")
             if values := self._values(burst):
                 loop.learn(self.min, self.max, asked, values[2], (capture.peak + capture.valley) / 2)
@@ -115,16 +128,6 @@ class Burst(Step):
             self._submit_readings(run, frame)
             run.stop_if_done()
             self._refuse_repeated_faults(rig, burst)
-
-    async def _check_at_rest(self, rig: ShakerHardware, burst: BurstRun) -> None:
-        """Only the start of a burst is sampled, so the rest counts if the force is still there afterwards."""
-        if burst.loaded > (sampled := burst.window.last_cycle):
-            try:
-                if not await rig.actuator.kept_gain() >= _LEAST_OF_RANGE:
-                    burst.loaded = sampled
-            except Abort:
-                burst.loaded = sampled
-                raise
 
     def _refuse_repeated_faults(self, rig: ShakerHardware, burst: BurstRun) -> None:
         is_measured = not burst.capture.problem and burst.played == burst.cycles
@@ -167,7 +170,7 @@ class Burst(Step):
             self._submit_readings(run, {"unreported": (values, "", "rig")})
             raise
         if capture.peak - capture.valley >= least_range:
-            burst.loaded = burst.cycles
+            burst.loaded = min(burst.cycles, burst.window.last_cycle)
 
     def _keep_waveform(self, run: RunContext[ShakerHardware], burst: BurstRun, capture: Capture) -> None:
         kept = run.recall(memory.BURSTS_SAMPLED, 0)
