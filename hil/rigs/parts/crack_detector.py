@@ -139,12 +139,12 @@ class CrackDetector:
             return Reading.invalid(problem)
         raw = {"sense_V": sense.value, "board_V": across.value}
         at_a_break = across.value > _ACROSS_A_BREAK * self._source_volts
-        if carries_signal(sense.value, self._source_volts, settings.sense_resistor):
-            # The voltages are read in turn, so the joint may have opened in between.
-            if at_a_break and not carries_signal(
-                (await self._volts(self._sense)).value, self._source_volts, settings.sense_resistor
-            ):
-                return Reading(math.inf, "", raw)
+        flows = carries_signal(sense.value, self._source_volts, settings.sense_resistor)
+        if flows and at_a_break:
+            # The voltages are read in turn, so the joint may have opened, or the supply tripped, in between.
+            again = await self._volts(self._sense)
+            flows = carries_signal(again.value, self._source_volts, settings.sense_resistor)
+        if flows:
             return Reading(self.ohms(position, across.value, sense.value), "", raw)
         if not await self._string.is_at_voltage_limit() and at_a_break:
             return Reading.invalid(

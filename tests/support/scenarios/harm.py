@@ -118,8 +118,10 @@ def _doubles(readings, case):
     last, counts = {}, Counter()
     for row in readings:
         key = row["signal"], row["specimen"], row["tag"]
-        counts[key, row["cycle"]] += row["value"] is not None
-        is_double = counts[key, row["cycle"]] > 1 if in_cycles else row["elapsed_s"] - last.get(key, -9) < 2
+        # An uncertain burst is repeated under the same cycle number, so there only an equal value is a copy.
+        place = key, row["cycle"], row["value"] if row["signal"].startswith("force_") else None
+        counts[place] += row["value"] is not None
+        is_double = counts[place] > 1 if in_cycles else row["elapsed_s"] - last.get(key, -9) < 2
         last[key] = row["elapsed_s"]
         if is_double and row["value"] is not None:
             yield "stored twice", f"{key} at cycle {row['cycle']}, {row['elapsed_s']:.1f} s"
