@@ -11,7 +11,7 @@ from hil.engine.totals import Series
 from hil.record.evidence import CYCLE_TRACE, Channel, CycleTrace, rig_level
 from hil.sequence.step import Step
 from instruments.channels import AnySignal, Output, Reading, Signal
-from instruments.errors import InstrumentError, OutputsLost
+from instruments.errors import InstrumentError, LinkLost, OutputsLost
 
 _SAMPLES, _MOST_POINTS, _MOST_OF_A_BURST = 48, 24, 512
 # The seconds that a reading is expected to take until it has been timed, and the time to spare after it.
@@ -155,7 +155,7 @@ class CycleTracer:
         asked = self._now()
         try:
             reading = await sensor.read()
-        except OutputsLost:
+        except (OutputsLost, LinkLost):
             raise
         except InstrumentError:  # the steps and the checks of the load will find a lasting fault
             sensor.due = math.inf

@@ -71,7 +71,7 @@ class LoadEvidence:
         self._last_written = ""
         self._cycle_is_checked = False
         self._cycle_is_still = False  # no output has changed since the last cycle began
-        self._drives_outputs = bool(plan.driven)
+        self._warned_of_stillness = False
         self._warned_of_lateness = False
         self._verified_hours = 0.0
         self._sensed_hours: dict[str, float] = {}
@@ -129,10 +129,10 @@ class LoadEvidence:
         self._cycle_is_checked = True
 
     def begin_cycle(self) -> None:
-        if self._cycle_is_still and self._drives_outputs:
-            self._drives_outputs = False  # once is enough
-            text = f"No step changed an output in cycle {self._progress.cycles}, so the cycling is assumed."
-            self._journal.caveat("still cycle", text)
+        if self._cycle_is_still and self._last_written and not self._warned_of_stillness:
+            self._warned_of_stillness = True
+            text = f"Cycle {self._progress.cycles} set {self._last_written} to the level that it had already."
+            self._journal.caveat("still cycle", f"{text} The load did not cycle.")
         self._cycle_is_checked, self._cycle_is_still, self._last_written = False, True, ""
 
     @property
@@ -272,7 +272,9 @@ class LoadEvidence:
                 return  # a step of the rig has taken the output over
         raw = {**(reading.raw or {}), "commanded": level, "tolerance": tolerance}
         # A level that has only just been set, as in a ramp, is on its way and is no stress held.
-        if is_last or not in_background or began >= due:
+        is_held = is_last or not in_background or began >= due
+        # A signal that merely has the output's name keeps its own readings, outside cycles.
+        if is_held and (is_last or self._progress.in_cycle or name in self._rig.load_sensors):
             self._readings.record_load(name, tag, self._outputs[name].unit, reading._replace(raw=raw))
         if not abs(reading.value - level) <= tolerance:
             self._refuse(name, level, reading)

@@ -24,6 +24,7 @@ class FailureAges:
         self._near = 1 - min(_NOISE_REACH * noise, 0.5)
         self.first: dict[str, dict[str, tuple[float, float]]] = {}  # value and damage, by position and signal
         self.lit: dict[str, float] = {}  # seconds since the first reading, by position
+        self._replaced: dict[str, dict[str, tuple[float, float]]] = {}  # what `saw_dark` took from `first`
         self._fatal: dict[str, float] = {}  # the damage that meets a criterion
 
     def saw(self, signal: str, position: str, value: float, led: Led) -> None:
@@ -31,6 +32,7 @@ class FailureAges:
         if signal not in own and value > 0:
             own[signal] = value, led.damage
             self.lit[position] = 0.0
+            self._replaced.pop(position, None)
             self._fatal.pop(position, None)
         # An LED that is judged failed early is switched off and stops ageing, so extrapolate its true age.
         fatal = self._fatal.get(position, math.inf)
@@ -40,7 +42,14 @@ class FailureAges:
     def saw_dark(self, position: str) -> None:
         """Note a dark reading, which starts a reference run. Before the test, it replaces the last run."""
         if self.lit.get(position, math.inf) < _REFERENCE_SECONDS:
-            self.first.pop(position, None)
+            if replaced := self.first.pop(position, None):
+                self._replaced[position] = replaced
+            self._fatal.pop(position, None)
+
+    def saw_no_voltage(self, position: str) -> None:
+        """A reference run reads only the light in the dark, so this was a round without its current."""
+        if replaced := self._replaced.pop(position, None):
+            self.first[position] = replaced
             self._fatal.pop(position, None)
 
     def aged(self, position: str, led: Led, before: float, seconds: float, ago: float) -> None:

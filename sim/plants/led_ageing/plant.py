@@ -132,6 +132,8 @@ class LedAgeing(Plant):
         if chain.amps and not chain.outside:
             self._failure_ages.saw(signal, position, value, led)
         if key == "voltage":
+            if not chain.amps:
+                self._failure_ages.saw_no_voltage(position)
             return value
         if not chain.amps:
             self._failure_ages.saw_dark(position)

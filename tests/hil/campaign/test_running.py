@@ -40,9 +40,9 @@ def test_a_factorial_gives_one_life_table_and_is_not_run_twice(plan, tmp_path):
     result = support.hil("campaign", path, "--out", out, "--seed", 4, "--sim", "--no-report", "--json").json
     assert (result["outcome"], result["safe"], outcomes(result)) == ("completed", True, ["completed"] * 2)
     assert (out / "life.csv").read_text().splitlines() == [
-        "specimen,time,status,count,last_ok,unit,run,level_V,temperature_C",
-        "specimen,3,survived,1,,cycles,01-2V-358.15K,2,85",
-        "specimen,1,failed,1,0,cycles,02-10000mV-358.15K,10,85",
+        "specimen,time,status,count,last_ok,unit,run,level_V,temperature_C,simulated",
+        "specimen,3,survived,1,,cycles,01-2V-358.15K,2,85,true",
+        "specimen,1,failed,1,0,cycles,02-10000mV-358.15K,10,85,true",
     ]
     manifest = json.loads((out / "campaign.json").read_bytes())
     assert [manifest[key] for key in ("format", "name", "simulated")] == [1, "Trial", True]

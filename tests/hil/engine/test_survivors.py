@@ -160,7 +160,7 @@ def test_a_rounded_level_and_a_cycle_that_changes_nothing_are_caveats_of_the_fit
     run = simulate(sequence(measure=swing), bench=BENCH.replace("{value}", "{value:.0f}"))
     warned = " ".join(hil.life.read(run.folder).warnings)
     assert "sends 10 V" in warned
-    assert "No step changed an output in cycle 2" in warned
+    assert "Cycle 2 set psu.voltage to the level that it had already" in warned
 
 
 def test_a_resume_returns_the_caveat_of_its_own_amendment(simulate):

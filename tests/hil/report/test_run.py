@@ -69,7 +69,13 @@ def test_an_abort_and_the_amended_resumption_are_told(simulate, report):
     assert "1 interruption" in page.summary
     assert "1 amendment" in page.summary
     assert run.folder.parent.name not in page.text
-    assert [row[3] for row in page.rows("events")] == ["interlock", "aborted", "resumed", "amended"]
+    assert [row[3] for row in page.rows("events")] == [
+        "interlock",
+        "aborted",
+        "resumed",
+        "amended",
+        "settling",
+    ]
 
 
 def test_checks_are_counted_and_the_first_failing_reading_is_kept(simulate, report):
