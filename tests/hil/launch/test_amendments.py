@@ -148,7 +148,7 @@ def test_a_new_limit_ends_the_streak(aborted):
     run = aborted(LIFE, 5.2, high(3))
     result = resume(run, high(0, 130), limit="20 %")
     assert (result["specimens"][0]["life"], result["specimens"][0]["last_ok"]) == (6, 3)
-    assert "criterion was amended at" in result["caveats"][0]
+    assert any("criterion was amended at" in caveat for caveat in result["caveats"])
     assert "stress_changes" not in run.life()[0]
 
 

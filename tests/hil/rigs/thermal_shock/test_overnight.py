@@ -48,8 +48,8 @@ def moments(run):
 
 @pytest.mark.slow
 def test_a_run_that_lost_an_instrument_resumes_anywhere(simulate):
-    undisturbed = simulate(SHORT, bench=bench(sim=SOUND))
     watched = sequence(2, 1, more="interlocks: [{signal: load_temperature, above: 150 °C, every: 30 s}]")
+    undisturbed = simulate(watched, bench=bench(sim=SOUND))
     for name, moment in moments(undisturbed).items():
         faults = f"faults: [{{fault: disconnect, instrument: daq, at: {moment} s, for: 62 s}}]"
         run = simulate(watched, bench=bench(sim=SOUND), faults=faults)
