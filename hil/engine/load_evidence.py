@@ -247,7 +247,7 @@ class LoadEvidence:
         if (sensor := self._sensors.get(name)) is None or name not in self._energised or not sensor.is_due():
             return
         level, began = self._levels[name], self._loop.time()
-        tolerance, due = sensor.tolerance(level), self._due[name]
+        tolerance, due, was_missing = sensor.tolerance(level), self._due[name], False
         while True:
             # A reading that had to wait for its link does not show how long the load has been missing.
             is_last = self._loop.time() >= max(due, began + self.grace(sensor.grace))
@@ -262,6 +262,7 @@ class LoadEvidence:
                     self._doubt_since(self._seen_at(name))  # the time on the way is not time at the level
                     self._sensed_hours[name] = self._progress.hours()
                 return
+            was_missing = True
             try:
                 await asyncio.sleep(min(max(sensor.grace / 20, 0.05), 10.0))
             except asyncio.CancelledError:
@@ -278,6 +279,8 @@ class LoadEvidence:
             self._readings.record_load(name, tag, self._outputs[name].unit, reading._replace(raw=raw))
         if not abs(reading.value - level) <= tolerance:
             self._refuse(name, level, reading)
+        if was_missing and self._in_hours and not self._progress.preparing:
+            self._doubt_since(self._seen_at(name))  # the load came back within its grace
         self._due[name] = min(due, self._loop.time())
         self._sensed_hours[name] = self._progress.hours()
         if wait_for_arrival and (waited := self._loop.time() - began) > _LATE_ARRIVAL:

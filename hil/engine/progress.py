@@ -43,6 +43,7 @@ class Progress:
         self.cycles: int = stored.get("cycles", 0) - stored.get("rounded_up", False)
         self.uncertain: int = stored.get("uncertain", 0)
         self.in_flight: int = stored.get("in_flight", 0)
+        self.measured_cycle = 0  # the cycle of the last valid `measure` reading; it is not stored
         self.rounded_up = False  # a run that completes inside a cycle counts that cycle
         self.elapsed = Stopwatch(stored.get("elapsed_s", 0.0))
         self.in_steps = Stopwatch(stored.get("steps_s", 0.0))

@@ -161,6 +161,7 @@ class Readings:
             return
         if self._invalid_in_a_row:
             self._invalid_in_a_row.pop((signal, specimen.id if specimen else ""), None)
+        self._progress.measured_cycle = self._progress.cycle
         self._rig.measured(signal, specimen, tag, reading)
         if comparisons:
             self._criteria.judge(comparisons, reading.value)

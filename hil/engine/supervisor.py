@@ -262,17 +262,26 @@ class Supervisor:
             self._journal.event("safe", message="the bench is safe")
         could_age = self._bench.rig.can_age(status.unconfirmed) if status.unconfirmed else not unconfirmed
         status.safe, status.unconfirmed = not unconfirmed, unconfirmed
-        if self._unsafe_since is not None and (status.safe or not self._bench.rig.can_age(unconfirmed)):
+        if status.safe or not self._bench.rig.can_age(unconfirmed):
+            self._end_unsafe_time(could_age)
+        return status.safe
+
+    def _end_unsafe_time(self, could_age: bool) -> None:
+        """Widen the specimens' age by the time for which their load may have stayed on."""
+        if self._unsafe_since is not None:
             seconds, self._unsafe_since = self._journal.wall() - self._unsafe_since, None
             if could_age and seconds > _USUAL_SAFING:
                 self._journal.progress.uncertain_seconds += seconds
                 self._journal.note_unwatched(seconds)
-        return status.safe
 
     def _finish(self, cause: Interruption) -> None:
         status, progress = self.status, self._journal.progress
         self._machine.fire("finish" if status.safe and cause.kind != "aborted" else "latch")
-        progress.rounded_up = progress.in_cycle and self.execution.statuses.is_done
+        self._end_unsafe_time(could_age=True)  # a resume adds the time from here on
+        if progress.in_cycle and self.execution.statuses.is_done:
+            # The cycle in which the run completes counts only if it got as far as a reading.
+            progress.rounded_up = progress.measured_cycle == progress.cycle
+            progress.uncertain += not progress.rounded_up
         if cause.kind == "completed":
             self.execution.criteria.suspend_unreadable()
         reason = (

@@ -33,6 +33,9 @@ class Changes:
         self._is_in_use = True
         in_cycles = new.plan.life_unit == "cycles"
         cycles = stored.get("cycles", 0) - stored.get("rounded_up", False) + stored.get("in_cycle", False)
+        cycles = cycles or stored.get("uncertain", 0) + stored.get(
+            "in_flight", 0
+        )  # these may have been lived
         self._age = cycles if in_cycles else round(stored.get("hours", 0.0), 9)
         self._unloaded = 0.0
         place.require_same_steps(old.plan.sequence.steps, new.plan.sequence.steps)

@@ -7,6 +7,7 @@ from hil.record.reader import fact
 
 # After each of these events, the load may have gone off and come back once more than the steps asked for.
 INTERRUPTIONS = {"paused", "hold", "finished", "crashed", "unwatched", "output_restored"}
+READ_BY_RIGS = ("force_", "led_temperature", "light", "forward_voltage")
 # The seconds by which the plant's hours and the run's may differ for each way to the safe state and back.
 SWITCHING = 1.5
 # The harms that come from a load that was missing or did not leave.
@@ -118,11 +119,11 @@ def _doubles(readings, case):
     last, counts = {}, Counter()
     for row in readings:
         key = row["signal"], row["specimen"], row["tag"]
-        # An uncertain burst is repeated under the same cycle number, so there only an equal value is a copy.
-        place = key, row["cycle"], row["value"] if row["signal"].startswith("force_") else None
+        # A rig reads again after an uncertain burst or a dark string, so only an equal value is a copy.
+        place = key, row["cycle"], row["value"] if row["signal"].startswith(READ_BY_RIGS) else None
         counts[place] += row["value"] is not None
-        is_double = counts[place] > 1 if in_cycles else row["elapsed_s"] - last.get(key, -9) < 2
-        last[key] = row["elapsed_s"]
+        is_double = counts[place] > 1 if in_cycles else row["elapsed_s"] - last.get(place, -9) < 2
+        last[place] = row["elapsed_s"]
         if is_double and row["value"] is not None:
             yield "stored twice", f"{key} at cycle {row['cycle']}, {row['elapsed_s']:.1f} s"
             return
@@ -150,6 +151,8 @@ def _excuse(kind, run, result, case, legs, events):
             return "a caveat says that the load was never seen"
         if "read back" in evidence and "load" in faults:
             return "the load is only read back"
-    if kind == "other level" and any("too few digits" in event.get("message", "") for event in events):
+    if kind in ("other level", "two stresses") and any(
+        "too few digits" in event.get("message", "") for event in events
+    ):
         return "a warning names the level that is sent"
     return ""

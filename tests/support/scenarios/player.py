@@ -130,13 +130,23 @@ class Player:
     def _pause(self, action):
         self._command("pause")
         self._loop.call_later(action.lasting, self._continue, action)
+        self._look_when_paused(self._loop.time() + action.lasting)
+
+    def _look_when_paused(self, until):
+        """Judge the safe state when it is reported. A later power cut can change an instrument unseen."""
+        status = self._supervisor.status
+        if status.outcome != "paused":
+            if self._loop.time() < until:
+                self._loop.call_later(0.05, self._look_when_paused, until)
+        elif status.safe and not self._is_meddled:
+            self.world.advance()
+            if hazards := self.world.state()["hazards"]:
+                self.seen.append(("unsafe", f"paused as safe, but {hazards} are not"))
 
     def _continue(self, action):
         status, world = self._supervisor.status, self.world
         if status.outcome == "paused" and not self._is_meddled:
             world.advance()
-            if status.safe and (hazards := world.state()["hazards"]):
-                self.seen.append(("unsafe", f"paused as safe, but {hazards} are not"))
             if action.meddles:
                 self._is_meddled = True
                 self._case.meddle(world)

@@ -1,11 +1,13 @@
 """A current source and the LEDs that it feeds."""
 
+import asyncio
 from collections.abc import Mapping
 from typing import TypeVar
 
 from hil.rigs.kinds.led_ageing.settings import LedAgeingSettings, Socket, Tap
 from hil.rigs.output_guard import OutputGuard
 from hil.rigs.wiring import Wiring
+from hil.sequence.context import Abort
 from instruments.channels import Output, Reading, SafeAction, Signal
 from instruments.driver import Driver
 from instruments.roles.supply import Supply
@@ -21,6 +23,10 @@ _TOLERANCE, _READING_ERROR = 0.02, 0.0005
 def tolerance(amps: float) -> float:
     """How far a measured current may be from this level, in amperes."""
     return amps * _TOLERANCE + _READING_ERROR
+
+
+# A current above this many amperes, in this many readings with this pause, shows that a string is still on.
+_STILL_ON, _OFF_READINGS, _OFF_PAUSE = 0.002, 10, 0.2
 
 
 def declared(tap: Tap, offered: Mapping[str, T], unit: str) -> tuple[T, float]:
@@ -60,7 +66,17 @@ class SeriesString:
         raise NotImplementedError
 
     def safe_action(self) -> SafeAction:
-        return SafeAction(f"current ({self.source})", self.source.instrument, lambda: self.drive(0.0))
+        return SafeAction(f"current ({self.source})", self.source.instrument, self._switch_off)
+
+    async def _switch_off(self) -> None:
+        """Switch the string off, and confirm that no current is left. Only a valid reading can deny that."""
+        await self.drive(0.0)
+        for _ in range(_OFF_READINGS):
+            current = await self.current()
+            if current.problem or current.value < _STILL_ON:
+                return
+            await asyncio.sleep(_OFF_PAUSE)
+        raise Abort(f"{show(round(current.value * 1000, 1), 'mA')} still flow; check what feeds {self.name}")
 
     def is_at_level(self, amps: float) -> bool:
         return abs(amps - self.level) <= tolerance(self.level)
