@@ -136,6 +136,7 @@ class World:
 
     def start(self, loop: asyncio.AbstractEventLoop) -> None:
         self._loop = loop
+        loop.call_soon(self._follow_load, 0.0)  # a resumed run finds its sources off, however briefly
         self._now = loop.time
         self._offset = self.time - loop.time()
         if isinstance(loop, VirtualLoop):
@@ -157,15 +158,16 @@ class World:
                 failures.undated[position] += seconds
             self.plant.advance(seconds)
             self.time = now
-            if stress := self.stress:
-                load = self.plant.load
-                for at, exposure in self._exposed.items():
-                    counts = not stress.least or all(
-                        load(name, at) >= low for name, low in stress.least.items()
-                    )
-                    exposure.follow(stress, load(stress.load, at), seconds, counts=counts)
+            self._follow_load(seconds)
             if failures.undated:
                 failures.date(self.exposures)
+
+    def _follow_load(self, seconds: float) -> None:
+        if stress := self.stress:
+            load = self.plant.load
+            for at, exposure in self._exposed.items():
+                counts = not stress.least or all(load(name, at) >= low for name, low in stress.least.items())
+                exposure.follow(stress, load(stress.load, at), seconds, counts=counts)
 
     async def sleep(self, seconds: float) -> None:
         """Let time pass, for a reply that must wait for the plant."""

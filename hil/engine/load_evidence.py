@@ -9,6 +9,7 @@ from hil.engine.journal import Journal
 from hil.engine.load_sensors import find_sensors, must_vanish, stays_on
 from hil.engine.readings import Readings
 from hil.engine.settling import Settling
+from hil.rigs.load_sensor import LoadSensor
 from hil.rigs.rig import Rig
 from hil.sequence.context import Abort
 from hil.sequence.plan import Plan
@@ -230,7 +231,7 @@ class LoadEvidence:
             if self._loop.time() >= deadline:
                 self._unchecked.add(name)
                 self._refuse(name, safe, reading)
-            await asyncio.sleep(min(max(sensor.grace / 20, 0.05), 10.0))
+            await self._wait_for_load(sensor, holds_up_steps=False)
         del self._peaks[name]
         return self._loop.time() - began
 
@@ -264,7 +265,7 @@ class LoadEvidence:
                 return
             was_missing = True
             try:
-                await asyncio.sleep(min(max(sensor.grace / 20, 0.05), 10.0))
+                await self._wait_for_load(sensor, holds_up_steps=wait_for_arrival)
             except asyncio.CancelledError:
                 if self._in_hours:  # an interruption must not turn the time of grace into proven age
                     self.note_loss(self._seen_at(name))
@@ -285,6 +286,18 @@ class LoadEvidence:
         self._sensed_hours[name] = self._progress.hours()
         if wait_for_arrival and (waited := self._loop.time() - began) > _LATE_ARRIVAL:
             self._warn_of_lateness(name, level, waited)
+
+    async def _wait_for_load(self, sensor: LoadSensor, *, holds_up_steps: bool) -> None:
+        """Wait between two readings. If a step waits too, its clock stops, so that a ramp keeps its time."""
+        clock = self._progress.in_steps
+        stops_clock = holds_up_steps and not self._in_hours
+        if stops_clock:
+            clock.stop()
+        try:
+            await asyncio.sleep(min(max(sensor.grace / 20, 0.05), 10.0))
+        finally:
+            if stops_clock and not self._progress.preparing:
+                clock.start()
 
     def _seen_at(self, name: str) -> float:
         return self._sensed_hours.get(name, self._settling.hours_at_change(name))

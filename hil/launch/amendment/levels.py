@@ -91,13 +91,15 @@ class LevelAmendment:
             name = before.output
             if after.output != name:
                 raise InputError(f"this ramp of {name} has begun, so its output cannot change", after.at())
+            has_moved = kept.get(name) != frame["from"]
             start = frame["from"] = float(self._level(name, frame["from"]))
             self._require_within_limits(name, start)
             seconds = after.seconds(start)
             share = min(1.0, (now - frame["began"]) / seconds) if seconds else 1.0
             if name in kept:
                 is_amended = before.seconds(start) != seconds or before.to != after.to
-                on_line = start + (after.to - start) * share
+                # Until the ramp's first write, its start may be a peak whose load has yet to be checked.
+                on_line = start + (after.to - start) * share * has_moved
                 levels[name] = on_line if is_amended or self._is_moved(name) else kept[name]
         for name, level in levels.items():
             self._require_within_limits(name, level)

@@ -170,7 +170,8 @@ class Burst(Step):
             self._submit_readings(run, {"unreported": (values, "", "rig")})
             raise
         if capture.peak - capture.valley >= least_range:
-            burst.loaded = min(burst.cycles, burst.window.last_cycle)
+            # The fit averages over the sampled cycles, so alone it proves only the first of them.
+            burst.loaded = min(burst.cycles, burst.window.skipped + 1)
 
     def _keep_waveform(self, run: RunContext[ShakerHardware], burst: BurstRun, capture: Capture) -> None:
         kept = run.recall(memory.BURSTS_SAMPLED, 0)
