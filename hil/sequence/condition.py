@@ -16,7 +16,8 @@ from notation.yaml.fields import quantity_of
 
 COMPARISONS = ("above", "below", "within", "rise", "drop", "steady")
 _SLOPE_POINTS = 200
-_NOISE_MULTIPLE = 3.0
+# In standard deviations. The mean of three readings of pure noise passes 5.7 once in 100 times.
+_NOISE_MULTIPLE, _FEW_MULTIPLE = 3.0, 6.0
 # Timers and float sums land a hair early; a time that is this close has passed.
 EPSILON = 1e-6
 
@@ -147,7 +148,10 @@ class Condition(Section):
         if not ((amount := self.rise or self.drop) and amount.relative):
             return False
         noise = stdev(first_readings) if len(first_readings) > 1 else 0.0
-        return abs(fmean(first_readings)) <= _NOISE_MULTIPLE * noise
+        return (
+            abs(fmean(first_readings))
+            <= (_FEW_MULTIPLE if len(first_readings) <= 3 else _NOISE_MULTIPLE) * noise
+        )
 
     def advance(self, state: StreakState, holds: bool, now: float) -> bool:
         """Count one more reading, and return whether the condition has now held for long enough."""

@@ -30,6 +30,10 @@ async def check_lit_strings(group: ProfileGroup) -> None:
     currents = {string: await string.current() for string in lit}
     if dark := [string for string in lit if string.is_dark(currents[string].value)]:
         await _record_results(group, _off_level(await _read_confirmed(group, dark)))
+    elif lit and not any(string.is_at_level(currents[string].value) for string in lit):
+        # The next round finds the cause. Until then, these hours are not hours at the set current.
+        group.run.note_missing_load(group.run.now() - group.current_seen_at)
+        group.current_seen_at = group.run.now()
     _note_currents(group, currents)
 
 
