@@ -9,6 +9,8 @@ from support.scenarios.scenario import run_scenario
 from support.scenarios.story import WEIGHTS, draw_case
 
 SEEDS = range(40)
+# Each of these once did harm in a way of its own.
+HARD_SEEDS = (435, 804, 876, 1522, 1565, 1649, 1943, 3088, 3741, 4200, 4301, 4373)
 # A change to what a seed draws needs new seeds here: `fault_study.py 0 300 --without OWNER` finds them.
 HARMFUL_WITHOUT = {
     "load-evidence": (63, "too old"),
@@ -29,7 +31,7 @@ def test_the_share_has_every_rig():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", [*SEEDS, *HARD_SEEDS])
 def test_a_random_scenario_does_no_harm(tmp_path, seed):
     verdict = run_scenario(tmp_path, seed)
     assert verdict.harms == [], "\n".join(verdict.log)
