@@ -24,6 +24,8 @@ from notation.yaml import Context, In, Name, Seconds, Section
 WHOLE_BOARD = "board"
 # An open joint has all of the generator's voltage across it. More than this share counts as a break.
 _ACROSS_A_BREAK = 0.2
+# Less than this share of the sense voltage may be the voltmeter's own noise.
+_FAINT = 0.002
 
 
 class DetectorSettings(Section):
@@ -140,8 +142,8 @@ class CrackDetector:
         raw = {"sense_V": sense.value, "board_V": across.value}
         at_a_break = across.value > _ACROSS_A_BREAK * self._source_volts
         flows = carries_signal(sense.value, self._source_volts, settings.sense_resistor)
-        if flows and at_a_break:
-            # The voltages are read in turn, so the joint may have opened, or the supply tripped, in between.
+        if flows and (at_a_break or across.value < _FAINT * sense.value):
+            # The voltages are read in turn, so the joint may have opened, or a source stopped, in between.
             again = await self._volts(self._sense)
             flows = carries_signal(again.value, self._source_volts, settings.sense_resistor)
         if flows:

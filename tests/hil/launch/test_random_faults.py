@@ -10,7 +10,7 @@ from support.scenarios.story import WEIGHTS, draw_case
 
 SEEDS = range(40)
 # Each of these once did harm in a way of its own.
-HARD_SEEDS = (435, 804, 876, 1522, 1565, 1649, 1943, 3088, 3741, 4200, 4301, 4373)
+HARD_SEEDS = (435, 804, 876, 1522, 1565, 1649, 1943, 3088, 3741, 4200, 4301, 4373, 5656, 6304)
 # A change to what a seed draws needs new seeds here: `fault_study.py 0 300 --without OWNER` finds them.
 HARMFUL_WITHOUT = {
     "load-evidence": (63, "too old"),

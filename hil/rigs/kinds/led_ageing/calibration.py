@@ -156,11 +156,15 @@ async def _reference_run(
             await string.drive(0.0)
 
     rig.stress.switch(True)
-    await together([take(group) for group in groups])
-    rig.stress.switch(False)
-    if faults:
+    try:
+        await together([take(group) for group in groups])
+        rig.stress.switch(False)
+        if faults:
+            raise _abort_with_faults("the reference run failed", faults)
+    except BaseException:
+        # Only a reference run that was completed shows that the LEDs were lit.
         run.note_missing_load(run.now() - origin)
-        raise _abort_with_faults("the reference run failed", faults)
+        raise
     return results
 
 
