@@ -20,7 +20,7 @@ HARMFUL_WITHOUT = {
     "settling": (28, "false failure"),
     "extension": (18, "wrong state"),
     "amended-units": (14, "other level"),
-    "amended-stress": (32, "two stresses"),
+    "amended-stress": (26, "two stresses"),
     "level-as-sent": (16, "beyond a limit"),
     "unwatched": (249, "interval"),
 }
