@@ -151,8 +151,10 @@ class _Stop:
     def insist(self) -> None:
         waited = time.monotonic() - self._began
         is_ignored = bool(self._command and os.path.lexists(self._command))
-        if waited > (_COMMAND_WAIT if is_ignored else _SIGNAL_WAIT):
-            self._process.kill()  # this cannot wait for the guardian to notice
-        elif not self._is_signalled and (not self._command or (is_ignored and waited > _COMMAND_WAIT / 4)):
+        if not self._is_signalled and (not self._command or (is_ignored and waited > _COMMAND_WAIT / 4)):
+            # If this PC has stalled, the run still gets its time to answer the signal.
+            self._began += max(0.0, waited - _COMMAND_WAIT / 4)
             self._is_signalled = True
             self._process.terminate()
+        elif waited > (_COMMAND_WAIT if is_ignored else _SIGNAL_WAIT):
+            self._process.kill()  # this cannot wait for the guardian to notice
