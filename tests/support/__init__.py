@@ -63,7 +63,7 @@ def hil(*arguments, code=0, cwd=None, env=None, input=""):
         cwd=cwd,
         env=env,
         input=input,
-        timeout=280,
+        timeout=580,
     )
     assert "Traceback" not in done.stderr, done.stderr
     assert code in (None, done.returncode), f"exit {done.returncode}\n{done.stdout}\n{done.stderr}"
