@@ -15,6 +15,8 @@ import support
 
 STORED = Path(__file__).with_name("format_1") / "interrupted"
 RELEASED = json.loads((STORED / "resumed.json").read_text(encoding="utf-8"))
+# The string opens early in this run's last cycle, before its peak. The release counted that cycle as done.
+CUT_SHORT = "pneumatic_stopped"
 
 
 def summary(run):
@@ -38,6 +40,9 @@ def test_a_run_opens_and_resumes_to_the_same_lives(tmp_path, name):
 
     # Ages in hours move by the few milliseconds that the checks of the load take.
     after = RELEASED[name]["after"]
+    if name == CUT_SHORT:
+        assert run.result()["cycles_at_most"] == after["cycles"]
+        after = {**after, "cycles": after["cycles"] - 1}
     lives = {one: pytest.approx(life, abs=1e-4) for one, life in after["specimens"].items()}
     assert summary(run) == {**after, "specimens": lives}
     assert list(run.readings())[: len(readings)] == readings

@@ -153,7 +153,12 @@ def test_an_abort_at_any_moment_is_resumed_with_each_reading_once(age, instrumen
     assert [len(measured(run, "light", name)) for name in specimens(run)] == [1 + 8] * 6
     assert len(events(run, "leads_calibrated")) == 1
     # A supply that cannot be reached stays on until the safe state has given up on it.
-    assert specimens(run)["A1"]["life"] == pytest.approx(plant(run)["lit_hours"], abs=8 / 3600)
+    uncounted = 3600 * (plant(run)["lit_hours"] - specimens(run)["A1"]["life"])
+    if CALIBRATED < at < RUNNING:
+        # A reference run that was cut short has not shown the LEDs lit, so it is not in a survivor's age.
+        assert 0 < uncounted < RUNNING - CALIBRATED + 8
+    else:
+        assert uncounted == pytest.approx(0, abs=8)
 
 
 def test_a_hold_is_no_part_of_the_life(age):
