@@ -5,6 +5,8 @@ import contextlib
 import threading
 from collections.abc import Callable, Iterator
 
+from hil.system.periodic_thread import periodic_thread
+
 
 @contextlib.contextmanager
 def ticking(interval: float, tick: Callable[[], None]) -> Iterator[None]:
@@ -19,15 +21,12 @@ def ticking(interval: float, tick: Callable[[], None]) -> Iterator[None]:
             tick()
 
     def pace() -> None:
-        while not ended.wait(interval):
-            if taken.is_set():
-                taken.clear()
-                loop.call_soon_threadsafe(on_loop)
+        if taken.is_set():
+            taken.clear()
+            loop.call_soon_threadsafe(on_loop)
 
-    thread = threading.Thread(target=pace, name="ticker", daemon=True)
-    thread.start()
     try:
-        yield
+        with periodic_thread("ticker", interval, pace):
+            yield
     finally:
-        ended.set()
-        thread.join()
+        ended.set()  # a tick that is still queued must not run

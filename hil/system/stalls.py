@@ -4,8 +4,9 @@ import contextlib
 import sys
 import threading
 import time
-from collections.abc import Iterator
 from typing import NamedTuple
+
+from hil.system.periodic_thread import periodic_thread
 
 # A busy PC delays a process by tenths of a second. This is well above that, and below the guardian's limit.
 STALLED_AFTER = 3.0
@@ -33,21 +34,8 @@ class StallDetector:
         self._awake, self._asleep = _clocks()
         self._computed = time.process_time()
 
-    @contextlib.contextmanager
-    def watching(self) -> Iterator[None]:
-        ended = threading.Event()
-
-        def watch() -> None:
-            while not ended.wait(_LOOK_EVERY):
-                self._look()
-
-        thread = threading.Thread(target=watch, name="stall detector", daemon=True)
-        thread.start()
-        try:
-            yield
-        finally:
-            ended.set()
-            thread.join()
+    def watching(self) -> contextlib.AbstractContextManager[None]:
+        return periodic_thread("stall detector", _LOOK_EVERY, self._look)
 
     def take(self) -> list[Gap]:
         """The gaps since the last call, up to this moment."""
